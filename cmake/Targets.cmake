@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# Folders are the source lists: a new file is picked up by the next build.
+function(hamnet70_glob result)
+    file(GLOB files CONFIGURE_DEPENDS ${ARGN})
+    set(${result} ${files} PARENT_SCOPE)
+endfunction()
+
+# The static library hamnet70_AREA from lib/AREA, linked to the other arguments.
+function(hamnet70_library area)
+    hamnet70_glob(sources ${area}/*.cc)
+    if(NOT sources)
+        add_library(hamnet70_${area} INTERFACE)
+        target_link_libraries(hamnet70_${area} INTERFACE ${ARGN})
+        return()
+    endif()
+    add_library(hamnet70_${area} STATIC ${sources})
+    target_include_directories(hamnet70_${area} PUBLIC ${PROJECT_SOURCE_DIR}/lib)
+    target_link_libraries(hamnet70_${area} PUBLIC ${ARGN})
+endfunction()
+
+# Lets tests run the program, the Python module and the GRC blocks from the build tree.
+set(HAMNET70_TEST_ENVIRONMENT
+    HAMNET70=${PROJECT_BINARY_DIR}/apps/hamnet70
+    HAMNET70_BUILD=${PROJECT_BINARY_DIR}
+    HAMNET70_SOURCE=${PROJECT_SOURCE_DIR}
+    PYTHONPATH=${PROJECT_BINARY_DIR}/python_modules:${PROJECT_SOURCE_DIR}/apps/tests
+    PYTHONDONTWRITEBYTECODE=1
+    GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc)
+if(EXISTS ${PROJECT_SOURCE_DIR}/../shared/vectors)
+    list(APPEND HAMNET70_TEST_ENVIRONMENT HAMNET70_SHARED=${PROJECT_SOURCE_DIR}/../shared)
+endif()
+
+# One test for each unittest file that matches the pattern.
+function(hamnet70_python_tests pattern label)
+    hamnet70_glob(scripts ${pattern})
+    foreach(script IN LISTS scripts)
+        get_filename_component(name ${script} NAME_WE)
+        add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} ${script} -v)
+        set_tests_properties(${name} PROPERTIES
+            ENVIRONMENT "${HAMNET70_TEST_ENVIRONMENT}" LABELS ${label} TIMEOUT 600)
+    endforeach()
+endfunction()

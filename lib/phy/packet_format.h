@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common/bytes.h"
+
+#include <optional>
+#include <string_view>
+
+namespace gr::hamnet70::phy {
+
+/// The values are the PHY header's MODCOD ids. Both use the rate 3/4 code.
+enum class Modcod : uint8_t { qam16 = 0, qpsk = 1 };
+
+/// "16qam" or "qpsk".
+std::string_view name_of(Modcod modcod);
+std::optional<Modcod> parse_modcod(std::string_view name);
+
+inline constexpr double default_symbol_rate_hz = 100e3;
+inline constexpr double default_sample_rate_hz = 400e3;
+inline constexpr double roll_off = 0.2;
+inline constexpr double min_samples_per_symbol = 2;
+inline constexpr size_t preamble_symbols = 63;
+inline constexpr size_t header_symbols = 12;
+inline constexpr size_t max_data_symbols = 4095;
+inline constexpr size_t tail_bits = 6;
+/// The shortest link header, and the CRC.
+inline constexpr size_t min_frame_bytes = 8;
+
+/// A link frame, CRC included, and how to send it.
+struct Packet {
+    Bytes frame;
+    Modcod modcod = Modcod::qpsk;
+};
+
+/// Symbols before and after a burst's packets.
+struct BurstShape {
+    size_t ramp_up = 32;
+    size_t idle = 0;
+    size_t ramp_down = 16;
+
+    constexpr size_t symbols() const { return ramp_up + idle + ramp_down; }
+};
+
+constexpr size_t bits_per_symbol(Modcod modcod) { return modcod == Modcod::qpsk ? 2 : 4; }
+
+/// Four coded bits for three, with the tail, padded to whole bytes.
+constexpr size_t coded_bytes(size_t frame_bytes)
+{
+    return ((4 * (8 * frame_bytes + tail_bits) + 2) / 3 + 7) / 8;
+}
+
+constexpr size_t data_symbols(size_t frame_bytes, Modcod modcod)
+{
+    return 8 * coded_bytes(frame_bytes) / bits_per_symbol(modcod);
+}
+
+/// Preamble, header and data.
+constexpr size_t packet_symbols(size_t frame_bytes, Modcod modcod)
+{
+    return preamble_symbols + header_symbols + data_symbols(frame_bytes, modcod);
+}
+
+constexpr size_t max_frame_bytes(Modcod modcod) { return modcod == Modcod::qpsk ? 766 : 1534; }
+
+/// The frame length that codes to exactly this many bytes, if there is one.
+constexpr std::optional<size_t> frame_bytes_of_coded(size_t coded)
+{
+    const size_t frame_bytes = coded > 0 ? (coded - 1) * 3 / 4 : 0;
+    return coded_bytes(frame_bytes) == coded ? std::optional(frame_bytes) : std::nullopt;
+}
+
+/// Throws std::invalid_argument, naming the parameter, unless the signal fits the sample rate.
+void check_rates(double sample_rate_hz, double symbol_rate_hz, double offset_hz);
+
+} // namespace gr::hamnet70::phy
