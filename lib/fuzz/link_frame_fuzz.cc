@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/extension.h"
+#include "link/frame.h"
+#include "link/parameters.h"
+#include "phy/crc.h"
+
+#include <cstdlib>
+
+using namespace gr::hamnet70;
+
+namespace {
+
+template <typename Parser>
+void check_round_trip(Parser parse, ByteView bytes)
+{
+    if (const auto parsed = parse(bytes); parsed && parse(serialise(*parsed)) != parsed)
+        std::abort();
+}
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
+{
+    const ByteView input(data, size);
+    Bytes frame(input.begin(), input.end());
+    phy::append_crc(frame);
+    check_round_trip(link::parse_frame, frame);
+    check_round_trip(link::parse_parameters, input);
+    check_round_trip(link::parse_report, input);
+
+    const auto address = link::Address::from_bytes(input);
+    if (link::Address::parse(address.to_string()) != address)
+        std::abort();
+    return 0;
+}
