@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common/time.h"
+#include "radio_settings.h"
+
+#include <cstdint>
+#include <gnuradio/runtime_types.h>
+#include <map>
+#include <memory>
+
+namespace gr::hamnet70 {
+class receiver;
+class transceiver;
+class transmitter;
+} // namespace gr::hamnet70
+
+namespace gr::hamnet70::app {
+
+class HackrfGuardian;
+
+/// A flowgraph of transmitter, radio and receiver, to which a command connects its own blocks.
+/// From its construction on, the signals of stop_signals.h only ask the program to stop.
+class Radio
+{
+public:
+    /// Opens the radio. Throws std::invalid_argument for settings that are wrong or unsafe, and
+    /// std::runtime_error if the radio cannot be had. A listener needs no callsign.
+    Radio(const RadioSettings& settings, const std::string& callsign);
+    ~Radio();
+
+    gr::top_block& flowgraph() const { return *d_flowgraph; }
+    /// Has the message port `in`. None for a listener.
+    gr::basic_block_sptr transmitter() const;
+    /// Has the message ports `out` and `activity`.
+    gr::basic_block_sptr receiver() const;
+    /// Has the message port `tx_done`, unless it only listens.
+    gr::basic_block_sptr transceiver() const;
+
+    double symbol_rate() const { return d_symbol_rate_hz; }
+    /// The pause between the end of a burst heard and the start of our answer.
+    Duration reply_delay() const { return d_reply_delay; }
+    /// How much later than on an ideal radio an answer may be heard, the peer's pause included.
+    Duration latency() const { return d_latency; }
+
+    /// Of the three blocks, as "radio.NAME", "transmitter.NAME" and "receiver.NAME".
+    std::map<std::string, uint64_t> counters() const;
+
+    void start();
+    /// Whether a stop signal has come or comes within the time. Throws if the radio has failed.
+    bool wait(Duration timeout);
+    /// Throws if the radio has failed.
+    void check();
+    /// Turns the radio off and ends the flowgraph's threads. The destructor does so too.
+    void stop();
+
+private:
+    double d_symbol_rate_hz;
+    Duration d_reply_delay{};
+    Duration d_latency{};
+    std::unique_ptr<HackrfGuardian> d_guardian;
+    std::shared_ptr<hamnet70::transmitter> d_transmitter;
+    std::shared_ptr<hamnet70::transceiver> d_transceiver;
+    std::shared_ptr<hamnet70::receiver> d_receiver;
+    gr::top_block_sptr d_flowgraph;
+};
+
+} // namespace gr::hamnet70::app

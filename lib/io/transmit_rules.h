@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <string_view>
+
+namespace gr::hamnet70::io {
+
+/// The 70 cm band at its widest. Many countries allow only 430 to 440 MHz.
+inline constexpr double band_low_hz = 420e6;
+inline constexpr double band_high_hz = 450e6;
+
+/// Throws std::invalid_argument unless the text has the form of an amateur callsign, with or
+/// without additions (OE/, /P, -7), and is none of the usual placeholders such as N0CALL.
+void require_real_callsign(std::string_view callsign);
+
+/// Throws std::invalid_argument unless the whole signal lies within the band. The message
+/// offers `override_name` as the way out.
+void require_in_band(double frequency_hz, double symbol_rate_hz, std::string_view override_name);
+
+/// Where to put the oscillator, relative to the channel: towards the middle of the band, so that
+/// its leak and the mixer's image stay inside.
+double oscillator_offset_hz(double frequency_hz, double distance_hz);
+
+} // namespace gr::hamnet70::io
