@@ -10,7 +10,7 @@ hamnet70_library(sim hamnet70_link hamnet70_mesh)
 set(cores hamnet70_sim hamnet70_dmr)
 
 # The loops vectorise only if maths functions need not set errno or raise exceptions.
-target_compile_options(hamnet70_phy PRIVATE -fno-math-errno -fno-trapping-math
+target_compile_options(hamnet70_phy PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd
     $<$<NOT:$<BOOL:${HAMNET70_SANITIZE}>>:-O3>)
 
 if(NOT HAMNET70_CORES_ONLY)

@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/packet_format.h"
-#include "phy/sample.h"
-
-#include <memory>
+#include "phy/burst.h"
+#include "phy/pulse_shaper.h"
 
 namespace gr::hamnet70::phy {
 
@@ -17,31 +15,29 @@ struct TransmitterConfig {
     float amplitude = 0.38F;
 };
 
-class PulseShaper;
-
 /// Packets to the samples of one burst, at any sample rate, filter tails included.
 class Transmitter
 {
 public:
     explicit Transmitter(const TransmitterConfig& config);
-    ~Transmitter();
 
     /// Begins a burst in place of any unread one. Throws std::invalid_argument if a frame does
     /// not fit its MODCOD.
     void start(std::span<const Packet> packets);
+    void start_coded(std::span<const CodedPacket> packets);
 
     /// Samples of the burst that are still to be read.
-    size_t remaining() const;
+    size_t remaining() const { return d_shaper.remaining(); }
 
     /// Fills as much of `out` as the burst has left, and returns that count.
-    size_t read(std::span<Sample> out);
+    size_t read(std::span<Sample> out) { return d_shaper.read(out); }
 
     /// A whole burst at once.
     Samples burst(std::span<const Packet> packets);
 
 private:
     BurstShape d_shape;
-    std::unique_ptr<PulseShaper> d_shaper;
+    PulseShaper d_shaper;
 };
 
 } // namespace gr::hamnet70::phy

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/burst.h"
+
+#include "common/require.h"
+#include "phy/convolutional_code.h"
+#include "phy/modulation.h"
+#include "phy/whitening.h"
+
+#include <fmt/core.h>
+#include <numbers>
+
+namespace gr::hamnet70::phy {
+namespace {
+
+float alternating(size_t index) { return index % 2 == 0 ? 1 : -1; }
+
+float quarter_turn(size_t index, size_t length)
+{
+    return std::numbers::pi_v<float> / 2 * static_cast<float>(index) / static_cast<float>(length);
+}
+
+CodedPacket encode_packet(const Packet& packet)
+{
+    const Header header{ packet.modcod, packet.frame.size() };
+    if (!fits(header))
+        throw std::invalid_argument(
+            fmt::format("a {} frame holds {} to {} bytes, not {}", name_of(packet.modcod),
+                        shortest_frame_bytes, max_frame_bytes(packet.modcod), packet.frame.size()));
+    Bytes whitened = packet.frame;
+    whiten(whitened);
+    return { header, convolutional_encode(whitened) };
+}
+
+} // namespace
+
+std::vector<CodedPacket> encode_packets(std::span<const Packet> packets)
+{
+    std::vector<CodedPacket> coded;
+    for (const Packet& packet : packets)
+        coded.push_back(encode_packet(packet));
+    return coded;
+}
+
+Samples known_symbols(const Header& header)
+{
+    Samples symbols(preamble.begin(), preamble.end());
+    modulate(encode_header(header), Modcod::qpsk, symbols);
+    return symbols;
+}
+
+Samples burst_symbols(std::span<const CodedPacket> packets, const BurstShape& shape)
+{
+    Samples symbols;
+    for (size_t k = 0; k < shape.ramp_up + shape.idle; k++) {
+        const float amplitude = k < shape.ramp_up ? std::sin(quarter_turn(k, shape.ramp_up)) : 1;
+        symbols.emplace_back(amplitude * alternating(k));
+    }
+    for (const CodedPacket& packet : packets) {
+        const Samples known = known_symbols(packet.header);
+        symbols.insert(symbols.end(), known.begin(), known.end());
+        modulate(packet.coded, packet.header.modcod, symbols);
+    }
+    for (size_t k = 0; k < shape.ramp_down; k++)
+        symbols.emplace_back(std::cos(quarter_turn(k, shape.ramp_down)) * alternating(k));
+    return symbols;
+}
+
+void check_shape(const BurstShape& shape)
+{
+    constexpr double max_symbols = 100'000;
+    require_range("ramp_up", static_cast<double>(shape.ramp_up), 0, max_symbols);
+    require_range("idle", static_cast<double>(shape.idle), 0, max_symbols);
+    require_range("ramp_down", static_cast<double>(shape.ramp_down), 0, max_symbols);
+}
+
+} // namespace gr::hamnet70::phy

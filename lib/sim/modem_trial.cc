@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/modem_trial.h"
+
+#include "common/require.h"
+#include "phy/header.h"
+#include "phy/receiver.h"
+#include "sim/burst_channel.h"
+
+namespace gr::hamnet70::sim {
+
+ModemTrialResult run(const ModemTrial& trial)
+{
+    require_range("bytes", static_cast<double>(trial.frame_bytes), phy::shortest_frame_bytes,
+                  static_cast<double>(phy::max_frame_bytes(trial.modcod)));
+    require_range("esn0", trial.esn0_db, -100, 100);
+    require_range("cfo", trial.max_cfo_hz, 0, phy::default_symbol_rate_hz);
+    require_range("clock", trial.max_clock_ppm, 0, 10'000);
+
+    BurstChannel channel(trial.seed);
+    phy::Packet packet;
+    Impairments impairments;
+    ModemTrialResult result;
+    uint64_t right = 0;
+    const auto on_frame = [&](const phy::ReceivedFrame& received) {
+        if (received.frame != packet.frame) {
+            result.wrong++;
+            return;
+        }
+        right++;
+        result.esn0_error_db += std::pow(received.signal.esn0_db - trial.esn0_db, 2);
+        result.cfo_error_hz += std::pow(received.signal.cfo_hz - impairments.cfo_hz, 2);
+    };
+    phy::Receiver receiver({}, { .on_frame = on_frame });
+    while (result.sent < trial.frames && result.lost < trial.enough_lost) {
+        packet = channel.random_packet(trial.modcod, trial.frame_bytes);
+        impairments = channel.random_impairments(trial.max_cfo_hz, trial.max_clock_ppm);
+        phy::Samples samples = channel.burst({ &packet, 1 }, impairments);
+        channel.add_noise(samples, trial.esn0_db);
+        receiver.process(samples);
+        result.lost = ++result.sent - right;
+    }
+    result.damaged = receiver.counters().crc_failures + receiver.counters().frames_rescued;
+    for (double* error : { &result.esn0_error_db, &result.cfo_error_hz })
+        *error = std::sqrt(*error / static_cast<double>(std::max<uint64_t>(right, 1)));
+    return result;
+}
+
+} // namespace gr::hamnet70::sim
