@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace gr::hamnet70 {
+
+/// The settings of a mesh_node. Only `key_file` and `call` have no default.
+struct MeshSettings {
+    /// 64 hex digits, from `hamnet70 mesh keygen`. The frame counter is kept beside it.
+    std::string key_file;
+    /// The station's callsign.
+    std::string call;
+    /// "licensed" puts callsigns on every packet and never sends or forwards encryption.
+    /// "unlicensed" encrypts.
+    std::string mode = "licensed";
+    /// Public keys, in hex, of nodes that may name themselves by a hint. Others are learnt.
+    std::vector<std::string> peers;
+    /// Private channels. They are numbered from 0, and `channels` follow them.
+    std::vector<std::string> channel_key_files;
+    /// Names of channels that are open to all. With no channel of either kind: "public".
+    std::vector<std::string> channels;
+    /// How many repeaters a flood of ours may cross, 0 to 15.
+    unsigned flood_hops = 5;
+
+    /// Whether to forward other nodes' packets.
+    bool repeat = true;
+    /// Flood packets with a region code need one of these. Empty means no restriction.
+    std::vector<std::string> regions;
+    /// Given to flood packets that have no region code. Empty for none.
+    std::string default_region;
+    /// Carry no flood packet that lacks a region code.
+    bool bridge = false;
+    /// Flood only what was heard at least this well.
+    std::optional<double> min_snr_db;
+    /// Needs `rssi_offset_db`.
+    std::optional<double> min_rssi_dbm;
+    /// Turns dBFS into dBm. Without it no RSSI threshold applies, not even a packet's.
+    std::optional<double> rssi_offset_db;
+    /// Skip the flood checks at the last hint of a source route, as later UMSH does.
+    bool last_hint_is_routed = false;
+    /// Entries in the duplicate cache, at least 32.
+    unsigned cache_size = 256;
+
+    /// Must match the transmitter's.
+    double symbol_rate_hz = 100e3;
+    /// What a sender's and a receiver's buffers add to a packet's airtime. All delays scale with
+    /// it, so every node of a mesh needs the same: that of its slowest radio.
+    double turnaround_s = 0.04;
+};
+
+} // namespace gr::hamnet70

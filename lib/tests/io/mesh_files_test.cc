@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "io/mesh_files.h"
+#include "io/text_file.h"
+
+#include <csignal>
+#include <filesystem>
+#include <gtest/gtest.h>
+
+namespace gr::hamnet70::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+const std::string digits = "00112233445566778899aabbccddeeff00112233445566778899aabbccddeeff";
+
+class MeshFiles : public testing::Test
+{
+protected:
+    void SetUp() override
+    {
+        ASSERT_NE(mkdtemp(d_folder.data()), nullptr);
+        d_key = d_folder + "/node.key";
+        write_file_atomically(d_key, digits);
+    }
+    void TearDown() override { fs::remove_all(d_folder); }
+
+    /// The key in hex, or the error without the path.
+    std::string read_as_key(std::string_view content) const
+    {
+        write_file_atomically(d_key, content);
+        try {
+            return to_hex(read_key_file(d_key));
+        } catch (const std::runtime_error& error) {
+            return std::string(error.what()).substr(d_key.size());
+        }
+    }
+
+    std::string d_folder = testing::TempDir() + "mesh_files_XXXXXX";
+    std::string d_key;
+};
+
+TEST_F(MeshFiles, KeysMayBeTypedLoosely)
+{
+    EXPECT_EQ(read_as_key("\xEF\xBB\xBF" + digits + "\r\n"), digits);
+    EXPECT_EQ(read_as_key("# home\n 0x00112233 44556677 8899AABB CCDDEEFF\n" + digits.substr(32)),
+              digits);
+    EXPECT_EQ(read_as_key(digits.substr(1)),
+              ": a key file holds 64 hex digits, but this one has 63");
+    EXPECT_EQ(read_as_key("key=" + digits),
+              ": a key file holds 64 hex digits, but this one has other characters");
+}
+
+TEST_F(MeshFiles, AKeyIsPrivateAndNeverReplaced)
+{
+    EXPECT_THROW(create_key_file(d_key, {}), std::runtime_error);
+    EXPECT_EQ(to_hex(read_key_file(d_key)), digits);
+    EXPECT_TRUE(make_private(d_key));
+    EXPECT_EQ(fs::status(d_key).permissions(), fs::perms(0600));
+
+    create_key_file(d_key + "2", { 1 });
+    EXPECT_EQ(read_key_file(d_key + "2"), mesh::Key{ 1 });
+    EXPECT_FALSE(make_private(d_key + "2"));
+}
+
+TEST_F(MeshFiles, NoCounterRepeatsAfterAKill)
+{
+    uint32_t least_unused = 0;
+    for (const uint32_t uses : { 1, 255, 256, 257, 1000 }) {
+        const auto use_and_die = [&] {
+            FrameCounterFile counter(d_key);
+            for (uint32_t i = 0; i < uses; ++i) {
+                if (counter.next() < least_unused + i)
+                    std::abort();
+            }
+            std::raise(SIGKILL);
+        };
+        EXPECT_EXIT(use_and_die(), testing::KilledBySignal(SIGKILL), "");
+        const uint32_t next = FrameCounterFile(d_key).next();
+        EXPECT_GE(next, least_unused + uses);
+        least_unused = next + FrameCounterFile::block_size;
+    }
+}
+
+TEST_F(MeshFiles, OneKeyHasOneCounter)
+{
+    fs::create_symlink(d_key, d_key + "-link");
+    {
+        FrameCounterFile counter(d_key);
+        EXPECT_EQ(counter.next(), 0);
+        EXPECT_THROW(FrameCounterFile(d_key + "-link"), std::runtime_error);
+    }
+    EXPECT_GT(FrameCounterFile(d_key + "-link").next(), 0);
+}
+
+TEST_F(MeshFiles, AnUnreadableCounterIsNeverTakenForZero)
+{
+    for (const char* content :
+         { "", "hamnet70-frame-counter 1\n", "hamnet70-frame-counter 1\n51",
+           "hamnet70-frame-counter 1\n-5\n", "hamnet70-frame-counter 2\n512\n" }) {
+        write_file_atomically(d_key + ".counter", content);
+        EXPECT_THROW(FrameCounterFile{ d_key }, std::runtime_error) << content;
+    }
+}
+
+TEST_F(MeshFiles, TheCounterEndsRatherThanWraps)
+{
+    write_file_atomically(d_key + ".counter", "hamnet70-frame-counter 1\n4294967295\n");
+    FrameCounterFile counter(d_key);
+    EXPECT_EQ(counter.next(), 4294967295);
+    EXPECT_THROW(counter.next(), std::runtime_error);
+}
+
+TEST_F(MeshFiles, NoCounterIsGivenThatCouldNotBeStored)
+{
+    FrameCounterFile counter(d_key);
+    fs::remove_all(d_folder);
+    for (uint64_t i = 0; i < FrameCounterFile::block_size; ++i)
+        counter.next();
+    EXPECT_THROW(counter.next(), std::runtime_error);
+    EXPECT_THROW(counter.next(), std::runtime_error);
+}
+
+} // namespace
+} // namespace gr::hamnet70::io
