@@ -24,6 +24,8 @@ struct MeshSettings {
     std::vector<std::string> channels;
     /// How many repeaters a flood of ours may cross, 0 to 15.
     unsigned flood_hops = 5;
+    /// Whether to flood a beacon on starting, from which others learn our key and a route.
+    bool announce = true;
 
     /// Whether to forward other nodes' packets.
     bool repeat = true;
@@ -49,6 +51,8 @@ struct MeshSettings {
     /// What a sender's and a receiver's buffers add to a packet's airtime. All delays scale with
     /// it, so every node of a mesh needs the same: that of its slowest radio.
     double turnaround_s = 0.04;
+    /// The pause after a frame heard, in which its sender's radio turns back to receiving.
+    double reply_delay_s = 0.005;
 };
 
 } // namespace gr::hamnet70
