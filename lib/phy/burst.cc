@@ -19,25 +19,25 @@ float quarter_turn(size_t index, size_t length)
     return std::numbers::pi_v<float> / 2 * static_cast<float>(index) / static_cast<float>(length);
 }
 
-CodedPacket encode_packet(const Packet& packet)
-{
-    const Header header{ packet.modcod, packet.frame.size() };
-    if (!fits(header))
-        throw std::invalid_argument(
-            fmt::format("a {} frame holds {} to {} bytes, not {}", name_of(packet.modcod),
-                        shortest_frame_bytes, max_frame_bytes(packet.modcod), packet.frame.size()));
-    Bytes whitened = packet.frame;
-    whiten(whitened);
-    return { header, convolutional_encode(whitened) };
-}
-
 } // namespace
+
+Bytes code_frame(Bytes frame)
+{
+    whiten(frame);
+    return convolutional_encode(frame);
+}
 
 std::vector<CodedPacket> encode_packets(std::span<const Packet> packets)
 {
     std::vector<CodedPacket> coded;
-    for (const Packet& packet : packets)
-        coded.push_back(encode_packet(packet));
+    for (const auto& [frame, modcod] : packets) {
+        const Header header{ modcod, frame.size() };
+        if (!fits(header))
+            throw std::invalid_argument(fmt::format("a {} frame holds {} to {} bytes, not {}",
+                                                    name_of(modcod), shortest_frame_bytes,
+                                                    max_frame_bytes(modcod), frame.size()));
+        coded.push_back({ header, code_frame(frame) });
+    }
     return coded;
 }
 

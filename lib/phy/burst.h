@@ -18,6 +18,9 @@ constexpr bool fits(const Header& header)
            header.frame_bytes <= max_frame_bytes(header.modcod);
 }
 
+/// Whitening, then the convolutional code.
+Bytes code_frame(Bytes frame);
+
 /// Throws std::invalid_argument unless each frame fits its MODCOD.
 std::vector<CodedPacket> encode_packets(std::span<const Packet> packets);
 

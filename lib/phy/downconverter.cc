@@ -64,7 +64,7 @@ private:
     Samples d_out;
 };
 
-/// Lowers the rate by any ratio from 1 to 2, with a bank of filters for fractional delays.
+/// Lowers the rate by any ratio from 1 to 4, with a bank of filters for fractional delays.
 class ResamplingStage
 {
 public:
@@ -133,7 +133,9 @@ Downconverter::Downconverter(const DownconverterConfig& config)
         d_stages->mixer.emplace(-2 * std::numbers::pi * config.offset_hz / rate_hz);
         d_stages->mixed.resize(piece_samples);
     }
-    for (; rate_hz >= 2 * config.output_rate_hz; rate_hz /= 2)
+    // The last stage has the steep edge and so the delay; two such stages would double it.
+    for (; rate_hz >= 4 * config.output_rate_hz || rate_hz == 2 * config.output_rate_hz;
+         rate_hz /= 2)
         d_stages->half_bands.emplace_back(config.passband_hz / rate_hz);
     if (rate_hz > config.output_rate_hz)
         d_stages->resampler.emplace(rate_hz / config.output_rate_hz, config.passband_hz / rate_hz);

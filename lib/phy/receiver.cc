@@ -117,6 +117,8 @@ void Receiver::flush()
     d_stages->restart();
 }
 
+void Receiver::keep_symbols(bool keep) { d_stages->keep_symbols = keep; }
+
 ReceiverCounters Receiver::counters() const
 {
     ReceiverCounters counters = d_stages->counters;

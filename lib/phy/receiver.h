@@ -37,6 +37,9 @@ public:
     /// The input ends or breaks here: decodes what is pending. More input may follow.
     void flush();
 
+    /// Changes the config's setting of that name.
+    void keep_symbols(bool keep);
+
     ReceiverCounters counters() const;
 
 private:

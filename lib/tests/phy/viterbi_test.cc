@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/burst.h"
+#include "phy/crc.h"
+#include "phy/frame_decoder.h"
+#include "phy/modulation.h"
+#include "phy/next_best_paths.h"
+#include "phy/path_probability.h"
+#include "phy/soft_bits.h"
+#include "phy/viterbi.h"
+
+#include <algorithm>
+#include <gtest/gtest.h>
+#include <random>
+
+namespace gr::hamnet70::phy {
+namespace {
+
+Bytes random_bytes(size_t count, std::mt19937& random)
+{
+    Bytes bytes(count);
+    std::generate(bytes.begin(), bytes.end(), std::ref(random));
+    return bytes;
+}
+
+SoftBits random_soft_bits(size_t frame_bytes, int limit, std::mt19937& random)
+{
+    SoftBits soft(8 * coded_bytes(frame_bytes));
+    for (SoftBit& bit : soft)
+        bit = static_cast<SoftBit>(std::uniform_int_distribution(-limit, limit)(random));
+    return soft;
+}
+
+/// True log-likelihood ratios of QPSK in white noise.
+SoftBits through_noise(ByteView coded, double esn0_db, std::mt19937& random)
+{
+    const double mean = 2 * std::pow(10, esn0_db / 10);
+    std::normal_distribution<double> ratio(mean, std::sqrt(2 * mean));
+    SoftBits soft = from_packed_bits(coded);
+    for (SoftBit& bit : soft) {
+        const double value = (bit > 0 ? 1 : -1) * ratio(random) / soft_bit_nats;
+        bit =
+            static_cast<SoftBit>(std::clamp<long>(std::lrint(value), -max_soft_bit, max_soft_bit));
+    }
+    return soft;
+}
+
+int cost_of(ByteView data, const SoftBits& soft)
+{
+    const Bytes coded = convolutional_encode(data);
+    int cost = 0;
+    for (size_t i = 0; i < soft.size(); i++)
+        cost += coded[i / 8] >> (7 - i % 8) & 1 ? soft[i] : -soft[i];
+    return cost;
+}
+
+/// The cost of every frame of one or two bytes, cheapest first.
+std::vector<int> all_costs(size_t frame_bytes, const SoftBits& soft)
+{
+    std::vector<int> costs;
+    for (unsigned value = 0; value < 1U << 8 * frame_bytes; value++) {
+        Bytes data;
+        append_be(data, value, frame_bytes);
+        costs.push_back(cost_of(data, soft));
+    }
+    std::sort(costs.begin(), costs.end());
+    return costs;
+}
+
+TEST(Viterbi, EveryKernelGivesThePortableOnesBits)
+{
+#ifdef __aarch64__
+    ASSERT_EQ(viterbi_kernels().front().name, "neon");
+#endif
+    std::mt19937 random(1);
+    for (const size_t bytes : { 1, 2, 3, 4, 50, 1534 }) {
+        SoftBits extreme = random_soft_bits(bytes, max_soft_bit, random);
+        for (SoftBit& bit : extreme)
+            bit = bit < 0 ? -max_soft_bit : max_soft_bit;
+        for (const SoftBits& soft : { random_soft_bits(bytes, 1, random),
+                                      random_soft_bits(bytes, max_soft_bit, random), extreme }) {
+            const Bytes expected = Viterbi(viterbi_kernels().back()).decode(soft, bytes);
+            for (const ViterbiKernel& kernel : viterbi_kernels()) {
+                Viterbi viterbi(kernel);
+                EXPECT_EQ(viterbi.decode(soft, bytes), expected) << kernel.name << " " << bytes;
+                EXPECT_EQ(viterbi.fit().cost, cost_of(expected, soft)) << "a metric overflowed";
+            }
+        }
+    }
+}
+
+TEST(Viterbi, CorrectsTwoWrongBitsAnywhere)
+{
+    std::mt19937 random(2);
+    for (int trial = 0; trial < 300; trial++) {
+        const Bytes data = random_bytes(1 + trial % 12, random);
+        SoftBits soft = from_packed_bits(convolutional_encode(data));
+        soft[random() % soft.size()] *= -1;
+        soft[random() % soft.size()] *= -1;
+        EXPECT_EQ(Viterbi().decode(soft, data.size()), data);
+    }
+}
+
+TEST(NextBestPaths, AgreeWithTryingEveryFrame)
+{
+    std::mt19937 random(3);
+    for (const size_t bytes : { 1, 1, 1, 2, 2, 2 }) {
+        const SoftBits soft = random_soft_bits(bytes, 8, random);
+        const std::vector<int> costs = all_costs(bytes, soft);
+        Viterbi viterbi;
+        std::set<Bytes> seen{ viterbi.decode(soft, bytes) };
+        ASSERT_EQ(viterbi.fit().cost, costs[0]);
+
+        NextBestPaths paths(viterbi, 1000);
+        for (size_t rank = 1; rank < 256; rank++) {
+            const auto candidate = paths.next().value();
+            ASSERT_EQ(costs[0] + candidate.excess, costs[rank]) << rank;
+            ASSERT_EQ(cost_of(candidate.data, soft), costs[rank]) << rank;
+            ASSERT_TRUE(seen.insert(candidate.data).second) << rank;
+        }
+
+        double total = 0;
+        for (const int cost : costs)
+            total += std::exp((costs[0] - cost) * nats_per_cost);
+        EXPECT_NEAR(path_probability(soft, bytes, costs[0]), 1 / total, 1e-5);
+    }
+}
+
+TEST(NextBestPaths, OfALongFrameAreDistinctAndCostWhatTheyClaim)
+{
+    std::mt19937 random(4);
+    const SoftBits soft =
+        through_noise(convolutional_encode(random_bytes(300, random)), 4.5, random);
+    Viterbi viterbi;
+    std::set<Bytes> seen{ viterbi.decode(soft, 300) };
+    NextBestPaths paths(viterbi, 40);
+    for (int rank = 1, excess = 0; rank < 300; rank++) {
+        const auto candidate = paths.next().value();
+        ASSERT_GE(candidate.excess, std::exchange(excess, candidate.excess));
+        ASSERT_EQ(cost_of(candidate.data, soft), viterbi.fit().cost + candidate.excess);
+        ASSERT_TRUE(seen.insert(candidate.data).second);
+    }
+}
+
+TEST(FrameDecoder, RescuesMostFramesWhoseBestPathIsWrong)
+{
+    std::mt19937 random(5);
+    FrameDecoder decoder;
+    int rescued = 0;
+    int lost = 0;
+    for (int trial = 0; trial < 300; trial++) {
+        Bytes frame = random_bytes(254, random);
+        append_crc(frame);
+        const auto decoded =
+            decoder.decode(through_noise(code_frame(frame), 5.3, random), frame.size());
+        EXPECT_TRUE(!decoded || decoded->frame == frame);
+        lost += decoded ? 0 : 1;
+        rescued += decoded && decoded->rank > 1 ? 1 : 0;
+    }
+    EXPECT_GT(rescued, 30);
+    EXPECT_LT(lost, rescued / 3);
+}
+
+TEST(FrameDecoder, DoesNotTrustTheCrcOfAFrameThatIsMostlyGuessed)
+{
+    std::mt19937 random(6);
+    Bytes frame = random_bytes(100, random);
+    append_crc(frame);
+    SoftBits soft = from_packed_bits(code_frame(frame));
+    EXPECT_TRUE(FrameDecoder().decode(soft, frame.size()));
+    for (SoftBit& bit : soft)
+        bit /= max_soft_bit; // the right signs, with next to no confidence
+    EXPECT_FALSE(FrameDecoder().decode(soft, frame.size()));
+}
+
+TEST(FrameDecoder, LeavesAFrameThatWasSentWithABadCrc)
+{
+    std::mt19937 random(7);
+    for (int trial = 0; trial < 100; trial++) {
+        Bytes frame = random_bytes(60, random);
+        append_crc(frame);
+        frame[random() % frame.size()] ^= 1 << random() % 8;
+        EXPECT_FALSE(
+            FrameDecoder().decode(through_noise(code_frame(frame), 12, random), frame.size()));
+    }
+}
+
+TEST(Header, EveryValidOneSurvivesAWeakWrongBitInEachWord)
+{
+    for (const Modcod modcod : { Modcod::qpsk, Modcod::qam16 }) {
+        for (size_t bytes = shortest_frame_bytes; bytes <= max_frame_bytes(modcod); bytes++) {
+            Samples symbols;
+            modulate(encode_header({ modcod, bytes }), Modcod::qpsk, symbols);
+            for (Sample* symbol : { &symbols[bytes % 6], &symbols[6 + bytes / 6 % 6] })
+                *symbol = std::conj(*symbol);
+            ASSERT_EQ(decode_header(symbols, 0.3F), (Header{ modcod, bytes }));
+        }
+    }
+}
+
+TEST(Header, ReservedModcodsAndImpossibleCountsAreBad)
+{
+    // Hamming words from the position rule: MODCOD 2 with 64 symbols, and QPSK with 65.
+    for (const char* coded : { "540980", "d20891" }) {
+        Samples symbols;
+        modulate(*from_hex(coded), Modcod::qpsk, symbols);
+        EXPECT_FALSE(decode_header(symbols, 0.01F)) << coded;
+    }
+}
+
+} // namespace
+} // namespace gr::hamnet70::phy
