@@ -76,18 +76,24 @@ Verdict Inbox::check_replay(const Packet& packet, const Opened& opened, Time now
         return seen ? Verdict::duplicate : Verdict::fresh;
     }
 
-    // A multicast goes by its hint, which is there whether or not we know the sender.
-    const ByteView sender = packet.has_destination()
-                                ? ByteView(*opened.sender)
-                                : ByteView(opened.plaintext.source).first(node_hint_size);
-    Stream& stream = d_streams[{ Bytes(sender.begin(), sender.end()), opened.channel }];
+    const uint32_t counter = packet.security.frame_counter;
+    if (!packet.has_destination()) {
+        // The hint is there whether or not we know the sender.
+        Bytes hint = opened.plaintext.source;
+        hint.resize(node_hint_size);
+        return d_multicast_streams[{ hint, opened.channel }].window.admit(counter, packet.trailer,
+                                                                          now);
+    }
+
+    const Bytes sender(opened.sender->begin(), opened.sender->end());
+    Stream& stream = d_unicast_streams[{ sender, opened.channel }];
     const auto echo = argument_of(MacCommand::echo_response, opened.plaintext.payload);
     if (echo && !stream.challenge.empty() && std::ranges::equal(*echo, stream.challenge)) {
         stream.window = {};
         stream.challenge.clear();
     }
-    const Verdict verdict = stream.window.admit(packet.security.frame_counter, packet.trailer, now);
-    if (verdict == Verdict::out_of_window && packet.has_destination())
+    const Verdict verdict = stream.window.admit(counter, packet.trailer, now);
+    if (verdict == Verdict::out_of_window)
         challenge(stream, opened, now);
     return verdict;
 }

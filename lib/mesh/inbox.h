@@ -34,6 +34,9 @@ private:
         Time next_challenge = Time::min();
     };
 
+    /// By sender and channel.
+    using Streams = RecentMap<std::pair<Bytes, std::optional<size_t>>, Stream>;
+
     ReplayWindow::Verdict check_replay(const Packet& packet, const Opened& opened, Time now);
     void challenge(Stream& stream, const Opened& opened, Time now);
     void send_command(const Opened& request, Bytes payload, Time now);
@@ -50,7 +53,9 @@ private:
     Outbox& d_outbox;
     TransmitQueue& d_queue;
     Counters& d_counters;
-    RecentMap<std::pair<Bytes, std::optional<size_t>>, Stream> d_streams{ max_replay_windows };
+    // Apart, so that sources made up on an open channel cannot push out a peer's window.
+    Streams d_unicast_streams{ max_replay_windows };
+    Streams d_multicast_streams{ max_replay_windows };
     DuplicateCache d_seen_broadcasts;
     DuplicateCache d_recently_acknowledged;
     std::vector<Delivery> d_deliveries;

@@ -122,6 +122,23 @@ TEST_F(Endpoint, ForgedReplayedAndUnreadablePacketsAreCounted)
     EXPECT_EQ(counters.at("acks_sent"), 0);
 }
 
+TEST_F(Endpoint, MadeUpSourcesOnAChannelDoNotOpenTheWayForAReplay)
+{
+    d_config.peers = { address(0) };
+    boot(1);
+    node(1).receive(from_stranger(unicast, 1).serialize(), {}, d_now);
+    const Channel channel(key_of(0xC0));
+    for (size_t source = 0; source <= Inbox::max_replay_windows; ++source) {
+        Packet packet{ .type = multicast, .channel = channel.id };
+        append_be(packet.source, source, node_hint_size);
+        seal(packet, PacketKeys::multicast(channel));
+        node(1).receive(packet.serialize(), {}, d_now);
+    }
+    EXPECT_EQ(node(1).counters().delivered, Inbox::max_replay_windows + 2);
+    node(1).receive(from_stranger(unicast, 1).serialize(), {}, d_now);
+    EXPECT_EQ(node(1).counters()[Reason::replay], 1);
+}
+
 TEST_F(Endpoint, ADuplicateIsAckedAgainAfterAPauseButNotDelivered)
 {
     d_config.peers = { address(0) };
