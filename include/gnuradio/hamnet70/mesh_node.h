@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstdint>
-#include <gnuradio/block.h>
-#include <gnuradio/hamnet70/api.h>
+#include <gnuradio/hamnet70/counting_block.h>
 #include <gnuradio/hamnet70/mesh_settings.h>
-#include <map>
 
 namespace gr::hamnet70 {
 
@@ -26,7 +23,7 @@ namespace gr::hamnet70 {
  * `received` gives payload PDUs with the keys `type`, `from`, `text`, `repeaters` and, where
  * known, `callsign`, `channel`, `esn0_db` and `rssi_dbm`.
  */
-class HAMNET70_API mesh_node : virtual public gr::block
+class HAMNET70_API mesh_node : public counting_block
 {
 public:
     using sptr = std::shared_ptr<mesh_node>;
@@ -37,8 +34,6 @@ public:
 
     //! The node's address, as 64 hex digits.
     virtual std::string public_key() const = 0;
-    //! What the node has done, and each refusal under the name of its reason.
-    virtual std::map<std::string, uint64_t> counters() const = 0;
 };
 
 } // namespace gr::hamnet70

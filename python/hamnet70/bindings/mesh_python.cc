@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "bind_block.h"
+
 #include <gnuradio/hamnet70/mesh_node.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
 
 namespace py = pybind11;
 using namespace pybind11::literals;
@@ -50,8 +50,7 @@ auto constructor_of()
 void bind_mesh(py::module& module)
 {
     const MeshSettings defaults;
-    py::class_<mesh_node, gr::block, gr::basic_block, std::shared_ptr<mesh_node>>(
-        module, "mesh_node", mesh_node_doc)
+    bind_block<mesh_node>(module, "mesh_node", mesh_node_doc)
         .def(constructor_of<std::string, std::string, std::string, Texts, Texts, Texts, unsigned,
                             bool, bool, Texts, std::string, bool, Number, Number, Number, bool,
                             unsigned, double, double, double>(),
@@ -63,7 +62,5 @@ void bind_mesh(py::module& module)
              "rssi_offset"_a = py::none(), "last_hint_is_routed"_a = defaults.last_hint_is_routed,
              "cache_size"_a = defaults.cache_size, "symbol_rate"_a = defaults.symbol_rate_hz,
              "turnaround"_a = defaults.turnaround_s, "reply_delay"_a = defaults.reply_delay_s)
-        .def("public_key", &mesh_node::public_key, "The node's address, as 64 hex digits.")
-        .def("counters", &mesh_node::counters,
-             "What the node has done, and each refusal under the name of its reason.");
+        .def("public_key", &mesh_node::public_key, "The node's address, as 64 hex digits.");
 }
