@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/band_survey.h"
+
+#include <bit>
+#include <cmath>
+#include <numbers>
+
+namespace gr::hamnet70::phy {
+namespace {
+
+constexpr double min_bins_per_channel = 16;
+constexpr long max_size = 65536;
+
+/// One bin of noise passes 2.5 times its mean with a chance of 8 %, and one of a signal at the
+/// receiver's limit (Es/N0 5 dB) with 55 %. Half a channel's bins tell the two apart, and a
+/// carrier, however strong, lifts only four.
+constexpr float glance_threshold = 2.5F;
+/// The shortest burst fills half of an inspection, which halves its share of the power.
+constexpr float inspection_threshold = 1.6F;
+constexpr float min_contrast = 0.25F;
+
+/// Levels change slowly, so after the start few glances need to feed the statistics.
+constexpr uint64_t early_glances = 512;
+constexpr uint64_t glances_per_measurement = 64;
+
+template <typename Value>
+Value median_of(std::vector<Value> values)
+{
+    const auto middle = values.begin() + std::ssize(values) / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
+double ratio_db(double power, double noise)
+{
+    constexpr double max_ratio = 1e10; // synthetic recordings have no noise
+    return 10 * std::log10(power < noise * max_ratio ? power / noise : max_ratio);
+}
+
+long size_for(double samples_per_symbol)
+{
+    const auto wanted = static_cast<uint64_t>(min_bins_per_channel * samples_per_symbol);
+    return std::min(static_cast<long>(std::bit_ceil(wanted)), max_size);
+}
+
+} // namespace
+
+BandSurvey::BandSurvey(double sample_rate_hz, double symbol_rate_hz)
+    : d_symbol_rate_hz(symbol_rate_hz),
+      d_size(size_for(sample_rate_hz / symbol_rate_hz)),
+      d_bin_hz(sample_rate_hz / static_cast<double>(d_size)),
+      d_half_width(bins(0.45)),
+      d_periodogram(d_size),
+      d_block(d_size),
+      d_marked_before(d_size + 2 * d_half_width + 1),
+      d_power_sum(d_size)
+{
+}
+
+long BandSurvey::bins(double symbol_rates) const
+{
+    return std::max(1L, std::lround(symbol_rates * d_symbol_rate_hz / d_bin_hz));
+}
+
+bool BandSurvey::glance(const SampleHistory& history, int64_t at)
+{
+    if (!history.copy(at, d_block))
+        return false;
+    const auto power = d_periodogram.measure(d_block);
+    if (power.empty())
+        return false;
+    if (d_glances++ < early_glances || d_glances % glances_per_measurement == 0)
+        update_statistics(power);
+    mark_above(power, glance_threshold * d_noise);
+    long most = 0;
+    for (long bin = 0; bin < d_size; bin++)
+        most = std::max(most, marked_around(bin));
+    return most > d_half_width;
+}
+
+bool BandSurvey::is_lively(double offset_hz) const
+{
+    return marked_around(wrap(std::lround(offset_hz / d_bin_hz) + d_size / 2)) > d_half_width;
+}
+
+void BandSurvey::mark_above(std::span<const float> power, float threshold)
+{
+    int count = 0;
+    for (long i = 0; i < d_size + 2 * d_half_width; i++) {
+        count += power[wrap(i - d_half_width)] > threshold ? 1 : 0;
+        d_marked_before[i + 1] = count;
+    }
+}
+
+long BandSurvey::marked_around(long bin) const
+{
+    return d_marked_before[bin + 2 * d_half_width + 1] - d_marked_before[bin];
+}
+
+void BandSurvey::update_statistics(std::span<const float> power)
+{
+    // Most bins hold noise, whose median is ln 2 of its mean. A change of gain is followed at once.
+    const float noise =
+        median_of(std::vector(power.begin(), power.end())) / std::numbers::ln2_v<float>;
+    const bool steady = noise < 4 * d_noise && d_noise < 4 * noise;
+    d_noise = steady ? d_noise + (noise - d_noise) / 8 : noise;
+
+    d_measured_blocks++;
+    for (long bin = 0; bin < d_size; bin++)
+        d_power_sum[bin] += power[bin];
+    for (const Sample sample : d_block) {
+        d_energy += std::norm(sample);
+        const float extent = std::max(std::abs(sample.real()), std::abs(sample.imag()));
+        if (0.99F * extent > d_peak)
+            d_at_peak = 0;
+        d_peak = std::max(d_peak, extent);
+        d_at_peak += extent >= 0.99F * d_peak ? 1 : 0;
+    }
+}
+
+/// How well a flat top with a drop on both sides fits there. Bins count as no higher than the top,
+/// so that carriers and neighbours do not pull.
+BandSurvey::Fit BandSurvey::fit_shape(std::span<const float> power, long bin) const
+{
+    std::vector<float> inside;
+    for (long step = -d_half_width; step <= d_half_width; step++)
+        inside.push_back(power[wrap(bin + step)]);
+    const float level = median_of(inside);
+    const auto filled = [&](long from, long to) {
+        float sum = 0;
+        for (long step = from; step <= to; step++)
+            sum += std::min(power[wrap(bin + step)], level);
+        return sum / level / static_cast<float>(to - from + 1);
+    };
+    const long near = d_half_width + 1;
+    const long far = std::max(near, bins(0.75));
+    const float outside = std::max(filled(near, far), filled(-far, -near));
+    return { bin, level, filled(-d_half_width, d_half_width) - outside };
+}
+
+std::vector<Sighting> BandSurvey::inspect(const SampleHistory& history, int64_t around)
+{
+    const long reach = std::lround(inspected_symbols / 2 * d_bin_hz / d_symbol_rate_hz * d_size);
+    std::vector<float> power(d_size);
+    float blocks = 0;
+    for (int64_t at = around - reach; at + d_size <= around + reach; at += d_size / 2) {
+        const auto block =
+            history.copy(at, d_block) ? d_periodogram.measure(d_block) : std::span<const float>();
+        std::transform(block.begin(), block.end(), power.begin(), power.begin(), std::plus());
+        blocks += block.empty() ? 0 : 1;
+    }
+    mark_above(power, inspection_threshold * d_noise * blocks);
+
+    std::vector<Fit> fits;
+    for (long bin = 0; bin < d_size; bin++)
+        if (2 * marked_around(bin) >= 3 * d_half_width)
+            fits.push_back(fit_shape(power, bin));
+    std::sort(fits.begin(), fits.end(), [](Fit a, Fit b) { return a.contrast > b.contrast; });
+
+    std::vector<Sighting> found;
+    for (const Fit& fit : fits) {
+        const auto overlaps = [&](const Sighting& better) {
+            return std::abs(better.offset_hz - offset_of(fit.bin)) < d_symbol_rate_hz;
+        };
+        if (fit.contrast > min_contrast && std::none_of(found.begin(), found.end(), overlaps))
+            found.push_back({ offset_of(fit.bin), ratio_db(fit.level, d_noise * blocks) });
+    }
+    std::sort(found.begin(), found.end(),
+              [](Sighting a, Sighting b) { return a.above_noise_db > b.above_noise_db; });
+    return found;
+}
+
+LevelReport BandSurvey::level() const
+{
+    const auto samples = static_cast<double>(std::max<uint64_t>(d_measured_blocks * d_size, 1));
+    return { std::sqrt(d_energy / samples), d_peak, d_peak > 0.9F ? d_at_peak / samples : 0 };
+}
+
+std::optional<Sighting> BandSurvey::strongest_outside(double channel_hz) const
+{
+    constexpr double min_ratio = 10;
+    constexpr long dc_spike_bins = 2;
+    const double noise = median_of(d_power_sum);
+    std::optional<long> best;
+    for (long bin = 0; bin < d_size; bin++) {
+        if (std::abs(offset_of(bin) - channel_hz) > 0.8 * d_symbol_rate_hz &&
+            std::abs(bin - d_size / 2) > dc_spike_bins &&
+            d_power_sum[bin] > (best ? d_power_sum[*best] : min_ratio * noise))
+            best = bin;
+    }
+    if (!best)
+        return std::nullopt;
+    return Sighting{ offset_of(*best), ratio_db(d_power_sum[*best], noise) };
+}
+
+} // namespace gr::hamnet70::phy

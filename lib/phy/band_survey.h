@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/periodogram.h"
+#include "phy/sample_history.h"
+
+#include <optional>
+
+namespace gr::hamnet70::phy {
+
+/// Energy at some place in the band.
+struct Sighting {
+    double offset_hz = 0;
+    double above_noise_db = 0;
+};
+
+struct LevelReport {
+    double rms = 0;
+    double peak = 0;         ///< of I or Q
+    double clipped_part = 0; ///< of the samples, which lie at a peak near full scale or above
+};
+
+/// Watches a band for bursts as wide as ours, at a small part of a receiver's cost.
+///
+/// A glance is one short FFT and tells where something may be; an inspection averages many and
+/// tells whether it has our spectrum's shape, and where its centre is.
+class BandSurvey
+{
+public:
+    static constexpr double inspected_symbols = 256;
+
+    BandSurvey(double sample_rate_hz, double symbol_rate_hz);
+
+    /// Whether any channel's width is above the noise at that sample.
+    bool glance(const SampleHistory& history, int64_t at);
+    /// The same for one channel, at the last glance.
+    bool is_lively(double offset_hz) const;
+
+    /// The signals that look like ours around that sample, strongest first.
+    std::vector<Sighting> inspect(const SampleHistory& history, int64_t around);
+
+    /// These two are estimates, from the samples glanced at.
+    LevelReport level() const;
+    /// The strongest steady energy of any shape that lies outside the channel and off the centre.
+    std::optional<Sighting> strongest_outside(double channel_hz) const;
+
+private:
+    struct Fit {
+        long bin;
+        float level;
+        float contrast;
+    };
+
+    void update_statistics(std::span<const float> power);
+    void mark_above(std::span<const float> power, float threshold);
+    long marked_around(long bin) const;
+    Fit fit_shape(std::span<const float> power, long bin) const;
+    long bins(double symbol_rates) const;
+    long wrap(long bin) const { return bin & (d_size - 1); }
+    double offset_of(long bin) const { return static_cast<double>(bin - d_size / 2) * d_bin_hz; }
+
+    double d_symbol_rate_hz;
+    long d_size;
+    double d_bin_hz;
+    long d_half_width; ///< bins on each side of a channel's centre
+    Periodogram d_periodogram;
+    Samples d_block;
+    std::vector<int> d_marked_before; ///< a running count of bins above a threshold, wrapped round
+    float d_noise = 0;
+
+    uint64_t d_glances = 0;
+    uint64_t d_measured_blocks = 0;
+    std::vector<double> d_power_sum;
+    double d_energy = 0;
+    float d_peak = 0;
+    uint64_t d_at_peak = 0;
+};
+
+} // namespace gr::hamnet70::phy

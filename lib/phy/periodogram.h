@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/sample.h"
+
+#include <memory>
+
+namespace gr::hamnet70::phy {
+
+/// The power spectrum of one Hann-windowed block. White noise of power 1 gives 1 in every bin.
+class Periodogram
+{
+public:
+    /// The size is even.
+    explicit Periodogram(size_t size);
+    ~Periodogram();
+
+    size_t size() const { return d_window.size(); }
+
+    /// Bin size() / 2 is the centre. Empty if a sample is not finite or is absurdly large.
+    /// Valid until the next call.
+    std::span<const float> measure(SampleView block);
+
+private:
+    struct Transform;
+    std::vector<float> d_window;
+    std::vector<float> d_power;
+    std::unique_ptr<Transform> d_transform;
+};
+
+} // namespace gr::hamnet70::phy
