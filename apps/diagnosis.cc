@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "diagnosis.h"
+
+#include "units.h"
+
+#include <cmath>
+#include <fmt/core.h>
+
+namespace gr::hamnet70::app {
+namespace {
+
+using Findings = std::vector<std::string>;
+
+void explain_level(const RecordingDecoder& decoder, Findings& findings)
+{
+    const phy::LevelReport level = decoder.finder()->survey().level();
+    const io::SampleFormat& format = decoder.recording().segment().format;
+    if (const uint64_t bad = decoder.counters().bad_samples; bad > 0)
+        findings.push_back(
+            fmt::format("{} not finite or absurdly large; if the samples are not {}, give --format",
+                        counted(bad, "sample") + (bad == 1 ? " is" : " are"), io::name_of(format)));
+    if (level.rms == 0) {
+        findings.emplace_back("the level is zero: the samples looked at are silent or too few");
+        return;
+    }
+    findings.push_back(fmt::format("the level is {:.1f} dBFS, with peaks at {:.1f} dBFS",
+                                   20 * std::log10(level.rms), 20 * std::log10(level.peak)));
+    if (level.clipped_part > 0.01)
+        findings.push_back(
+            fmt::format("{:.0f} % of the samples are clipped: lower the radio's gain{}",
+                        100 * level.clipped_part,
+                        format.bits == 8 ? ", or check whether --format is cs8 or cu8" : ""));
+    const double step = std::ldexp(2.0, -static_cast<int>(format.bits - format.headroom_bits));
+    if (format.kind != io::SampleFormat::Kind::floating && level.rms < step)
+        findings.push_back(fmt::format(
+            "that is less than one step of {} samples: raise the radio's gain", name_of(format)));
+}
+
+void explain_band(const RecordingDecoder& decoder, Findings& findings)
+{
+    const phy::ChannelFinder& finder = *decoder.finder();
+    const double step_hz = decoder.settings().symbol_rate_hz / 100;
+    const auto offset_of = [&](const phy::Sighting& seen) {
+        const phy::Channel channel{ seen.offset_hz, decoder.channel().swapped };
+        return std::round(channel.offset_hz() / step_hz) * step_hz;
+    };
+    const auto place_of = [&](const phy::Sighting& seen) {
+        return fmt::format("{}, {:.0f} dB above the noise", signed_hz(offset_of(seen)),
+                           seen.above_noise_db);
+    };
+    if (finder.bursts_inside())
+        findings.push_back("a signal of the right width lies in the channel at " +
+                           place_of(*finder.bursts_inside()));
+    if (const auto& seen = finder.bursts_outside())
+        findings.push_back(fmt::format(
+            "there is energy of the right width elsewhere in the band, at {}{}", place_of(*seen),
+            decoder.settings().offset_hz
+                ? fmt::format(": try --offset={:.0f} or --offset auto", offset_of(*seen))
+                : ", but it gave no frame"));
+    else if (const auto other = finder.survey().strongest_outside(decoder.channel().position_hz))
+        findings.push_back("there is energy of another width elsewhere in the band, at " +
+                           place_of(*other) + ": check --rate, --symbol-rate and --offset");
+    else if (!finder.bursts_inside())
+        findings.push_back(fmt::format(
+            "nothing {} wide stands out from the noise: check the frequency, --rate and "
+            "--symbol-rate",
+            with_prefix((1 + phy::roll_off) * decoder.settings().symbol_rate_hz, "Hz")));
+}
+
+std::string explain_preambles(const phy::ReceiverCounters& counters)
+{
+    if (counters.preambles == 0)
+        return "no preamble was found";
+    return fmt::format("{} found, {} with a bad header and {} with a bad CRC: the signal is weak, "
+                       "distorted or cut off, or --rate is slightly wrong",
+                       counted(counters.preambles, "preamble"), counters.bad_headers,
+                       counters.crc_failures);
+}
+
+} // namespace
+
+std::vector<std::string> explain_no_frames(const RecordingDecoder& decoder)
+{
+    Findings findings;
+    if (decoder.finder() != nullptr) {
+        explain_level(decoder, findings);
+        explain_band(decoder, findings);
+    }
+    findings.push_back(explain_preambles(decoder.counters()));
+    return findings;
+}
+
+} // namespace gr::hamnet70::app

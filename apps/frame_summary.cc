@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_summary.h"
+
+#include <algorithm>
+#include <arpa/inet.h>
+#include <array>
+#include <fmt/core.h>
+
+namespace gr::hamnet70::app {
+namespace {
+
+constexpr size_t ipv4_bytes = 4;
+constexpr size_t ipv6_bytes = 16;
+
+std::string address_text(ByteView address)
+{
+    std::array<char, INET6_ADDRSTRLEN> text{};
+    inet_ntop(address.size() == ipv4_bytes ? AF_INET : AF_INET6, address.data(), text.data(),
+              text.size());
+    return text.data();
+}
+
+std::string endpoint_text(ByteView address, uint16_t port)
+{
+    return address.size() == ipv4_bytes ? fmt::format("{}:{}", address_text(address), port)
+                                        : fmt::format("[{}]:{}", address_text(address), port);
+}
+
+std::string describe_icmp(bool version_6, ByteReader body)
+{
+    struct Kind {
+        bool version_6;
+        uint8_t type;
+        std::string_view name;
+    };
+    static constexpr auto kinds = std::to_array<Kind>({
+        { false, 0, "echo reply" },
+        { false, 3, "unreachable" },
+        { false, 8, "echo request" },
+        { false, 11, "time exceeded" },
+        { true, 1, "unreachable" },
+        { true, 2, "packet too big" },
+        { true, 3, "time exceeded" },
+        { true, 128, "echo request" },
+        { true, 129, "echo reply" },
+        { true, 133, "router solicitation" },
+        { true, 134, "router advertisement" },
+        { true, 135, "neighbour solicitation" },
+        { true, 136, "neighbour advertisement" },
+        { true, 143, "multicast listener report" },
+    });
+    const std::string_view protocol = version_6 ? "ICMPv6" : "ICMP";
+    const uint8_t type = body.u8();
+    body.take(5);
+    const uint16_t sequence = body.u16();
+    const auto* kind = std::find_if(kinds.begin(), kinds.end(), [&](const Kind& known) {
+        return known.version_6 == version_6 && known.type == type;
+    });
+    if (!body.ok())
+        return fmt::format("{}, cut short", protocol);
+    if (kind == kinds.end())
+        return fmt::format("{} type {}", protocol, type);
+    if (kind->name.starts_with("echo"))
+        return fmt::format("{} {} {}", protocol, kind->name, sequence);
+    return fmt::format("{} {}", protocol, kind->name);
+}
+
+std::string describe_tcp_flags(uint8_t flags)
+{
+    constexpr std::array names{ " FIN", " SYN", " RST", " PSH", " ACK" };
+    std::string text;
+    for (size_t bit = 0; bit < names.size(); bit++)
+        text += (flags >> bit & 1) != 0 ? names[bit] : "";
+    return text;
+}
+
+std::string describe_transport(ByteView src, ByteView dst, uint8_t protocol, ByteReader body)
+{
+    const std::string hosts = address_text(src) + " > " + address_text(dst);
+    if (protocol == IPPROTO_ICMP || protocol == IPPROTO_ICMPV6)
+        return hosts + " " + describe_icmp(protocol == IPPROTO_ICMPV6, body);
+    if (protocol == IPPROTO_FRAGMENT)
+        return hosts + " fragment";
+    const uint16_t src_port = body.u16();
+    const uint16_t dst_port = body.u16();
+    if ((protocol != IPPROTO_TCP && protocol != IPPROTO_UDP) || !body.ok())
+        return fmt::format("{} protocol {}", hosts, protocol);
+    const std::string ends = endpoint_text(src, src_port) + " > " + endpoint_text(dst, dst_port);
+    body.take(9);
+    return protocol == IPPROTO_UDP ? ends + " UDP" : ends + " TCP" + describe_tcp_flags(body.u8());
+}
+
+std::string describe_ipv4(ByteReader packet)
+{
+    const size_t header_bytes = 4 * (packet.u8() & 0x0FU);
+    packet.take(5);
+    const bool later_fragment = (packet.u16() & 0x1FFF) != 0;
+    packet.take(1);
+    const uint8_t protocol = packet.u8();
+    packet.take(2);
+    const ByteView src = packet.take(ipv4_bytes);
+    const ByteView dst = packet.take(ipv4_bytes);
+    packet.take(header_bytes - 20); // a length below 20 wraps round and fails
+    if (!packet.ok())
+        return "IPv4, malformed";
+    return "IPv4 " + describe_transport(
+                         src, dst, later_fragment ? uint8_t{ IPPROTO_FRAGMENT } : protocol, packet);
+}
+
+std::string describe_ipv6(ByteReader packet)
+{
+    packet.take(6);
+    uint8_t protocol = packet.u8();
+    packet.take(1);
+    const ByteView src = packet.take(ipv6_bytes);
+    const ByteView dst = packet.take(ipv6_bytes);
+    while (packet.ok() && (protocol == IPPROTO_HOPOPTS || protocol == IPPROTO_ROUTING ||
+                           protocol == IPPROTO_DSTOPTS)) {
+        protocol = packet.u8();
+        packet.take(8 * size_t{ packet.u8() } + 6);
+    }
+    return packet.ok() ? "IPv6 " + describe_transport(src, dst, protocol, packet)
+                       : "IPv6, malformed";
+}
+
+std::string describe_ip(ByteView packet)
+{
+    const int version = packet.empty() ? 0 : packet[0] >> 4;
+    if (version == 4)
+        return describe_ipv4(ByteReader(packet));
+    return version == 6 ? describe_ipv6(ByteReader(packet)) : "not an IP packet";
+}
+
+std::string describe_data(uint8_t protocol, ByteView body)
+{
+    namespace id = link::data_protocol;
+    constexpr uint8_t first_segment = 0x80;
+    if (protocol == id::ipv4 || protocol == id::ipv6 || protocol == id::automatic)
+        return describe_ip(body);
+    if (protocol != id::segment || body.empty())
+        return fmt::format("protocol {:#04x}", protocol);
+    return (body[0] & first_segment) != 0 ? "first segment of " + describe_ip(body.subspan(1))
+                                          : "later segment";
+}
+
+std::string describe_management(const link::Frame& frame)
+{
+    constexpr uint8_t ipv6_address = 0x00;
+    constexpr uint8_t ipv4_address = 0x08;
+    const auto kind = frame.management();
+    if (!kind)
+        return fmt::format("unknown type {:#04x}", frame.payload[0]);
+    std::string text(name_of(*kind));
+    std::replace(text.begin(), text.end(), '_', ' ');
+    ByteReader blocks(ByteView(frame.payload).subspan(1));
+    while (*kind == link::Management::connection_parameters && !blocks.empty()) {
+        const uint8_t type = blocks.u8();
+        const ByteView value = blocks.take(blocks.u8());
+        if ((type == ipv4_address && value.size() == ipv4_bytes) ||
+            (type == ipv6_address && value.size() == ipv6_bytes))
+            text += " " + address_text(value);
+    }
+    return text;
+}
+
+std::string describe_connectionless(uint8_t protocol)
+{
+    switch (protocol) {
+    case link::connectionless_protocol::mesh:
+        return "mesh packet";
+    case link::connectionless_protocol::dmr:
+        return "DMR datagram";
+    case link::connectionless_protocol::link_extension:
+        return "link report";
+    default:
+        return fmt::format("protocol {:#04x}", protocol);
+    }
+}
+
+} // namespace
+
+std::string summarise(const link::Frame& frame)
+{
+    if (frame.type == link::FrameType::empty)
+        return frame.tx_request ? "poll" : "acknowledgement";
+    if (frame.payload.empty())
+        return "no payload";
+    switch (frame.type) {
+    case link::FrameType::data:
+        return describe_data(frame.payload[0], ByteView(frame.payload).subspan(1));
+    case link::FrameType::management:
+        return describe_management(frame);
+    case link::FrameType::connectionless:
+        return describe_connectionless(frame.payload[0]);
+    default:
+        return fmt::format("type {}", static_cast<int>(frame.type));
+    }
+}
+
+} // namespace gr::hamnet70::app

@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "recording_decoder.h"
+
+#include "command.h"
+#include "common/require.h"
+#include "units.h"
+
+#include <fmt/core.h>
+
+namespace gr::hamnet70::app {
+namespace {
+
+/// 64 kB, which is still in the cache when the receiver comes to it.
+constexpr size_t block_samples = 8192;
+constexpr double pipe_history_s = 5;
+
+void add(phy::ReceiverCounters& sum, const phy::ReceiverCounters& more)
+{
+    sum.frames += more.frames;
+    sum.frames_rescued += more.frames_rescued;
+    sum.preambles += more.preambles;
+    sum.bad_headers += more.bad_headers;
+    sum.crc_failures += more.crc_failures;
+    sum.bad_samples += more.bad_samples;
+}
+
+/// Why samples of this tuning cannot be decoded, or nothing.
+std::string find_obstacle(const DecoderSettings& settings, const io::Tuning& tuning)
+{
+    constexpr double most_samples_per_symbol = 100'000;
+    const double rate_hz = *tuning.rate_hz;
+    const double lowest_hz =
+        phy::TunedReceiver::lowest_samples_per_symbol * settings.symbol_rate_hz;
+    const std::string rate = with_prefix(rate_hz, "S/s");
+    const std::string symbol_rate = with_prefix(settings.symbol_rate_hz, "sym/s");
+    if (rate_hz < lowest_hz)
+        return fmt::format("a rate of {} is too low for {}, which needs {}; record IQ at a higher "
+                           "rate, or correct --rate or --symbol-rate",
+                           rate, symbol_rate, with_prefix(lowest_hz, "S/s"));
+    if (rate_hz > most_samples_per_symbol * settings.symbol_rate_hz)
+        return fmt::format("a rate of {} is too high for {}; correct --rate or --symbol-rate", rate,
+                           symbol_rate);
+    if (settings.frequency_hz && !tuning.centre_hz)
+        return "its centre frequency is not known, so --frequency cannot be placed; give --offset "
+               "HZ or --offset auto";
+    if (settings.frequency_hz && std::abs(*settings.frequency_hz - *tuning.centre_hz) > rate_hz / 2)
+        return fmt::format("it covers {} to {}, and --frequency {} lies outside",
+                           with_prefix(*tuning.centre_hz - rate_hz / 2, "Hz"),
+                           with_prefix(*tuning.centre_hz + rate_hz / 2, "Hz"),
+                           with_prefix(*settings.frequency_hz, "Hz"));
+    if (std::abs(settings.offset_hz.value_or(0)) > rate_hz / 2)
+        return fmt::format("it reaches {} to each side of its centre, and --offset {} lies outside",
+                           with_prefix(rate_hz / 2, "Hz"), signed_hz(*settings.offset_hz));
+    return "";
+}
+
+} // namespace
+
+RecordingDecoder::RecordingDecoder(DecoderSettings settings, DecoderEvents events)
+    : d_settings(std::move(settings)), d_events(std::move(events)), d_block(block_samples)
+{
+    require_range("--symbol-rate", d_settings.symbol_rate_hz, 1, 1e8);
+    d_recording = std::make_unique<io::Recording>(d_settings.path, d_settings.recording);
+    d_tuning = d_recording->segment().tuning;
+    begin_stretch();
+    if (!d_receiver && !d_recording->info().may_retune)
+        throw UsageError(d_obstacle);
+}
+
+double RecordingDecoder::time_of(uint64_t sample) const
+{
+    return d_stretch_start_s + static_cast<double>(sample - d_stretch_start) / *d_tuning.rate_hz;
+}
+
+double RecordingDecoder::sample_at(double time_s) const
+{
+    return static_cast<double>(d_stretch_start) + (time_s - d_stretch_start_s) * *d_tuning.rate_hz;
+}
+
+phy::ReceiverCounters RecordingDecoder::counters() const
+{
+    phy::ReceiverCounters sum = d_earlier_counters;
+    if (d_receiver)
+        add(sum, d_receiver->counters());
+    return sum;
+}
+
+std::optional<double> RecordingDecoder::offset_for(const io::Tuning& tuning) const
+{
+    if (d_settings.frequency_hz && tuning.centre_hz)
+        return *d_settings.frequency_hz - *tuning.centre_hz;
+    return d_settings.offset_hz;
+}
+
+bool RecordingDecoder::step()
+{
+    const phy::SampleView samples(d_block.data(), d_recording->read(d_block));
+    if (samples.empty()) {
+        if (!d_any_stretch_usable)
+            throw UsageError(d_obstacle);
+        return end_stretch(true);
+    }
+    if (const io::Tuning tuning = d_recording->segment().tuning; tuning != d_tuning) {
+        const bool seamless = d_receiver && tuning.rate_hz == d_tuning.rate_hz &&
+                              !d_settings.frequency_hz && d_settings.offset_hz;
+        if (!seamless && end_stretch(true))
+            return true;
+        if (seamless)
+            d_tuning = tuning;
+        else
+            retune(tuning);
+    }
+    if (d_position + samples.size() > d_furthest) {
+        const uint64_t first = std::max(d_position, d_furthest);
+        d_events.on_samples(samples.subspan(first - d_position), time_of(first));
+        d_furthest = d_position + samples.size();
+    }
+    d_position += samples.size();
+    receive(samples);
+    return true;
+}
+
+void RecordingDecoder::stop() { end_stretch(false); }
+
+void RecordingDecoder::retune(const io::Tuning& tuning)
+{
+    d_earlier_counters = counters();
+    d_stretch_start_s = time_of(d_position);
+    d_stretch_start = d_position;
+    d_tuning = tuning;
+    begin_stretch();
+}
+
+void RecordingDecoder::begin_stretch()
+{
+    d_receiver.reset();
+    d_finder.reset();
+    if (const std::string obstacle = find_obstacle(d_settings, d_tuning); !obstacle.empty()) {
+        const bool first = d_obstacle.empty();
+        d_obstacle = io::input_name(d_settings.path) + ": " + obstacle;
+        if (first && (d_any_stretch_usable || d_recording->info().may_retune))
+            d_events.on_note(fmt::format("skipping from {:.3f} s: {}", seconds_read(), obstacle));
+        return;
+    }
+    d_any_stretch_usable = true;
+    const bool can_go_back = d_position == 0 && d_recording->can_reopen();
+    const phy::FinderConfig config{ .sample_rate_hz = *d_tuning.rate_hz,
+                                    .symbol_rate_hz = d_settings.symbol_rate_hz,
+                                    .offset_hz = offset_for(d_tuning),
+                                    .swapped = d_settings.swapped,
+                                    .history_s = can_go_back ? 0 : pipe_history_s };
+    d_finder = std::make_unique<phy::ChannelFinder>(config);
+    tune(config.first_guess(), d_position, !config.offset_hz);
+}
+
+void RecordingDecoder::tune(const phy::Channel& channel, uint64_t first_sample, bool quiet)
+{
+    const phy::ReceiverConfig config{ .sample_rate_hz = *d_tuning.rate_hz,
+                                      .symbol_rate_hz = d_settings.symbol_rate_hz,
+                                      .keep_symbols = d_settings.keep_symbols };
+    d_channel = channel;
+    d_receiver =
+        std::make_unique<phy::TunedReceiver>(config, channel, time_of(first_sample),
+                                             quiet ? phy::ReceiverCallbacks() : d_events.receiver);
+}
+
+void RecordingDecoder::receive(phy::SampleView samples)
+{
+    if (!d_receiver)
+        return;
+    const uint64_t preambles = d_receiver->counters().preambles;
+    d_receiver->process(samples);
+    if (d_receiver->counters().frames > 0 && offset_for(d_tuning))
+        d_finder.reset();
+    if (!d_finder)
+        return;
+    d_finder->process(samples, d_receiver->counters().preambles > preambles);
+    if (d_finder->found())
+        start_over(true);
+}
+
+/// True if the recording was opened again.
+bool RecordingDecoder::start_over(bool may_reopen)
+{
+    const auto finder = std::move(d_finder);
+    const phy::Channel channel = *finder->found();
+    if (!offset_for(d_tuning))
+        d_events.on_note(
+            fmt::format("found the channel at {} from the centre{}", signed_hz(channel.offset_hz()),
+                        d_tuning.centre_hz
+                            ? ", on " + with_prefix(*d_tuning.centre_hz + channel.offset_hz(), "Hz")
+                            : ""));
+    if (channel.swapped && !d_settings.swapped)
+        d_events.on_note("I and Q are swapped in this recording; decoding it with them exchanged");
+
+    const phy::SampleHistory& held = finder->history();
+    const bool reopen =
+        may_reopen && held.begin() > 0 && d_stretch_start == 0 && d_recording->can_reopen();
+    const uint64_t first_sample = reopen ? 0 : d_stretch_start + held.begin();
+    d_events.on_start_over(time_of(first_sample));
+    tune(channel, first_sample, false);
+    if (reopen) {
+        d_recording.reset(); // its metadata may be large
+        d_recording = std::make_unique<io::Recording>(d_settings.path, d_settings.recording);
+        d_position = 0;
+        return true;
+    }
+    for (const phy::SampleView piece : held.between(held.begin(), held.end()))
+        d_receiver->process(piece);
+    return false;
+}
+
+/// True if the stretch is to be read again instead.
+bool RecordingDecoder::end_stretch(bool may_reopen)
+{
+    if (!d_receiver)
+        return false;
+    const uint64_t preambles = d_receiver->counters().preambles;
+    d_receiver->flush();
+    if (d_receiver->counters().frames > 0 && offset_for(d_tuning))
+        d_finder.reset();
+    if (!d_finder)
+        return false;
+    d_finder->process({}, d_receiver->counters().preambles > preambles);
+    d_finder->finish();
+    if (!d_finder->found())
+        return false;
+    if (start_over(may_reopen))
+        return true;
+    d_receiver->flush();
+    return false;
+}
+
+} // namespace gr::hamnet70::app

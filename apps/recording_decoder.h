@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "io/recording.h"
+#include "phy/channel_finder.h"
+
+namespace gr::hamnet70::app {
+
+struct DecoderSettings {
+    std::string path;
+    io::RecordingOptions recording;
+    double symbol_rate_hz = phy::default_symbol_rate_hz;
+    std::optional<double> offset_hz = 0; ///< nothing: find it
+    std::optional<double> frequency_hz;  ///< takes the offset's place
+    std::optional<bool> swapped;         ///< nothing: find out
+    bool keep_symbols = false;
+};
+
+struct DecoderEvents {
+    phy::ReceiverCallbacks receiver;
+    /// Each sample once, as stored, with the time of the first.
+    std::function<void(phy::SampleView, double time_s)> on_samples;
+    /// The channel was found, and what was reported from `from_s` on is void. No frame was.
+    std::function<void(double from_s)> on_start_over;
+    std::function<void(const std::string&)> on_note;
+};
+
+/// Runs a recording through a receiver.
+///
+/// Until the first frame a ChannelFinder watches beside it. If that finds another channel, decoding
+/// starts over: from the top of a file, or from as far back as is held of a pipe. A change of rate
+/// or offset inside the recording begins a new stretch, with a new receiver.
+class RecordingDecoder
+{
+public:
+    /// Throws as io::Recording does, also for a rate or an offset that cannot work.
+    RecordingDecoder(DecoderSettings settings, DecoderEvents events);
+
+    /// Decodes a piece. False at the end.
+    bool step();
+    /// Decodes what is pending without reading on.
+    void stop();
+
+    const io::Recording& recording() const { return *d_recording; }
+    const DecoderSettings& settings() const { return d_settings; }
+    /// These describe the current stretch.
+    const io::Tuning& tuning() const { return d_tuning; }
+    const phy::Channel& channel() const { return d_channel; }
+    double sample_at(double time_s) const;
+    /// Gone once a frame has been decoded.
+    const phy::ChannelFinder* finder() const { return d_finder.get(); }
+
+    double seconds_read() const { return time_of(d_position); }
+    phy::ReceiverCounters counters() const;
+
+private:
+    double time_of(uint64_t sample) const;
+    std::optional<double> offset_for(const io::Tuning& tuning) const;
+    void retune(const io::Tuning& tuning);
+    void begin_stretch();
+    void receive(phy::SampleView samples);
+    void tune(const phy::Channel& channel, uint64_t first_sample, bool quiet);
+    bool start_over(bool may_reopen);
+    bool end_stretch(bool may_reopen);
+
+    DecoderSettings d_settings;
+    DecoderEvents d_events;
+    std::unique_ptr<io::Recording> d_recording;
+    phy::Samples d_block;
+    uint64_t d_position = 0;
+    uint64_t d_furthest = 0;
+
+    io::Tuning d_tuning;
+    uint64_t d_stretch_start = 0;
+    double d_stretch_start_s = 0;
+    phy::Channel d_channel;
+    std::unique_ptr<phy::TunedReceiver> d_receiver; ///< none while the channel is out of reach
+    std::unique_ptr<phy::ChannelFinder> d_finder;
+    phy::ReceiverCounters d_earlier_counters;
+    bool d_any_stretch_usable = false;
+    std::string d_obstacle; ///< why a stretch was skipped
+};
+
+} // namespace gr::hamnet70::app
