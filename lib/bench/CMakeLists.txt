@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(benchmark REQUIRED)
 hamnet70_glob(sources *_bench.cc)
-if(sources)
 add_executable(hamnet70_bench ${sources})
 target_link_libraries(hamnet70_bench PRIVATE hamnet70_io gnuradio::gnuradio-fec fec
                       benchmark::benchmark_main)
-endif()
