@@ -48,6 +48,12 @@ struct Frame {
     /// Nothing for other frame types and for a missing or unknown management type.
     std::optional<Management> management() const;
 
+    /// A client's Empty Frame and Disconnect do so without a TX request.
+    bool ends_burst() const
+    {
+        return tx_request || type == FrameType::empty || management() == Management::disconnect;
+    }
+
     bool operator==(const Frame&) const = default;
 };
 

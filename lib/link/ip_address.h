@@ -74,6 +74,16 @@ struct IpPrefix {
     auto operator<=>(const IpPrefix&) const = default;
 };
 
+/// Addresses or prefixes, with spaces between them.
+template <typename Item>
+std::string join(const std::vector<Item>& items)
+{
+    std::string text;
+    for (const Item& item : items)
+        text += (text.empty() ? "" : " ") + item.to_string();
+    return text;
+}
+
 /// These throw std::invalid_argument with the parameter's name.
 IpAddress require_ip_address(std::string_view parameter, std::string_view text);
 IpPrefix require_ip_prefix(std::string_view parameter, std::string_view text);

@@ -3,6 +3,7 @@
 #include "link/frame.h"
 #include "link/parameters.h"
 #include "phy/crc.h"
+#include "support.h"
 
 #include <fstream>
 #include <gtest/gtest.h>
@@ -10,10 +11,6 @@
 
 namespace gr::hamnet70::link {
 namespace {
-
-Address call(const char* text) { return require_callsign("call", text); }
-Bytes hex(const char* text) { return from_hex(text).value(); }
-IpAddress ip(const char* text) { return require_ip_address("ip", text); }
 
 TEST(Address, MatchesThePublishedExamples)
 {

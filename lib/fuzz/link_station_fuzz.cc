@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Feeds a connected digipeater and client frames in each other's name, and packets from the host.
+#include "link/ip_packet.h"
+#include "sim/link_scenario.h"
+
+using namespace gr::hamnet70;
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
+{
+    ByteReader input({ data, size });
+    sim::LinkScenario scenario{ .config = { .extensions = input.u8() % 2 == 0 },
+                                .groups = { { .esn0_db = 5.0 + input.u8() % 16 } } };
+    scenario.config.frame_bytes = 128 + input.u8() % 2 * 1406;
+    sim::LinkNetwork network(sim::stations_of(scenario), {});
+    network.run_for(seconds(0.1));
+    while (!input.empty()) {
+        const uint8_t control = input.u8();
+        const uint8_t sequences = input.u8();
+        const ByteView body = input.take(input.u8());
+        const size_t to = control & 1;
+        const link::Frame frame{ static_cast<link::FrameType>(control >> 5),
+                                 (control & 0x10) != 0,
+                                 static_cast<uint8_t>(sequences >> 4),
+                                 static_cast<uint8_t>(sequences & 15),
+                                 network.station(1 - to).config.call,
+                                 network.station(to).config.call,
+                                 Bytes(body.begin(), body.end()) };
+        if ((control & 2) != 0)
+            network.send(to, frame.payload);
+        else
+            network.act(to, [&](link::Mac& mac) {
+                mac.frame_received(serialise(frame), {}, network.now());
+            });
+        network.run_for(seconds(0.01) * (control >> 2 & 3));
+    }
+    return 0;
+}

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common/time.h"
+
+#include <random>
+
+namespace gr::hamnet70::link {
+
+/// Decides which beacons a client answers. After each answer that brought nothing it skips a
+/// random number of them, from a range that doubles.
+class Contention
+{
+public:
+    explicit Contention(uint64_t seed) : d_random(seed) {}
+
+    /// Call for each beacon that the client would like to answer.
+    bool may_answer(Time now);
+    void answered() { d_outstanding = true; }
+    /// The digipeater had stopped listening, so the silence is no sign of a crowd.
+    void came_too_late() { d_outstanding = false; }
+    void succeeded();
+    void refused(Time now);
+
+private:
+    std::mt19937_64 d_random;
+    bool d_outstanding = false;
+    unsigned d_failures = 0;
+    unsigned d_waits_cut_short = 0;
+    uint64_t d_beacons_to_skip = 0;
+    Time d_skip_until;
+};
+
+} // namespace gr::hamnet70::link

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/mac.h"
+
+namespace gr::hamnet70::link {
+namespace {
+
+constexpr size_t max_waiting_datagrams = 64;
+constexpr size_t datagrams_per_burst = 4;
+
+bool is_sound(const Frame& frame)
+{
+    // Temporary short addresses are never assigned here, so none can be a source.
+    if (!frame.src.is_callsign())
+        return false;
+    switch (frame.type) {
+    case FrameType::management:
+        return frame.management().has_value();
+    case FrameType::connectionless:
+        return !frame.payload.empty();
+    case FrameType::data:
+    case FrameType::empty:
+        return true;
+    }
+    return false;
+}
+
+} // namespace
+
+Mac::Mac(Config config) : d_config(std::move(config)) { d_config.validate(); }
+
+void Mac::frame_received(ByteView bytes, const Signal& signal, Time now)
+{
+    const auto frame = parse_frame(bytes);
+    if (!frame || !is_sound(*frame)) {
+        d_counters.add(Counter::dropped_bad_frame);
+        return;
+    }
+    if (frame->src == d_config.call) {
+        // A radio with separate paths hears itself.
+        d_counters.add(Counter::dropped_own_frame);
+        d_medium.busy_until(now);
+        return;
+    }
+    d_medium.busy_until(frame->ends_burst() ? now : now + d_config.longest_frame() + jitter);
+    if (frame->type == FrameType::connectionless)
+        receive_datagram(*frame, signal);
+    on_frame(*frame, signal, now);
+}
+
+void Mac::receive_datagram(const Frame& frame, const Signal& signal)
+{
+    const bool for_us =
+        frame.dst == d_config.call || frame.dst.is_broadcast() || frame.dst.is_multicast();
+    if (!for_us ||
+        (d_config.extensions && frame.payload[0] == connectionless_protocol::link_extension))
+        return;
+    d_counters.add(Counter::datagrams_received);
+    d_output.datagrams.push_back({ frame.src, frame.dst, frame.payload[0],
+                                   Bytes(frame.payload.begin() + 1, frame.payload.end()), signal });
+}
+
+void Mac::packet_started(Duration remaining, Time now)
+{
+    d_medium.busy_until(now + std::min(remaining, d_config.longest_frame()) + jitter);
+    on_carrier(false, now);
+}
+
+void Mac::packet_lost(Time now)
+{
+    d_medium.busy_until(now + jitter);
+    on_carrier(true, now);
+}
+
+void Mac::send_packet(Bytes packet, Time now)
+{
+    if (const auto header = parse_ip_header(packet))
+        on_packet(std::move(packet), *header, now);
+    else
+        d_counters.add(Counter::dropped_bad_packet);
+}
+
+void Mac::send_datagram(Datagram datagram)
+{
+    datagram.payload.insert(datagram.payload.begin(), datagram.protocol);
+    const size_t size = frame_overhead(d_config.call, datagram.dst) + datagram.payload.size();
+    if (size > phy::max_frame_bytes(datagram.signal.modcod) || datagram.dst == Address() ||
+        d_datagrams.size() >= max_waiting_datagrams) {
+        d_counters.add(Counter::dropped_datagram);
+        return;
+    }
+    d_datagrams.push_back({ { .type = FrameType::connectionless,
+                              .src = d_config.call,
+                              .dst = datagram.dst,
+                              .payload = std::move(datagram.payload) },
+                            datagram.signal.modcod });
+}
+
+std::vector<Outgoing> Mac::take_datagrams()
+{
+    std::vector<Outgoing> frames;
+    for (; has_datagrams() && frames.size() < datagrams_per_burst; d_datagrams.pop_front())
+        frames.push_back(std::move(d_datagrams.front()));
+    d_counters.add(Counter::datagrams_sent, frames.size());
+    return frames;
+}
+
+Duration Mac::transmit(std::vector<Outgoing> frames, Time now)
+{
+
+    Frame& last = frames.back().frame;
+    last.tx_request = d_config.role == Role::digipeater || !last.ends_burst();
+
+    Burst burst;
+    Duration airtime = d_config.ramps();
+    for (const Outgoing& outgoing : frames) {
+        burst.push_back({ serialise(outgoing.frame), outgoing.modcod });
+        airtime += d_config.airtime(burst.back().frame.size(), outgoing.modcod);
+    }
+    d_output.bursts.push_back(std::move(burst));
+    d_medium.burst_queued(airtime, now);
+    return airtime;
+}
+
+} // namespace gr::hamnet70::link

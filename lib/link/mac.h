@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/connection.h"
+#include "link/interface.h"
+#include "link/medium.h"
+
+#include <utility>
+
+namespace gr::hamnet70::link {
+
+/// The content of a Connectionless frame.
+struct Datagram {
+    Address src;
+    Address dst = Address::broadcast();
+    uint8_t protocol = 0;
+    Bytes payload;
+    Signal signal; ///< as received; the MODCOD to send with
+};
+
+using Burst = std::vector<phy::Packet>;
+
+/// A connection began or ended.
+struct Event {
+    Address peer;
+    bool connected = false;
+    std::string detail; ///< the addresses, or the reason
+};
+
+/// All that a station has produced since it was last asked.
+struct Output {
+    std::vector<Burst> bursts;
+    std::vector<Bytes> packets; ///< for the host
+    std::vector<Datagram> datagrams;
+    std::vector<Event> events;
+    bool interface_changed = false;
+    bool leases_changed = false;
+};
+
+/// What a digipeater and a client have in common. Neither owns a socket, a thread or a clock.
+///
+/// After any input, and when the deadline has come, call advance() and then take_output().
+class Mac
+{
+public:
+    Mac(const Mac&) = delete;
+    Mac& operator=(const Mac&) = delete;
+    virtual ~Mac() = default;
+
+    // From the receiver and the radio. Only frames are needed; the rest sharpens the timing.
+    void frame_received(ByteView bytes, const Signal& signal, Time now);
+    void packet_started(Duration remaining, Time now);
+    void packet_lost(Time now);
+    void burst_left(Time now) { d_medium.burst_left(now); }
+
+    // From the host.
+    void send_packet(Bytes packet, Time now);
+    void send_datagram(Datagram datagram);
+    /// Ends all connections in order and makes no new ones.
+    virtual void shut_down(Time now) = 0;
+
+    /// Does what is due, and returns when to call again.
+    virtual Time advance(Time now) = 0;
+    Output take_output() { return std::exchange(d_output, {}); }
+
+    /// Whether shut_down() has run its course.
+    virtual bool finished(Time now) const = 0;
+    virtual Interface interface() const = 0;
+    virtual size_t queued_packets() const = 0;
+    virtual Status status(Time now) const = 0;
+    const Config& config() const { return d_config; }
+    Counters& counters() { return d_counters; }
+    const Counters& counters() const { return d_counters; }
+
+protected:
+    /// Allows for the delay between a sample and the message about it.
+    static constexpr Duration jitter = seconds(0.01);
+    /// How long a turn that brought a packet or two waits for the host's answer to them.
+    static constexpr Duration answer_wait = seconds(0.002);
+
+    /// Throws std::invalid_argument for a bad configuration.
+    explicit Mac(Config config);
+
+    /// A sound frame from another station, to anyone.
+    virtual void on_frame(const Frame& frame, const Signal& signal, Time now) = 0;
+    virtual void on_packet(Bytes packet, const IpHeader& header, Time now) = 0;
+    virtual void on_carrier(bool lost, Time now) = 0;
+
+    bool has_datagrams() const { return !d_datagrams.empty(); }
+    /// A few of the waiting datagrams, to open a burst.
+    std::vector<Outgoing> take_datagrams();
+    /// Returns the burst's airtime.
+    Duration transmit(std::vector<Outgoing> frames, Time now);
+
+    const Config d_config;
+    Counters d_counters;
+    Medium d_medium;
+    Output d_output;
+
+private:
+    void receive_datagram(const Frame& frame, const Signal& signal);
+
+    std::deque<Outgoing> d_datagrams;
+};
+
+} // namespace gr::hamnet70::link

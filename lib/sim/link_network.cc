@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/link_network.h"
+
+#include "sim/loss_curves.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::hamnet70::sim {
+namespace {
+
+/// Below this the receiver finds no preambles.
+constexpr double detection_esn0_db = 0;
+
+} // namespace
+
+LinkNetwork::LinkNetwork(std::vector<Station> stations, const Channel& channel)
+    : d_channel(channel), d_random(channel.seed), d_nodes(stations.size())
+{
+    for (size_t i = 0; i < size(); i++) {
+        d_by_call[stations[i].config.call] = i;
+        d_nodes[i].station = std::move(stations[i]);
+        switch_on(i);
+    }
+}
+
+void LinkNetwork::after(Duration delay, std::function<void()> action)
+{
+    d_agenda.push({ d_now + delay, d_actions++, std::move(action) });
+}
+
+void LinkNetwork::run_for(Duration duration)
+{
+    run_until([] { return false; }, duration);
+}
+
+bool LinkNetwork::run_until(const std::function<bool()>& condition, Duration limit)
+{
+    const Time end = d_now + limit;
+    while (!condition()) {
+        if (d_agenda.empty() || d_agenda.top().time > end) {
+            d_now = end;
+            return false;
+        }
+        const Action action = d_agenda.top();
+        d_agenda.pop();
+        d_now = action.time;
+        action.run();
+    }
+    return true;
+}
+
+void LinkNetwork::act(size_t station, const std::function<void(link::Mac&)>& action)
+{
+    if (d_nodes[station].mac) {
+        action(*d_nodes[station].mac);
+        settle(station);
+    }
+}
+
+void LinkNetwork::send(size_t station, Bytes packet)
+{
+    act(station, [&](link::Mac& mac) { mac.send_packet(std::move(packet), d_now); });
+}
+
+void LinkNetwork::switch_off(size_t station)
+{
+    Node& node = d_nodes[station];
+    if (!node.mac)
+        return;
+    node.past_counters = counters(station);
+    node.past_counters["dropped_switched_off"] += node.mac->queued_packets();
+    node.mac.reset();
+    node.life++;
+    node.wake_at = never;
+}
+
+void LinkNetwork::switch_on(size_t station)
+{
+    switch_off(station);
+    Node& node = d_nodes[station];
+    node.station.config.seed = d_random();
+    if (station == digipeater)
+        node.mac = std::make_unique<link::Digipeater>(node.station.config, d_leases, d_now);
+    else
+        node.mac = std::make_unique<link::Client>(node.station.config);
+    after({}, [this, station] { act(station, [](link::Mac&) {}); });
+}
+
+bool LinkNetwork::connected(size_t client) const
+{
+    const auto* state = dynamic_cast<const link::Client*>(mac(client));
+    return state != nullptr && state->connected();
+}
+
+std::map<std::string, uint64_t> LinkNetwork::counters(size_t station) const
+{
+    auto totals = d_nodes[station].past_counters;
+    if (mac(station) != nullptr)
+        for (const auto& [name, value] : mac(station)->counters().by_name())
+            totals[name] += value;
+    return totals;
+}
+
+void LinkNetwork::settle(size_t station)
+{
+    Node& node = d_nodes[station];
+    const Time deadline = std::max(node.mac->advance(d_now), d_now);
+    if (deadline < node.wake_at) {
+        node.wake_at = deadline;
+        after(deadline - d_now, [this, station] {
+            if (d_nodes[station].wake_at == d_now) {
+                d_nodes[station].wake_at = never;
+                settle(station);
+            }
+        });
+    }
+    link::Output output = node.mac->take_output();
+    if (output.leases_changed)
+        d_leases = dynamic_cast<link::Digipeater&>(*node.mac).leases();
+    for (link::Burst& burst : output.bursts)
+        launch(station, std::move(burst));
+    const auto tell = [station](const auto& observer, const auto& items) {
+        for (const auto& item : items)
+            if (observer)
+                observer(station, item);
+    };
+    tell(on_packet, output.packets);
+    tell(on_datagram, output.datagrams);
+    tell(on_event, output.events);
+}
+
+void LinkNetwork::launch(size_t from, link::Burst burst)
+{
+    if (on_burst)
+        on_burst(from, burst);
+    Node& node = d_nodes[from];
+    const link::Config& config = node.station.config;
+    const auto symbols = [&](size_t count) {
+        return seconds(static_cast<double>(count) / config.symbol_rate_hz);
+    };
+    const Time start = std::max(d_now + node.station.turnaround, node.transmitter_free_at);
+    Time end = start + symbols(phy::BurstShape().ramp_up);
+    for (phy::Packet& packet : burst) {
+        const link::Frame frame = link::parse_frame(packet.frame).value();
+        const Duration airtime = config.airtime(packet.frame.size(), packet.modcod);
+        const auto addressee = d_by_call.find(frame.dst);
+        d_nodes[from == digipeater && addressee != d_by_call.end() ? addressee->second : from]
+            .airtime += airtime;
+
+        const auto flight = std::make_shared<Flight>(Flight{ { from, end, end + airtime },
+                                                             node.life,
+                                                             std::move(packet),
+                                                             filter && filter(from, frame) });
+        after(end + symbols(phy::preamble_symbols + phy::header_symbols) - d_now,
+              [this, flight] { begin_frame(*flight); });
+        end += airtime;
+        after(end - d_now, [this, flight] { end_frame(*flight); });
+    }
+    end += symbols(phy::BurstShape().ramp_down);
+    node.transmitter_free_at = end;
+    std::erase_if(d_on_air, [&](const Transmission& past) {
+        return past.end + config.longest_frame() < d_now;
+    });
+    d_on_air.push_back({ from, start, end });
+    after(end - d_now, [this, from, life = node.life] {
+        if (d_nodes[from].life == life)
+            act(from, [this](link::Mac& mac) { mac.burst_left(d_now); });
+    });
+}
+
+void LinkNetwork::begin_frame(Flight& flight)
+{
+    const size_t from = flight.span.from;
+    if (d_nodes[from].life != flight.life)
+        return;
+    for (size_t to = 0; to < size(); to++) {
+        if (!hears(to, from) || transmits(to, { from, flight.span.start, d_now }) ||
+            esn0_db(to, from) < detection_esn0_db || !chance(d_channel.carrier_sense))
+            continue;
+        flight.noticed_by.push_back(to);
+        act(to, [&](link::Mac& mac) { mac.packet_started(flight.span.end - d_now, d_now); });
+    }
+}
+
+void LinkNetwork::end_frame(const Flight& flight)
+{
+    const size_t from = flight.span.from;
+    const phy::Packet& packet = flight.packet;
+    const bool intact = !flight.filtered && d_nodes[from].life == flight.life;
+    // The estimate's spread falls with the number of symbols that it rests on.
+    const auto symbols =
+        static_cast<double>(phy::packet_symbols(packet.frame.size(), packet.modcod));
+    std::normal_distribution estimate_error_db(0.0, 5 / std::sqrt(symbols));
+    for (size_t to = 0; to < size(); to++) {
+        if (!hears(to, from))
+            continue;
+        const double level_db = esn0_db(to, from);
+        if (intact && !collides(to, flight.span) && !chance(d_channel.extra_loss) &&
+            !chance(frame_loss(packet.modcod, packet.frame.size(), level_db))) {
+            const link::Signal signal{ packet.modcod, level_db + estimate_error_db(d_random) };
+            act(to, [&](link::Mac& mac) { mac.frame_received(packet.frame, signal, d_now); });
+        } else if (std::binary_search(flight.noticed_by.begin(), flight.noticed_by.end(), to)) {
+            act(to, [this](link::Mac& mac) { mac.packet_lost(d_now); });
+        }
+    }
+}
+
+bool LinkNetwork::hears(size_t receiver, size_t sender) const
+{
+    if (receiver == digipeater || sender == digipeater)
+        return receiver != sender;
+    return receiver != sender && !d_nodes[receiver].station.hidden &&
+           !d_nodes[sender].station.hidden;
+}
+
+bool LinkNetwork::transmits(size_t station, const Transmission& during) const
+{
+    return std::any_of(d_on_air.begin(), d_on_air.end(), [&](const Transmission& other) {
+        return other.from == station && other.start < during.end && during.start < other.end;
+    });
+}
+
+bool LinkNetwork::collides(size_t receiver, const Transmission& frame) const
+{
+    return std::any_of(d_on_air.begin(), d_on_air.end(), [&](const Transmission& other) {
+        const bool disturbs =
+            other.from == receiver || (other.from != frame.from && hears(receiver, other.from) &&
+                                       esn0_db(receiver, other.from) > detection_esn0_db);
+        return disturbs && other.start < frame.end && frame.start < other.end;
+    });
+}
+
+double LinkNetwork::esn0_db(size_t receiver, size_t sender) const
+{
+    const double up = d_nodes[sender].station.uplink_esn0_db;
+    const double down = d_nodes[receiver].station.downlink_esn0_db;
+    if (receiver == digipeater)
+        return up;
+    return sender == digipeater ? down : std::min(up, down);
+}
+
+bool LinkNetwork::chance(double probability)
+{
+    return std::uniform_real_distribution<double>()(d_random) < probability;
+}
+
+} // namespace gr::hamnet70::sim

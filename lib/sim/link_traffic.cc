@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/link_traffic.h"
+
+#include "common/text.h"
+
+namespace gr::hamnet70::sim {
+namespace {
+
+using Flag = bool TrafficPattern::*;
+constexpr std::array<std::pair<std::string_view, Flag>, 4> pattern_names{
+    { { "download", &TrafficPattern::download },
+      { "upload", &TrafficPattern::upload },
+      { "ping", &TrafficPattern::ping },
+      { "voice", &TrafficPattern::voice } }
+};
+
+constexpr uint64_t bulk_window = 16;
+constexpr size_t ping_bytes = 84;
+constexpr size_t voice_bytes = 80;
+constexpr Duration host_delay = seconds(0.0002);
+
+} // namespace
+
+std::optional<TrafficPattern> TrafficPattern::parse(std::string_view text)
+{
+    TrafficPattern pattern;
+    const std::string words = to_lower(text) + "+";
+    for (size_t at = 0, end = 0; words != "idle+" && at < words.size(); at = end + 1) {
+        end = words.find('+', at);
+        const auto known =
+            std::find_if(pattern_names.begin(), pattern_names.end(), [&](const auto& entry) {
+                return entry.first == words.substr(at, end - at);
+            });
+        if (known == pattern_names.end())
+            return std::nullopt;
+        pattern.*known->second = true;
+    }
+    return pattern;
+}
+
+std::string TrafficPattern::to_string() const
+{
+    std::string text;
+    for (const auto& [name, flag] : pattern_names)
+        if (this->*flag)
+            text.append(text.empty() ? "" : "+").append(name);
+    return text.empty() ? "idle" : text;
+}
+
+LinkTraffic::LinkTraffic(LinkNetwork& network,
+                         const std::vector<TrafficPattern>& patterns,
+                         size_t packet_bytes)
+    : d_network(network), d_packet_bytes(packet_bytes), d_clients(1)
+{
+    network.on_packet = [this](size_t station, const Bytes& packet) { receive(station, packet); };
+    for (const TrafficPattern& pattern : patterns) {
+        d_clients.push_back({ pattern });
+        start(d_clients.size() - 1);
+    }
+}
+
+void LinkTraffic::reset()
+{
+    for (ClientTraffic& client : d_clients)
+        client.measured = {};
+}
+
+void LinkTraffic::every(Duration interval, Duration first, const std::function<void()>& action)
+{
+    d_network.after(first, [=, this] {
+        action();
+        every(interval, interval, action);
+    });
+}
+
+void LinkTraffic::start(size_t client)
+{
+    const TrafficPattern& pattern = d_clients[client].pattern;
+    // Odd intervals and staggered starts keep the traffic from locking to the beacons.
+    const Duration stagger = seconds(0.0371) * (client % 27);
+    for (const bool upward : { false, true }) {
+        if (upward ? pattern.upload : pattern.download)
+            every(seconds(0.97), stagger, [=, this] { restart_if_stalled(client, upward); });
+        if (pattern.voice)
+            every(seconds(0.02), stagger,
+                  [=, this] { send(client, upward, Kind::voice, 0, d_network.now()); });
+    }
+    if (pattern.ping)
+        every(seconds(1.0173), stagger,
+              [=, this] { send(client, true, Kind::ping, 0, d_network.now()); });
+}
+
+void LinkTraffic::restart_if_stalled(size_t client, bool upward)
+{
+    // One more packet, like TCP's retransmission timer: if it arrives, the window opens again.
+    Bulk& bulk = upward ? d_clients[client].upload : d_clients[client].download;
+    if (std::exchange(bulk.settled_at_last_check, bulk.settled) == bulk.settled)
+        send(client, upward, Kind::bulk, bulk.sent++, d_network.now());
+}
+
+void LinkTraffic::fill_window(size_t client, bool upward)
+{
+    Bulk& bulk = upward ? d_clients[client].upload : d_clients[client].download;
+    while (bulk.sent - bulk.settled < bulk_window)
+        send(client, upward, Kind::bulk, bulk.sent++, d_network.now());
+}
+
+void LinkTraffic::send(size_t client, bool upward, Kind kind, uint64_t number, Time stamp)
+{
+    if (!d_network.connected(client))
+        return;
+    const link::Interface interface = d_network.mac(client)->interface();
+    link::IpHeader header{ interface.addresses.at(0).address, interface.gateways.at(0) };
+    if (!upward)
+        std::swap(header.src, header.dst);
+    header.protocol = link::ip_protocol::udp;
+    header.dscp = kind == Kind::voice ? link::expedited_forwarding : 0;
+
+    // The kind and the client stand where the ports do, so that each kind is a flow.
+    Bytes payload;
+    append_be(payload, static_cast<uint64_t>(kind), 2);
+    append_be(payload, client, 2);
+    append_be(payload, number, 8);
+    append_be(payload, static_cast<uint64_t>(stamp.time_since_epoch().count()), 8);
+    const size_t small = kind == Kind::voice ? voice_bytes : ping_bytes;
+    payload.resize((kind == Kind::bulk ? d_packet_bytes : small) -
+                   (header.family() == link::IpFamily::v4 ? 20 : 40));
+    d_network.send(upward ? client : LinkNetwork::digipeater,
+                   link::make_ip_packet(header, payload));
+}
+
+void LinkTraffic::receive(size_t station, const Bytes& packet)
+{
+    const link::IpHeader header = link::parse_ip_header(packet).value();
+    if (header.protocol != link::ip_protocol::udp)
+        return;
+    ByteReader reader(ByteView(packet).subspan(header.size));
+    const auto kind = static_cast<Kind>(reader.u16());
+    const size_t client = reader.u16();
+    const uint64_t number = reader.be(8);
+    const Time stamp{ Duration(reader.be(8)) };
+    const double delay_s = to_seconds(d_network.now() - stamp);
+    const bool upward = station == LinkNetwork::digipeater;
+
+    Measurement& measured = d_clients.at(client).measured;
+    (upward ? measured.upload_bytes : measured.download_bytes) += packet.size();
+    if (kind == Kind::bulk) {
+        measured.bulk_delays_s.push_back(delay_s);
+        (upward ? d_clients[client].upload : d_clients[client].download).settled = number + 1;
+        d_network.after(host_delay, [=, this] { fill_window(client, upward); });
+    } else if (kind == Kind::ping) {
+        d_network.after(host_delay, [=, this] { send(client, false, Kind::pong, 0, stamp); });
+    } else {
+        (kind == Kind::pong ? measured.ping_times_s : measured.voice_delays_s).push_back(delay_s);
+    }
+}
+
+} // namespace gr::hamnet70::sim

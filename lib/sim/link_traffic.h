@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sim/link_network.h"
+
+namespace gr::hamnet70::sim {
+
+/// What one client and the digipeater's host send each other. Any of these may be combined.
+struct TrafficPattern {
+    bool download = false; ///< as much as the link takes
+    bool upload = false;
+    bool ping = false;  ///< 84 bytes from the client about once a second, and back
+    bool voice = false; ///< 80 bytes marked EF every 20 ms, both ways
+
+    /// "idle", or the names above joined by '+'.
+    static std::optional<TrafficPattern> parse(std::string_view text);
+    std::string to_string() const;
+};
+
+/// Makes the traffic of a network and measures what arrives.
+class LinkTraffic
+{
+public:
+    struct Measurement {
+        uint64_t download_bytes = 0;
+        uint64_t upload_bytes = 0;
+        std::vector<double> bulk_delays_s;
+        std::vector<double> ping_times_s;
+        std::vector<double> voice_delays_s;
+    };
+
+    /// One pattern for each client. Takes over the network's on_packet.
+    LinkTraffic(LinkNetwork& network,
+                const std::vector<TrafficPattern>& patterns,
+                size_t packet_bytes);
+
+    /// Starts the measurements afresh.
+    void reset();
+    const Measurement& measurement(size_t client) const { return d_clients[client].measured; }
+
+private:
+    enum class Kind : uint8_t { bulk, ping, pong, voice };
+
+    /// Keeps a fixed number of packets under way, as TCP does with a small window.
+    struct Bulk {
+        uint64_t sent = 0;
+        uint64_t settled = 0; ///< arrived, overtaken or given up
+        uint64_t settled_at_last_check = 0;
+    };
+
+    struct ClientTraffic {
+        TrafficPattern pattern;
+        Bulk download;
+        Bulk upload;
+        Measurement measured;
+    };
+
+    void every(Duration interval, Duration first, const std::function<void()>& action);
+    void start(size_t client);
+    void restart_if_stalled(size_t client, bool upward);
+    void fill_window(size_t client, bool upward);
+    void send(size_t client, bool upward, Kind kind, uint64_t number, Time stamp);
+    void receive(size_t station, const Bytes& packet);
+
+    LinkNetwork& d_network;
+    size_t d_packet_bytes;
+    std::vector<ClientTraffic> d_clients; ///< by station number
+};
+
+} // namespace gr::hamnet70::sim
