@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/config.h"
+
+namespace gr::hamnet70::io {
+
+/// A key of the [radio] table, which stands for the command line's option of the same name.
+struct RadioKey {
+    std::string key;
+    std::string value;
+    std::string where; ///< file, line and key, for messages
+};
+
+/// A station's TOML file. docs/station.md lists the keys.
+struct StationConfig {
+    std::optional<link::Role> role;
+    link::Config link;                     ///< its callsign may be unset
+    std::optional<std::string> lease_file; ///< empty for none
+    std::string pcap;
+
+    std::string tun = "hamnet0";
+    size_t mtu = 1500;
+    bool default_route = false;
+    bool use_dns = false;
+    std::vector<std::string> routes;
+
+    std::vector<RadioKey> radio;
+};
+
+/// Both throw std::invalid_argument with the line and the key. What depends on several keys is
+/// left to link::Config::validate(), since the command line may still change some.
+StationConfig parse_station_config(std::string_view text, const std::string& file_name);
+StationConfig read_station_config(const std::string& path);
+
+} // namespace gr::hamnet70::io
