@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "common/text.h"
+#include "io/status_socket.h"
+#include "options.h"
+#include "table.h"
+
+#include <map>
+#include <nlohmann/json.hpp>
+
+namespace gr::hamnet70::app {
+namespace {
+
+using Json = nlohmann::ordered_json;
+using Counters = std::map<std::string, uint64_t>;
+
+constexpr const char* description =
+    R"(Shows the peers, signal, rates and counters of the stations in this network namespace.
+For a station in another, run it there: ip netns exec NAME hamnet70 status)";
+
+std::string text(const Json& value)
+{
+    return value.is_null() ? "-" : printable(value.get<std::string>());
+}
+
+std::string number(const Json& value, double scale = 1)
+{
+    return value.is_null() ? "-" : fmt::format("{:.1f}", scale * value.get<double>());
+}
+
+std::string joined(const Json& values)
+{
+    std::string all;
+    for (const Json& value : values)
+        all += (all.empty() ? "" : " ") + text(value);
+    return all;
+}
+
+std::string describe_peers(const Json& peers)
+{
+    std::vector<std::vector<std::string>> rows{ { "Peer", "State", "Addresses", "Es/N0 dB",
+                                                  "MODCOD", "kbit/s", "Turn", "Queue", "Repeats" },
+                                                { "", "", "", "rx/tx", "rx/tx", "rx/tx", "ms", "",
+                                                  "" } };
+    std::string drops;
+    for (const Json& peer : peers) {
+        const auto counters = peer.at("counters").get<Counters>();
+        rows.push_back(
+            { text(peer.at("call")), text(peer.at("state")), joined(peer.at("addresses")),
+              number(peer.at("rx_esn0_db")) + "/" + number(peer.at("tx_esn0_db")),
+              text(peer.at("rx_modcod")) + "/" + text(peer.at("tx_modcod")),
+              number(peer.at("rx_bit_rate"), 1e-3) + "/" + number(peer.at("tx_bit_rate"), 1e-3),
+              number(peer.at("turnaround_s"), 1e3), peer.at("queued_packets").dump(),
+              std::to_string(counters.at("frames_repeated")) });
+        if (const auto causes = format_drops(counters); causes != "none")
+            drops += fmt::format("Drops for {}: {}\n", text(peer.at("call")), printable(causes));
+    }
+    return peers.empty() ? "No peers\n" : format_table(rows, 3) + drops;
+}
+
+std::string describe(const Json& station)
+{
+    const auto counters = station.at("counters").get<Counters>();
+    const auto count = [&](const char* name) { return counters.at(name); };
+    return fmt::format("{} {}, {}, on {} {}\n\n{}\n", text(station.at("role")),
+                       text(station.at("call")), text(station.at("state")),
+                       text(station.at("interface")), joined(station.at("addresses")),
+                       describe_peers(station.at("peers"))) +
+           format_table(
+               { { "Packets",
+                   fmt::format("{} sent and acknowledged, {} received",
+                               count("packets_acknowledged"), count("packets_received")) },
+                 { "Frames", fmt::format("{} sent, {} repeated, {} received; {} reply timeouts",
+                                         count("frames_sent"), count("frames_repeated"),
+                                         count("frames_received"), count("reply_timeouts")) },
+                 { "Drops", printable(format_drops(counters)) } },
+               2);
+}
+
+int run(Options& options)
+{
+    bool json = false;
+    std::string interface;
+    options.describe(description)
+        .flag("json", json, "print one line of JSON for each station")
+        .text("tun", "NAME", interface, "only the station on this interface")
+        .parse();
+
+    const auto interfaces = interface.empty() ? io::find_stations() : std::vector{ interface };
+    if (interfaces.empty())
+        throw std::runtime_error("no station is running in this network namespace");
+    std::string output;
+    for (const std::string& name : interfaces) {
+        try {
+            const Json station = Json::parse(io::ask_station(name));
+            output += json ? station.dump(-1, ' ', true) + "\n"
+                           : (output.empty() ? "" : "\n") + describe(station);
+        } catch (const Json::exception&) {
+            throw std::runtime_error("the answer of the station on " + name + " is not understood");
+        }
+    }
+    print_result(output);
+    return 0;
+}
+
+const CommandRegistration
+    registration({ "status", "show a running station's peers, signal, rates and counters", run });
+
+} // namespace
+
+} // namespace gr::hamnet70::app

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The command line of `hamnet70 sim`."""
+
+import json
+import unittest
+
+from harness import PROGRAM, run
+
+
+def simulate(*options):
+    return run(PROGRAM, "sim", "--warm-up", 5, "--duration", 20, *options, check=True).stdout
+
+
+class SimTest(unittest.TestCase):
+    def test_the_seed_decides_the_result(self):
+        options = "--clients", 3, "--loss", 0.2, "--reboot-every", 10, "--json"
+        self.assertEqual(simulate(*options, "--seed", 1), simulate(*options, "--seed", 1))
+        self.assertNotEqual(simulate(*options, "--seed", 1), simulate(*options, "--seed", 2))
+
+    def test_groups_differ(self):
+        strong, weak = json.loads(simulate(
+            "--group", "esn0=20", "--group", "esn0=8,traffic=upload+ping,hidden,turnaround=10ms",
+            "--json"))["clients"]
+        self.assertEqual((strong["modcod"], weak["modcod"]), ("16qam", "qpsk"))
+        self.assertGreater(strong["download_bit_rate"], 1.5 * weak["upload_bit_rate"])
+        self.assertGreater(weak["upload_bit_rate"], 30e3)
+        self.assertIsNone(strong["ping_time"])
+        self.assertGreater(weak["ping_time"]["median_s"], 0.01)
+
+    def test_the_table_shows_a_client_out_of_range(self):
+        self.assertRegex(simulate("--esn0", -5), r"Goodput +0.0 kbit/s(.|\n)*Connected +not all")
+
+    def test_bad_options_are_named(self):
+        for option, value in (("clients", 0), ("clients", 1.5), ("traffic", "video"), ("loss", 2),
+                              ("group", "colour=red"), ("duration", "1e30"), ("modcod", "bpsk")):
+            with self.subTest(option):
+                result = run(PROGRAM, "sim", f"--{option}", value)
+                self.assertEqual(result.returncode, 2)
+                self.assertIn(option, result.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()
