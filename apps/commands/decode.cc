@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/text.h"
-#include "decode_outputs.h"
+#include "decode/outputs.h"
 #include "options.h"
 
 #include <csignal>
@@ -26,7 +26,7 @@ struct Stopped {
 };
 
 /// Ctrl-C is how a live pipe ends, and the files must be completed then. A second one is final.
-void catch_stop_signals()
+void defer_stop_signals()
 {
     struct sigaction action = {};
     action.sa_handler = [](int number) { stop_signal = number; };
@@ -89,13 +89,19 @@ void parse_settings(Options& options, DecoderSettings& in, OutputSettings& out)
 void decode_all(RecordingDecoder& decoder, DecodeOutputs& outputs)
 {
     try {
-        while (decoder.step()) {
+        constexpr uint64_t steps_per_flush = 64;
+        for (uint64_t steps = 1; decoder.step(); steps++) {
+            if (steps % steps_per_flush == 0)
+                outputs.flush();
             outputs.show_progress();
             if (stop_signal != 0 || outputs.closed())
                 throw Stopped();
         }
     } catch (const Stopped&) {
         decoder.stop();
+    } catch (const std::system_error&) {
+        outputs.flush(); // the outputs that still can be written
+        throw;
     } catch (const std::runtime_error&) {
         // The frames ahead of a fault in the file are good.
         decoder.stop();
@@ -119,7 +125,7 @@ int decode(Options& options)
     };
     RecordingDecoder decoder(settings, outputs.events());
     outputs.open(decoder);
-    catch_stop_signals();
+    defer_stop_signals();
     decode_all(decoder, outputs);
     if (stop_signal != 0)
         std::raise(stop_signal); // so that a script that called us stops too

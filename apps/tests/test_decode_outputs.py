@@ -119,14 +119,10 @@ class Lines(RecordingTest):
 class Wireshark(RecordingTest):
     def dissect(self, capture, *fields):
         """A list of values for each field."""
-        # Wireshark runs no scripts for root, so root becomes nobody.
-        self.folder.chmod(0o755)
-        script = self.write("hamnet70.lua", DISSECTOR.read_bytes())
-        user = {"user": 65534, "group": 65534} if os.geteuid() == 0 else {}
-        command = ["tshark", "-n", "-X", f"lua_script:{script}", "-Tfields"]
+        command = ["tshark", "-n", "-X", f"lua_script:{DISSECTOR}", "-Tfields"]
         command += ["-r", self.write("a.pcapng", capture)]
         command += [f"-e{field}" for field in (*fields, "_ws.lua.error")]
-        result = subprocess.run(command, capture_output=True, text=True, check=True, **user,
+        result = subprocess.run(command, capture_output=True, text=True, check=True,
                                 env={"PATH": os.environ["PATH"], "HOME": str(self.folder)})
         *columns, errors = zip(*(line.split("\t") for line in result.stdout.splitlines()))
         self.assertFalse(any(errors))
@@ -212,6 +208,13 @@ class Annotations(RecordingTest):
         self.assertAlmostEqual(mark["core:sample_count"], lines[3]["duration_s"] * RATE, delta=1)
         self.assertAlmostEqual(mark["core:freq_lower_edge"], 434e6 + 2e3 - 60e3, delta=100)
         self.assert_decodes(self.folder / "new.sigmf-meta")
+
+    def test_replaces_its_own_earlier_output_but_no_other_file(self):
+        path = self.write("a.wav", WAV)
+        self.assertEqual(self.annotate(path), self.annotate(path))
+        other = self.write("other.sigmf-meta", sigmf_meta())
+        self.assert_refused(["decode", path, "--annotate", other], 2, "new file")
+        self.assertEqual(other.read_bytes(), sigmf_meta())
 
     def test_existing_metadata_is_kept_and_annotations_stay_sorted(self):
         self.write("a.sigmf-data", pack(SIGNAL))

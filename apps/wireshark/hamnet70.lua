@@ -272,6 +272,8 @@ function hamnet70.dissector(tvb, pinfo, root)
     local type_name = frame_types[header.type] or "Reserved type"
     tree:append_text(string.format(", %s > %s, %s", header.src, header.dst, type_name))
     pinfo.cols.info:set(type_name)
+    pinfo.cols.src:set(header.src)
+    pinfo.cols.dst:set(header.dst)
 
     local crc = tvb(tvb:len() - 2, 2)
     local good = crc:uint() == crc16(tvb(0, tvb:len() - 2):bytes())
@@ -283,9 +285,7 @@ function hamnet70.dissector(tvb, pinfo, root)
     if payload_bytes > 0 and payload_dissectors[header.type] then
         payload_dissectors[header.type](tvb(header.bytes, payload_bytes), pinfo, tree, root, header)
     end
-    -- Where IP has put its addresses in these columns, the callsigns are still in the summary.
-    pinfo.cols.src:set(header.src)
-    pinfo.cols.dst:set(header.dst)
+    -- IP takes over the address columns, so the summary has the callsigns too.
     pinfo.cols.info:prepend(string.format("[%s > %s tx %d rx %d%s] ", header.src, header.dst,
         header.tx_seq, header.rx_seq, header.tx_request and " over" or ""))
 end

@@ -4,6 +4,7 @@
 #include "io/recording_name.h"
 #include "io/sigmf_metadata.h"
 
+#include <filesystem>
 #include <nlohmann/json.hpp>
 
 namespace gr::hamnet70::io {
@@ -12,6 +13,9 @@ namespace {
 using nlohmann::json;
 
 constexpr const char* generator = "gr-hamnet70";
+/// The annotations come first, since only the end of a recording tells what trails it. The space
+/// before the colon marks a file as ours, and goes when other software saves it.
+constexpr std::string_view opening = "{\n  \"annotations\" : [";
 
 std::string to_text(const json& value, int indent = -1)
 {
@@ -67,8 +71,7 @@ AnnotationWriter::AnnotationWriter(const std::string& path,
                                    const Segment& first)
     : d_path(path), d_first(first), d_file(path)
 {
-    // The annotations come first, since only the end of a recording tells what trails it.
-    d_file.write("{\n  \"annotations\": [");
+    d_file.write(opening);
     if (info.sigmf_text.empty())
         return;
     d_first_index = parse_sigmf(info.sigmf_text).first_index;
@@ -81,6 +84,15 @@ AnnotationWriter::AnnotationWriter(const std::string& path,
     }
     std::stable_sort(d_earlier.begin(), d_earlier.end(),
                      [](const auto& a, const auto& b) { return a.first < b.first; });
+}
+
+bool AnnotationWriter::may_write(const std::string& path)
+{
+    std::error_code ignored;
+    if (path == "-" || !std::filesystem::is_regular_file(path, ignored))
+        return true;
+    InputFile file(path);
+    return opening.starts_with(as_text(file.peek(opening.size())));
 }
 
 void AnnotationWriter::write_item(const std::string& text)

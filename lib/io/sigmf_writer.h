@@ -27,6 +27,9 @@ class AnnotationWriter
 public:
     AnnotationWriter(const std::string& path, const RecordingInfo& info, const Segment& first);
 
+    /// False if the file exists and holds anything but an earlier output of this class.
+    static bool may_write(const std::string& path);
+
     /// In the order of their starts.
     void add(const Annotation& annotation);
     /// `info` as it is once the recording has been read.

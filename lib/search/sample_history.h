@@ -7,7 +7,7 @@
 #include <array>
 #include <cstdint>
 
-namespace gr::hamnet70::phy {
+namespace gr::hamnet70::search {
 
 /// The latest samples of a stream, by their index in it. Memory is touched only as it fills.
 class SampleHistory
@@ -15,11 +15,11 @@ class SampleHistory
 public:
     explicit SampleHistory(size_t capacity) : d_capacity(capacity) { d_ring.reserve(capacity); }
 
-    void append(SampleView samples)
+    void append(phy::SampleView samples)
     {
         while (!samples.empty()) {
             const size_t at = d_end % d_capacity;
-            const SampleView piece = samples.first(std::min(samples.size(), d_capacity - at));
+            const phy::SampleView piece = samples.first(std::min(samples.size(), d_capacity - at));
             if (at == d_ring.size())
                 d_ring.insert(d_ring.end(), piece.begin(), piece.end());
             else
@@ -33,18 +33,18 @@ public:
     int64_t end() const { return static_cast<int64_t>(d_end); }
 
     /// As much of [from, to) as is held, in two pieces.
-    std::array<SampleView, 2> between(int64_t from, int64_t to) const
+    std::array<phy::SampleView, 2> between(int64_t from, int64_t to) const
     {
         from = std::clamp(from, begin(), end());
         const size_t count = std::clamp(to, from, end()) - from;
-        const SampleView first = SampleView(d_ring).subspan(from % d_capacity);
+        const phy::SampleView first = phy::SampleView(d_ring).subspan(from % d_capacity);
         if (count <= first.size())
             return { first.first(count), {} };
-        return { first, SampleView(d_ring).first(count - first.size()) };
+        return { first, phy::SampleView(d_ring).first(count - first.size()) };
     }
 
     /// False unless all of the samples are held.
-    bool copy(int64_t from, std::span<Sample> out) const
+    bool copy(int64_t from, std::span<phy::Sample> out) const
     {
         const auto [first, second] = between(from, from + std::ssize(out));
         std::copy(second.begin(), second.end(), std::copy(first.begin(), first.end(), out.begin()));
@@ -53,8 +53,8 @@ public:
 
 private:
     size_t d_capacity;
-    Samples d_ring;
+    phy::Samples d_ring;
     uint64_t d_end = 0;
 };
 
-} // namespace gr::hamnet70::phy
+} // namespace gr::hamnet70::search

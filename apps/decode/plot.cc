@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "plot.h"
+#include "decode/plot.h"
 
-#include "svg.h"
+#include "decode/svg.h"
 #include "units.h"
 
 #include <algorithm>
@@ -196,7 +196,7 @@ private:
         d_svg.rectangle(bar, "fill='none' stroke='#555'");
         d_svg.text(bar.right() + 5, bar.y + 10, fmt::format("+{:.0f} dB", high_db - low_db),
                    Anchor::start);
-        d_svg.text(bar.right() + 5, bar.bottom(), "floor", Anchor::start);
+        d_svg.text(bar.right() + 5, bar.bottom(), "noise", Anchor::start);
     }
 
     void esn0()

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "plot_data.h"
+#include "decode/plot_data.h"
 
 #include "frame_summary.h"
 

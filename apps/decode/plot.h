@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "plot_data.h"
+#include "decode/plot_data.h"
 
 namespace gr::hamnet70::app {
 

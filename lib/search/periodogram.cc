@@ -1,27 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/periodogram.h"
+#include "search/periodogram.h"
 
 #include <cmath>
+#include <fftw3.h>
 #include <numbers>
 #include <volk/volk.h>
 #include <volk/volk_alloc.hh>
 
-#include <liquid/liquid.h> // after <complex>
-
-namespace gr::hamnet70::phy {
+namespace gr::hamnet70::search {
 
 struct Periodogram::Transform {
     explicit Transform(size_t size)
         : in(size),
           out(size),
-          plan(fft_create_plan(size, in.data(), out.data(), LIQUID_FFT_FORWARD, 0),
-               fft_destroy_plan)
+          plan(fftwf_plan_dft_1d(static_cast<int>(size),
+                                 reinterpret_cast<fftwf_complex*>(in.data()),
+                                 reinterpret_cast<fftwf_complex*>(out.data()),
+                                 FFTW_FORWARD,
+                                 FFTW_ESTIMATE),
+               fftwf_destroy_plan)
     {
     }
 
-    volk::vector<Sample> in;
-    volk::vector<Sample> out;
-    std::unique_ptr<fftplan_s, int (*)(fftplan)> plan;
+    volk::vector<phy::Sample> in;
+    volk::vector<phy::Sample> out;
+    std::unique_ptr<fftwf_plan_s, void (*)(fftwf_plan)> plan;
 };
 
 Periodogram::Periodogram(size_t size)
@@ -37,14 +40,14 @@ Periodogram::Periodogram(size_t size)
 
 Periodogram::~Periodogram() = default;
 
-std::span<const float> Periodogram::measure(SampleView block)
+std::span<const float> Periodogram::measure(phy::SampleView block)
 {
     volk_32fc_32f_multiply_32fc(d_transform->in.data(), block.data(), d_window.data(), size());
-    fft_execute(d_transform->plan.get());
+    fftwf_execute(d_transform->plan.get());
     volk_32fc_magnitude_squared_32f(d_power.data(), d_transform->out.data(), size());
     float total = 0;
     volk_32f_accumulator_s32f(&total, d_power.data(), size());
     return total < 1e30F ? d_power : std::span<const float>();
 }
 
-} // namespace gr::hamnet70::phy
+} // namespace gr::hamnet70::search

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "svg.h"
+#include "decode/svg.h"
 
 #include "common/text.h"
 #include "io/byte_stream.h"

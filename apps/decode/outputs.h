@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "decode/plot_data.h"
+#include "decode/progress_bar.h"
+#include "decode/recording_decoder.h"
 #include "frame_printer.h"
 #include "io/sigmf_writer.h"
-#include "plot_data.h"
-#include "progress_bar.h"
-#include "recording_decoder.h"
 
 namespace gr::hamnet70::app {
 

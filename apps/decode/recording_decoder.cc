@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "recording_decoder.h"
+#include "decode/recording_decoder.h"
 
 #include "command.h"
 #include "common/require.h"
@@ -144,12 +144,12 @@ void RecordingDecoder::begin_stretch()
     }
     d_any_stretch_usable = true;
     const bool can_go_back = d_position == 0 && d_recording->can_reopen();
-    const phy::FinderConfig config{ .sample_rate_hz = *d_tuning.rate_hz,
-                                    .symbol_rate_hz = d_settings.symbol_rate_hz,
-                                    .offset_hz = offset_for(d_tuning),
-                                    .swapped = d_settings.swapped,
-                                    .history_s = can_go_back ? 0 : pipe_history_s };
-    d_finder = std::make_unique<phy::ChannelFinder>(config);
+    const search::FinderConfig config{ .sample_rate_hz = *d_tuning.rate_hz,
+                                       .symbol_rate_hz = d_settings.symbol_rate_hz,
+                                       .offset_hz = offset_for(d_tuning),
+                                       .swapped = d_settings.swapped,
+                                       .history_s = can_go_back ? 0 : pipe_history_s };
+    d_finder = std::make_unique<search::ChannelFinder>(config);
     tune(config.first_guess(), d_position, !config.offset_hz);
 }
 
@@ -193,7 +193,7 @@ bool RecordingDecoder::start_over(bool may_reopen)
     if (channel.swapped && !d_settings.swapped)
         d_events.on_note("I and Q are swapped in this recording; decoding it with them exchanged");
 
-    const phy::SampleHistory& held = finder->history();
+    const search::SampleHistory& held = finder->history();
     const bool reopen =
         may_reopen && held.begin() > 0 && d_stretch_start == 0 && d_recording->can_reopen();
     const uint64_t first_sample = reopen ? 0 : d_stretch_start + held.begin();

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/periodogram.h"
+#include "search/periodogram.h"
 
 #include <optional>
 
@@ -34,7 +34,7 @@ private:
 
     double d_rate_hz;
     double d_column_s;
-    phy::Periodogram d_periodogram;
+    search::Periodogram d_periodogram;
     phy::Samples d_block;
     std::vector<Column> d_columns;
 };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "spectrogram.h"
+#include "decode/spectrogram.h"
 
 #include <algorithm>
 #include <cmath>

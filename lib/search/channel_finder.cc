@@ -1,19 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/channel_finder.h"
+#include "search/channel_finder.h"
 
 #include <cmath>
 
-namespace gr::hamnet70::phy {
+namespace gr::hamnet70::search {
 namespace {
 
 // Times are in symbols, and distances in symbol rates.
 
 /// The shortest burst, an Empty Frame without ramps, lasts about 110.
 constexpr double glance_spacing = 128;
+constexpr int64_t early_glances = 1024;
+constexpr int64_t late_glance_stride = 7;
 /// A preamble may lie this far ahead of the samples in which a receiver reports it.
 constexpr double look_back = 1500;
 /// A trial that starts in the middle of one packet lasts until the next has ended.
-constexpr double trial_length = 2 * packet_symbols(max_frame_bytes(Modcod::qpsk), Modcod::qpsk);
+constexpr double trial_length =
+    2 * phy::packet_symbols(phy::max_frame_bytes(phy::Modcod::qpsk), phy::Modcod::qpsk);
 /// A place that stays busy without a single preamble holds someone else's signal.
 constexpr double barren_after = 2 * trial_length;
 constexpr double rest_length = 10 * barren_after;
@@ -45,7 +48,7 @@ size_t history_capacity(const FinderConfig& config)
 
 } // namespace
 
-Channel FinderConfig::first_guess() const
+phy::Channel FinderConfig::first_guess() const
 {
     const bool mirrored = swapped.value_or(false);
     return { offset_hz.value_or(0) * (mirrored ? -1 : 1), mirrored };
@@ -75,7 +78,7 @@ bool ChannelFinder::can_spend(double reserve) const
     return !d_config.offset_hz || d_credit_symbols > reserve * max_credit;
 }
 
-void ChannelFinder::process(SampleView input, bool preamble_seen)
+void ChannelFinder::process(phy::SampleView input, bool preamble_seen)
 {
     if (preamble_seen && can_spend(reserve_for_bursts))
         try_position(d_config.first_guess().position_hz, d_history.end() - samples(look_back));
@@ -105,18 +108,27 @@ void ChannelFinder::finish()
     decide();
 }
 
+/// With a given offset only the mirror channel needs every glance. The rest of the band serves the
+/// report of what was seen, for which a sample will do once the recording has turned out long.
 void ChannelFinder::survey_until(int64_t end)
 {
-    for (; d_next_glance < end; d_next_glance += samples(glance_spacing)) {
-        if (!d_survey.glance(d_history, d_next_glance))
+    const bool has_mirror = !d_watched_hz.empty() && std::abs(d_watched_hz[0] - d_watched_hz[1]) >=
+                                                         same_place * d_config.symbol_rate_hz;
+    for (const int64_t step = samples(glance_spacing); d_glances * step < end; d_glances++) {
+        const int64_t at = d_glances * step;
+        const bool whole_band =
+            !d_config.offset_hz || d_glances < early_glances || d_glances % late_glance_stride == 0;
+        if (!(whole_band || has_mirror) || !d_survey.glance(d_history, at))
             continue;
         const bool watched = std::any_of(d_watched_hz.begin(), d_watched_hz.end(),
                                          [&](double hz) { return d_survey.is_lively(hz); });
-        if (!can_spend(watched ? 0 : reserve_for_preambles))
+        if (watched ? !can_spend(0)
+                    : !(whole_band && can_spend(reserve_for_preambles) &&
+                        d_survey.is_lively_anywhere()))
             continue;
         d_credit_symbols -= inspection_cost;
-        for (const Sighting& sighting : d_survey.inspect(d_history, d_next_glance))
-            follow_up(sighting, d_next_glance);
+        for (const Sighting& sighting : d_survey.inspect(d_history, at))
+            follow_up(sighting, at);
     }
 }
 
@@ -147,7 +159,7 @@ void ChannelFinder::try_position(double position_hz, int64_t from)
     }
 }
 
-void ChannelFinder::try_channel(const Channel& channel, int64_t from)
+void ChannelFinder::try_channel(const phy::Channel& channel, int64_t from)
 {
     const int64_t deadline = d_history.end() + samples(trial_length);
     size_t running = 0;
@@ -164,19 +176,20 @@ void ChannelFinder::try_channel(const Channel& channel, int64_t from)
     if (running == max_running_trials)
         return;
 
-    ReceiverCallbacks callbacks;
-    callbacks.on_frame = [this, channel](const ReceivedFrame& frame) {
+    phy::ReceiverCallbacks callbacks;
+    callbacks.on_frame = [this, channel](const phy::ReceivedFrame& frame) {
         if (d_heard.empty())
             d_first_heard = d_history.end();
-        Channel carrier = channel;
+        phy::Channel carrier = channel;
         if (!d_config.offset_hz)
             carrier.position_hz += channel.swapped ? -frame.signal.cfo_hz : frame.signal.cfo_hz;
         d_heard.push_back({ carrier, frame.signal.level_dbfs });
     };
-    const ReceiverConfig config{ d_config.sample_rate_hz, d_config.symbol_rate_hz };
+    const phy::ReceiverConfig config{ d_config.sample_rate_hz, d_config.symbol_rate_hz };
     from = std::max(from, d_history.begin());
-    d_trials.push_back({ channel, std::make_unique<TunedReceiver>(config, channel, 0, callbacks),
-                         from, from, deadline });
+    d_trials.push_back({ channel,
+                         std::make_unique<phy::TunedReceiver>(config, channel, 0, callbacks), from,
+                         from, deadline });
 }
 
 void ChannelFinder::run_trials()
@@ -184,7 +197,7 @@ void ChannelFinder::run_trials()
     for (Trial& trial : d_trials) {
         if (!trial.receiver)
             continue;
-        for (const SampleView piece : d_history.between(trial.fed_until, d_history.end()))
+        for (const phy::SampleView piece : d_history.between(trial.fed_until, d_history.end()))
             trial.receiver->process(piece);
         d_credit_symbols -= static_cast<double>(d_history.end() - trial.fed_until) *
                             d_config.symbol_rate_hz / d_config.sample_rate_hz;
@@ -210,7 +223,7 @@ void ChannelFinder::decide()
     if (d_heard.empty() || d_found)
         return;
     const auto weaker = [](const Heard& a, const Heard& b) { return a.level_dbfs < b.level_dbfs; };
-    const Channel best = std::max_element(d_heard.begin(), d_heard.end(), weaker)->carrier;
+    const phy::Channel best = std::max_element(d_heard.begin(), d_heard.end(), weaker)->carrier;
     double lowest_hz = best.position_hz;
     double highest_hz = best.position_hz;
     for (const auto& [carrier, level_dbfs] : d_heard) {
@@ -225,7 +238,7 @@ void ChannelFinder::decide()
     const double centre_hz = std::round((lowest_hz + highest_hz) / 2 / step_hz) * step_hz;
     d_found = d_config.offset_hz
                   ? best
-                  : Channel{ std::clamp(centre_hz, -edge_hz, edge_hz), best.swapped };
+                  : phy::Channel{ std::clamp(centre_hz, -edge_hz, edge_hz), best.swapped };
 }
 
-} // namespace gr::hamnet70::phy
+} // namespace gr::hamnet70::search

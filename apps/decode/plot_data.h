@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "decode/spectrogram.h"
 #include "io/recording_container.h"
 #include "phy/tuned_receiver.h"
-#include "spectrogram.h"
 
 #include <map>
 #include <random>

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/band_survey.h"
+#include "search/band_survey.h"
 
 #include <bit>
 #include <cmath>
 #include <numbers>
 
-namespace gr::hamnet70::phy {
+namespace gr::hamnet70::search {
 namespace {
 
 constexpr double min_bins_per_channel = 16;
-constexpr long max_size = 65536;
+constexpr double max_size = 65536;
 
 /// One bin of noise passes 2.5 times its mean with a chance of 8 %, and one of a signal at the
 /// receiver's limit (Es/N0 5 dB) with 55 %. Half a channel's bins tell the two apart, and a
@@ -20,8 +20,8 @@ constexpr float inspection_threshold = 1.6F;
 constexpr float min_contrast = 0.25F;
 
 /// Levels change slowly, so after the start few glances need to feed the statistics.
-constexpr uint64_t early_glances = 512;
-constexpr uint64_t glances_per_measurement = 64;
+constexpr uint64_t early_glances = 256;
+constexpr uint64_t glances_per_measurement = 32;
 
 template <typename Value>
 Value median_of(std::vector<Value> values)
@@ -37,10 +37,13 @@ double ratio_db(double power, double noise)
     return 10 * std::log10(power < noise * max_ratio ? power / noise : max_ratio);
 }
 
+/// 4, 5, 6 or 8 times a power of two, which FFTW is quick at.
 long size_for(double samples_per_symbol)
 {
-    const auto wanted = static_cast<uint64_t>(min_bins_per_channel * samples_per_symbol);
-    return std::min(static_cast<long>(std::bit_ceil(wanted)), max_size);
+    const double wanted = std::min(min_bins_per_channel * samples_per_symbol, max_size);
+    const long unit = static_cast<long>(std::bit_floor(static_cast<uint64_t>(wanted))) / 4;
+    const long count = std::lround(std::ceil(wanted / static_cast<double>(unit)));
+    return unit * (count == 7 ? 8 : count);
 }
 
 } // namespace
@@ -52,7 +55,7 @@ BandSurvey::BandSurvey(double sample_rate_hz, double symbol_rate_hz)
       d_half_width(bins(0.45)),
       d_periodogram(d_size),
       d_block(d_size),
-      d_marked_before(d_size + 2 * d_half_width + 1),
+
       d_power_sum(d_size)
 {
 }
@@ -64,51 +67,60 @@ long BandSurvey::bins(double symbol_rates) const
 
 bool BandSurvey::glance(const SampleHistory& history, int64_t at)
 {
-    if (!history.copy(at, d_block))
-        return false;
-    const auto power = d_periodogram.measure(d_block);
-    if (power.empty())
+    d_glanced = history.copy(at, d_block) ? d_periodogram.measure(d_block) : d_glanced.first(0);
+    if (d_glanced.empty())
         return false;
     if (d_glances++ < early_glances || d_glances % glances_per_measurement == 0)
-        update_statistics(power);
-    mark_above(power, glance_threshold * d_noise);
-    long most = 0;
-    for (long bin = 0; bin < d_size; bin++)
-        most = std::max(most, marked_around(bin));
-    return most > d_half_width;
+        update_statistics();
+    return true;
 }
 
 bool BandSurvey::is_lively(double offset_hz) const
 {
-    return marked_around(wrap(std::lround(offset_hz / d_bin_hz) + d_size / 2)) > d_half_width;
+    const long centre = wrap(std::lround(offset_hz / d_bin_hz) + d_size / 2);
+    long count = 0;
+    for (long bin = centre - d_half_width; bin <= centre + d_half_width; bin++)
+        count += d_glanced[wrap(bin)] > glance_threshold * d_noise ? 1 : 0;
+    return count > d_half_width;
 }
 
-void BandSurvey::mark_above(std::span<const float> power, float threshold)
+bool BandSurvey::is_lively_anywhere() const
 {
-    int count = 0;
-    for (long i = 0; i < d_size + 2 * d_half_width; i++) {
-        count += power[wrap(i - d_half_width)] > threshold ? 1 : 0;
-        d_marked_before[i + 1] = count;
+    return !centres_with(d_half_width + 1, d_glanced, glance_threshold * d_noise).empty();
+}
+
+/// The bins around which at least so many of a channel's bins are above that power.
+std::vector<long>
+BandSurvey::centres_with(long count, std::span<const float> power, float above) const
+{
+    const auto mark = [&](long bin) { return static_cast<long>(power[wrap(bin)] > above); };
+    long marked = 0;
+    for (long bin = -d_half_width; bin <= d_half_width; bin++)
+        marked += mark(bin);
+    std::vector<long> centres;
+    for (long bin = 0; bin < d_size; bin++) {
+        if (marked >= count)
+            centres.push_back(bin);
+        marked += mark(bin + d_half_width + 1) - mark(bin - d_half_width);
     }
+    return centres;
 }
 
-long BandSurvey::marked_around(long bin) const
-{
-    return d_marked_before[bin + 2 * d_half_width + 1] - d_marked_before[bin];
-}
-
-void BandSurvey::update_statistics(std::span<const float> power)
+void BandSurvey::update_statistics()
 {
     // Most bins hold noise, whose median is ln 2 of its mean. A change of gain is followed at once.
-    const float noise =
-        median_of(std::vector(power.begin(), power.end())) / std::numbers::ln2_v<float>;
+    constexpr long enough_bins = 64;
+    std::vector<float> some;
+    for (long bin = 0; bin < d_size; bin += std::max(1L, d_size / enough_bins))
+        some.push_back(d_glanced[bin]);
+    const float noise = median_of(std::move(some)) / std::numbers::ln2_v<float>;
     const bool steady = noise < 4 * d_noise && d_noise < 4 * noise;
     d_noise = steady ? d_noise + (noise - d_noise) / 8 : noise;
 
     d_measured_blocks++;
     for (long bin = 0; bin < d_size; bin++)
-        d_power_sum[bin] += power[bin];
-    for (const Sample sample : d_block) {
+        d_power_sum[bin] += d_glanced[bin];
+    for (const phy::Sample sample : d_block) {
         d_energy += std::norm(sample);
         const float extent = std::max(std::abs(sample.real()), std::abs(sample.imag()));
         if (0.99F * extent > d_peak)
@@ -149,12 +161,11 @@ std::vector<Sighting> BandSurvey::inspect(const SampleHistory& history, int64_t 
         std::transform(block.begin(), block.end(), power.begin(), power.begin(), std::plus());
         blocks += block.empty() ? 0 : 1;
     }
-    mark_above(power, inspection_threshold * d_noise * blocks);
 
+    const long most_bins = (3 * d_half_width + 1) / 2;
     std::vector<Fit> fits;
-    for (long bin = 0; bin < d_size; bin++)
-        if (2 * marked_around(bin) >= 3 * d_half_width)
-            fits.push_back(fit_shape(power, bin));
+    for (const long bin : centres_with(most_bins, power, inspection_threshold * d_noise * blocks))
+        fits.push_back(fit_shape(power, bin));
     std::sort(fits.begin(), fits.end(), [](Fit a, Fit b) { return a.contrast > b.contrast; });
 
     std::vector<Sighting> found;
@@ -193,4 +204,4 @@ std::optional<Sighting> BandSurvey::strongest_outside(double channel_hz) const
     return Sighting{ offset_of(*best), ratio_db(d_power_sum[*best], noise) };
 }
 
-} // namespace gr::hamnet70::phy
+} // namespace gr::hamnet70::search

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "recording_decoder.h"
+#include "decode/recording_decoder.h"
 
 namespace gr::hamnet70::app {
 

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/periodogram.h"
-#include "phy/sample_history.h"
+#include "search/periodogram.h"
+#include "search/sample_history.h"
 
 #include <optional>
 
-namespace gr::hamnet70::phy {
+namespace gr::hamnet70::search {
 
 /// Energy at some place in the band.
 struct Sighting {
@@ -31,10 +31,11 @@ public:
 
     BandSurvey(double sample_rate_hz, double symbol_rate_hz);
 
-    /// Whether any channel's width is above the noise at that sample.
+    /// False if the samples there are not held or not usable.
     bool glance(const SampleHistory& history, int64_t at);
-    /// The same for one channel, at the last glance.
+    /// Whether that channel was above the noise at the last glance. An inspection forgets it.
     bool is_lively(double offset_hz) const;
+    bool is_lively_anywhere() const;
 
     /// The signals that look like ours around that sample, strongest first.
     std::vector<Sighting> inspect(const SampleHistory& history, int64_t around);
@@ -51,12 +52,11 @@ private:
         float contrast;
     };
 
-    void update_statistics(std::span<const float> power);
-    void mark_above(std::span<const float> power, float threshold);
-    long marked_around(long bin) const;
+    void update_statistics();
+    std::vector<long> centres_with(long count, std::span<const float> power, float above) const;
     Fit fit_shape(std::span<const float> power, long bin) const;
     long bins(double symbol_rates) const;
-    long wrap(long bin) const { return bin & (d_size - 1); }
+    long wrap(long bin) const { return bin < 0 ? bin + d_size : bin < d_size ? bin : bin - d_size; }
     double offset_of(long bin) const { return static_cast<double>(bin - d_size / 2) * d_bin_hz; }
 
     double d_symbol_rate_hz;
@@ -64,8 +64,8 @@ private:
     double d_bin_hz;
     long d_half_width; ///< bins on each side of a channel's centre
     Periodogram d_periodogram;
-    Samples d_block;
-    std::vector<int> d_marked_before; ///< a running count of bins above a threshold, wrapped round
+    phy::Samples d_block;
+    std::span<const float> d_glanced;
     float d_noise = 0;
 
     uint64_t d_glances = 0;
@@ -76,4 +76,4 @@ private:
     uint64_t d_at_peak = 0;
 };
 
-} // namespace gr::hamnet70::phy
+} // namespace gr::hamnet70::search

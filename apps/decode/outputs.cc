@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "decode_outputs.h"
+#include "decode/outputs.h"
 
 #include "command.h"
 #include "common/text.h"
-#include "diagnosis.h"
+#include "decode/diagnosis.h"
+#include "decode/plot.h"
 #include "frame_summary.h"
 #include "io/pcapng.h"
 #include "io/recording_name.h"
-#include "plot.h"
 #include "units.h"
 
 #include <cmath>
@@ -69,6 +69,9 @@ void DecodeOutputs::refuse_clashes() const
                 throw UsageError(
                     fmt::format("{} and {} would write to the same file", other->first, name));
     }
+    if (!io::AnnotationWriter::may_write(d_settings.annotations))
+        throw UsageError(fmt::format("--annotate would overwrite {}; name a new file",
+                                     printable(d_settings.annotations)));
     if (d_settings.pcap == "-" && ::isatty(STDOUT_FILENO) == 1)
         throw UsageError("--pcap - would write to a terminal; give a file name or a pipe");
 }

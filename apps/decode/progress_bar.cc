@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "progress_bar.h"
+#include "decode/progress_bar.h"
 
 #include "units.h"
 

@@ -5,13 +5,13 @@
 
 #include <memory>
 
-namespace gr::hamnet70::phy {
+namespace gr::hamnet70::search {
 
 /// The power spectrum of one Hann-windowed block. White noise of power 1 gives 1 in every bin.
 class Periodogram
 {
 public:
-    /// The size is even.
+    /// The size is even. FFTW allows one thread at a time to make or destroy these.
     explicit Periodogram(size_t size);
     ~Periodogram();
 
@@ -19,7 +19,7 @@ public:
 
     /// Bin size() / 2 is the centre. Empty if a sample is not finite or is absurdly large.
     /// Valid until the next call.
-    std::span<const float> measure(SampleView block);
+    std::span<const float> measure(phy::SampleView block);
 
 private:
     struct Transform;
@@ -28,4 +28,4 @@ private:
     std::unique_ptr<Transform> d_transform;
 };
 
-} // namespace gr::hamnet70::phy
+} // namespace gr::hamnet70::search

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/band_survey.h"
 #include "phy/tuned_receiver.h"
+#include "search/band_survey.h"
 
 #include <list>
 
-namespace gr::hamnet70::phy {
+namespace gr::hamnet70::search {
 
 struct FinderConfig {
-    double sample_rate_hz = default_sample_rate_hz;
-    double symbol_rate_hz = default_symbol_rate_hz;
+    double sample_rate_hz = phy::default_sample_rate_hz;
+    double symbol_rate_hz = phy::default_symbol_rate_hz;
     std::optional<double> offset_hz; ///< nothing: anywhere in the band
     std::optional<bool> swapped;     ///< nothing: either way
     /// The longest time to listen on after the first frame, when the offset is sought.
@@ -19,7 +19,7 @@ struct FinderConfig {
     double history_s = 0;
 
     /// What the caller's own receiver should try meanwhile.
-    Channel first_guess() const;
+    phy::Channel first_guess() const;
 };
 
 /// Finds the offset of a recording's signal, whether its I and Q are swapped, or both.
@@ -34,11 +34,11 @@ public:
     explicit ChannelFinder(const FinderConfig& config);
 
     /// Says whether the caller's receiver, tuned to first_guess(), saw a preamble in the samples.
-    void process(SampleView samples, bool preamble_seen);
+    void process(phy::SampleView samples, bool preamble_seen);
     void finish();
 
     /// With a given offset, only ever something other than the first guess.
-    const std::optional<Channel>& found() const { return d_found; }
+    const std::optional<phy::Channel>& found() const { return d_found; }
     const SampleHistory& history() const { return d_history; }
 
     const BandSurvey& survey() const { return d_survey; }
@@ -48,21 +48,21 @@ public:
 
 private:
     struct Trial {
-        Channel channel;
-        std::unique_ptr<TunedReceiver> receiver; ///< none while a barren place rests
+        phy::Channel channel;
+        std::unique_ptr<phy::TunedReceiver> receiver; ///< none while a barren place rests
         int64_t start;
         int64_t fed_until;
         int64_t deadline;
     };
     struct Heard {
-        Channel carrier;
+        phy::Channel carrier;
         double level_dbfs;
     };
 
     void survey_until(int64_t end);
     void follow_up(const Sighting& sighting, int64_t at);
     void try_position(double position_hz, int64_t from);
-    void try_channel(const Channel& channel, int64_t from);
+    void try_channel(const phy::Channel& channel, int64_t from);
     void run_trials();
     bool keep_running(Trial& trial) const;
     void decide();
@@ -73,14 +73,14 @@ private:
     std::vector<double> d_watched_hz; ///< where a swapped signal would lie, given the offset
     SampleHistory d_history;
     BandSurvey d_survey;
-    int64_t d_next_glance = 0;
+    int64_t d_glances = 0;
     double d_credit_symbols;
     std::list<Trial> d_trials;
     std::vector<Heard> d_heard;
     int64_t d_first_heard = 0;
-    std::optional<Channel> d_found;
+    std::optional<phy::Channel> d_found;
     std::optional<Sighting> d_inside;
     std::optional<Sighting> d_outside;
 };
 
-} // namespace gr::hamnet70::phy
+} // namespace gr::hamnet70::search

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/recording.h"
-#include "phy/channel_finder.h"
+#include "search/channel_finder.h"
 
 namespace gr::hamnet70::app {
 
@@ -48,7 +48,7 @@ public:
     const phy::Channel& channel() const { return d_channel; }
     double sample_at(double time_s) const;
     /// Gone once a frame has been decoded.
-    const phy::ChannelFinder* finder() const { return d_finder.get(); }
+    const search::ChannelFinder* finder() const { return d_finder.get(); }
 
     double seconds_read() const { return time_of(d_position); }
     phy::ReceiverCounters counters() const;
@@ -75,7 +75,7 @@ private:
     double d_stretch_start_s = 0;
     phy::Channel d_channel;
     std::unique_ptr<phy::TunedReceiver> d_receiver; ///< none while the channel is out of reach
-    std::unique_ptr<phy::ChannelFinder> d_finder;
+    std::unique_ptr<search::ChannelFinder> d_finder;
     phy::ReceiverCounters d_earlier_counters;
     bool d_any_stretch_usable = false;
     std::string d_obstacle; ///< why a stretch was skipped

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "diagnosis.h"
+#include "decode/diagnosis.h"
 
 #include "units.h"
 
@@ -13,7 +13,7 @@ using Findings = std::vector<std::string>;
 
 void explain_level(const RecordingDecoder& decoder, Findings& findings)
 {
-    const phy::LevelReport level = decoder.finder()->survey().level();
+    const search::LevelReport level = decoder.finder()->survey().level();
     const io::SampleFormat& format = decoder.recording().segment().format;
     if (const uint64_t bad = decoder.counters().bad_samples; bad > 0)
         findings.push_back(
@@ -38,13 +38,13 @@ void explain_level(const RecordingDecoder& decoder, Findings& findings)
 
 void explain_band(const RecordingDecoder& decoder, Findings& findings)
 {
-    const phy::ChannelFinder& finder = *decoder.finder();
+    const search::ChannelFinder& finder = *decoder.finder();
     const double step_hz = decoder.settings().symbol_rate_hz / 100;
-    const auto offset_of = [&](const phy::Sighting& seen) {
+    const auto offset_of = [&](const search::Sighting& seen) {
         const phy::Channel channel{ seen.offset_hz, decoder.channel().swapped };
         return std::round(channel.offset_hz() / step_hz) * step_hz;
     };
-    const auto place_of = [&](const phy::Sighting& seen) {
+    const auto place_of = [&](const search::Sighting& seen) {
         return fmt::format("{}, {:.0f} dB above the noise", signed_hz(offset_of(seen)),
                            seen.above_noise_db);
     };
