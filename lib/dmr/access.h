@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dmr/policy.h"
+
+#include <string>
+
+namespace gr::hamnet70::dmr {
+
+/// Picks repeaters by any of id, range of ids, or callsign.
+struct Match {
+    std::vector<RepeaterId> ids; ///< sorted
+    std::vector<std::pair<RepeaterId, RepeaterId>> id_ranges;
+    std::vector<std::string> callsigns; ///< upper case, with * for any text
+
+    /// An empty callsign is one that is not known, and matches nothing.
+    bool matches(RepeaterId id, const std::string& callsign) const;
+};
+
+struct Rule {
+    std::string name;
+    Match match;
+    std::string passphrase;
+    Policy policy;
+    bool trusted = false;
+};
+
+struct Ban {
+    std::string name;
+    Match match;
+    std::string reason;
+};
+
+/// Who may log in, and with what policy.
+struct Access {
+    std::vector<Ban> blacklist;
+    std::vector<Rule> patterns; ///< the first that matches counts
+    std::optional<Rule> fallback;
+
+    const Ban* ban_for(RepeaterId id, const std::string& callsign) const;
+    const Rule* rule_for(RepeaterId id, const std::string& callsign) const;
+
+    /// The rules that could turn out to apply, while a login has not yet given its callsign.
+    std::vector<const Rule*> possible_rules(RepeaterId id) const;
+};
+
+} // namespace gr::hamnet70::dmr

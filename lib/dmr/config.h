@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common/time.h"
+#include "dmr/access.h"
+#include "dmr/endpoint.h"
+#include "dmr/log.h"
+
+namespace gr::hamnet70::dmr {
+
+struct Timing {
+    Duration stream_timeout = seconds(2);
+    Duration hang_time = seconds(10);
+    Duration user_lifetime = seconds(600);
+    Duration ping_timeout = seconds(90);
+};
+
+struct LogSettings {
+    LogLevel console_level = LogLevel::info;
+    LogLevel file_level = LogLevel::debug;
+    std::string file; ///< none if empty
+};
+
+struct Config {
+    std::vector<Endpoint> listen; ///< at most one for each of IPv4 and IPv6
+    Timing timing;
+    LogSettings logging;
+    Access access;
+    /// One sentence for each key that is ignored.
+    std::vector<std::string> warnings;
+};
+
+/// Reads HBlink4's JSON. Throws std::runtime_error with the place of a mistake: line and column, or
+/// the path of the key. No message quotes a passphrase.
+Config parse_config(std::string_view text);
+
+} // namespace gr::hamnet70::dmr

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dmr/config.h"
+#include "dmr/homebrew_message.h"
+#include "dmr/pending_logins.h"
+
+#include <map>
+
+namespace gr::hamnet70::dmr {
+
+/// The master's side of the HomeBrew protocol: logins, options, pings and closing.
+/// It knows which repeater is at which address, and leaves routing to whoever takes its frames.
+class HomebrewServer
+{
+public:
+    struct Callbacks {
+        std::function<void(const Endpoint&, ByteView)> send;
+        /// After a login, and after each change of options.
+        std::function<void(RepeaterId, const Policy&)> on_policy;
+        std::function<void(RepeaterId, Time)> on_logout;
+        /// Only from the address and port that logged in under the frame's repeater id.
+        std::function<void(const Frame&, Time)> on_frame;
+    };
+
+    HomebrewServer(const Config& config, const Seed& seed, Log log, Callbacks callbacks);
+
+    void receive(const Endpoint& from, ByteView datagram, Time now);
+
+    /// Sends the frame under that repeater's id, or counts it as a drop if it is not logged in.
+    void send_frame(Frame frame, RepeaterId to);
+
+    /// Tells every repeater that the server is closing, and logs it out.
+    void close(Time now);
+
+    void advance(Time now);
+    Time next_deadline() const { return d_sessions.next_expiry(); }
+
+    std::map<std::string, uint64_t> counters() const;
+
+private:
+    struct Session {
+        Endpoint endpoint;
+        const Rule* rule = nullptr;
+    };
+    enum Count {
+        frames_in,
+        frames_out,
+        logins,
+        refused_logins,
+        rate_limited,
+        timeouts,
+        malformed,
+        not_logged_in,
+        counts
+    };
+
+    void begin_login(const Endpoint& from, RepeaterId id, Time now);
+    void authenticate(const Endpoint& from, const Request& request, Time now);
+    void configure(const Endpoint& from, const Request& request, Time now);
+    void serve_session(const Endpoint& from, const Request& request, Time now);
+    void set_options(const Session& session, const Request& request);
+    void refuse(const Endpoint& from, RepeaterId id, std::string_view reason, Time now);
+    void log_out(RepeaterId id, std::string_view reason, Time now);
+    Session* hear(const Endpoint& from, RepeaterId id, Time now);
+
+    const Access d_access;
+    Log d_log;
+    Callbacks d_callbacks;
+    PendingLogins d_pending;
+    AgingMap<RepeaterId, Session> d_sessions;
+    Time d_log_quiet_at = Time::min();
+    std::array<uint64_t, counts> d_counts{};
+};
+
+} // namespace gr::hamnet70::dmr
