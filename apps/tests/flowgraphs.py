@@ -63,10 +63,10 @@ class RadioRig:
         wait_until(lambda: self.counter("samples_received") >= goal, "samples")
         return self
 
-    def wait_for_bursts(self, count, threshold=0.05):
+    def wait_for_bursts(self, count, start=0, threshold=0.05):
         """Returns the bursts heard, once there are so many and the last has ended."""
         def complete():
-            samples = self.heard()
+            samples = self.heard()[start:]
             bursts = loud_stretches(samples, threshold)
             return len(bursts) >= count and abs(samples[-1]) < threshold and bursts
         return wait_until(complete, f"{count} bursts")

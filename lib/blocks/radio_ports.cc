@@ -14,7 +14,7 @@ class RadioPorts::Sink : public gr::sync_block
 {
 public:
     Sink(const std::string& name, std::shared_ptr<RadioPorts> ports)
-        : gr::sync_block(name, sample_streams(1), sample_streams(0)),
+        : gr::sync_block(name, complex_stream(), no_streams()),
           d_ports(std::move(ports)),
           d_collector(static_cast<size_t>(d_ports->d_config.max_burst_s * sample_rate_hz()),
                       [this](phy::SampleView burst, Outcome outcome) { send(burst, outcome); })
@@ -40,7 +40,7 @@ public:
             }
             announce(tag.value);
         }
-        d_ports->count("samples_outside_bursts", d_collector.add(samples));
+        d_ports->d_counters.add("samples_outside_bursts", d_collector.add(samples));
         return d_ports->failure().empty() ? static_cast<int>(samples.size()) : WORK_DONE;
     }
 
@@ -56,18 +56,19 @@ private:
         else if (pmt::is_uint64(length) && pmt::to_uint64(length) > 0)
             d_collector.announce(pmt::to_uint64(length));
         else
-            d_ports->count("bad_length_tags");
+            d_ports->d_counters.drop("bad_length_tags", *d_logger,
+                                     "a packet_len tag that is no positive integer");
     }
 
     void send(phy::SampleView burst, Outcome outcome)
     {
         if (outcome == Outcome::cut) {
-            d_ports->count("bursts_cut");
+            d_ports->d_counters.add("bursts_cut");
             d_logger->warn("the watchdog ends a burst after {:g} s", d_ports->d_config.max_burst_s);
         }
         const bool sent = outcome != Outcome::unfinished &&
                           d_ports->attempt(*d_logger, [&] { d_ports->d_device->transmit(burst); });
-        d_ports->count(sent ? "bursts_sent" : "bursts_dropped");
+        d_ports->d_counters.add(sent ? "bursts_sent" : "bursts_dropped");
         const double duration_s = sent ? static_cast<double>(burst.size()) / sample_rate_hz() : 0;
         message_port_pub(d_tx_done, Metadata().set_number("duration_s", duration_s).dict());
     }
@@ -83,7 +84,7 @@ class RadioPorts::Source : public gr::sync_block
 {
 public:
     Source(const std::string& name, std::shared_ptr<RadioPorts> ports)
-        : gr::sync_block(name, sample_streams(0), sample_streams(1)), d_ports(std::move(ports))
+        : gr::sync_block(name, no_streams(), complex_stream()), d_ports(std::move(ports))
     {
     }
 
@@ -115,7 +116,7 @@ public:
         const size_t count = std::min<size_t>(room, d_pending.size() - d_taken);
         std::copy_n(&d_pending[d_taken], count, static_cast<phy::Sample*>(outputs[0]));
         d_taken += count;
-        d_ports->count("samples_received", count);
+        d_ports->d_counters.add("samples_received", count);
         return static_cast<int>(count);
     }
 
@@ -151,9 +152,6 @@ private:
 RadioPorts::RadioPorts(std::shared_ptr<io::RadioDevice> device, const RadioPortsConfig& config)
     : d_device(std::move(device)), d_config(config)
 {
-    for (const char* name : { "bursts_sent", "bursts_cut", "bursts_dropped", "bad_length_tags",
-                              "samples_outside_bursts", "samples_received" })
-        d_counters[name] = 0;
 }
 
 void RadioPorts::wire(const std::shared_ptr<RadioPorts>& ports, gr::hier_block2& block)
@@ -170,8 +168,7 @@ void RadioPorts::wire(const std::shared_ptr<RadioPorts>& ports, gr::hier_block2&
 io::RadioCounters RadioPorts::counters() const
 {
     io::RadioCounters all = d_device->counters();
-    const std::lock_guard lock(d_mutex);
-    all.insert(d_counters.begin(), d_counters.end());
+    all.merge(d_counters.values());
     return all;
 }
 
@@ -212,16 +209,12 @@ bool RadioPorts::attempt(gr::logger& logger, const std::function<void()>& action
         if (const std::lock_guard lock(d_mutex); std::exchange(d_running, false)) {
             d_failure = printable(error.what());
             logger.error("{:s}", d_failure);
+            if (d_config.on_failure)
+                d_config.on_failure();
         }
         d_device->stop();
         return false;
     }
-}
-
-void RadioPorts::count(const char* counter, uint64_t amount)
-{
-    const std::lock_guard lock(d_mutex);
-    d_counters[counter] += amount;
 }
 
 } // namespace gr::hamnet70

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/counters.h"
+#include "blocks/streams.h"
 #include "io/radio_device.h"
 
 #include <gnuradio/hier_block2.h>
@@ -11,16 +13,11 @@ namespace gr::hamnet70 {
 /// How often a source that waits for samples looks whether its flowgraph has stopped.
 inline constexpr Duration stop_check_interval = seconds(0.05);
 
-/// No stream, or one of complex samples.
-inline gr::io_signature::sptr sample_streams(int count)
-{
-    return gr::io_signature::make(count, count, count > 0 ? sizeof(phy::Sample) : 0);
-}
-
 struct RadioPortsConfig {
     double sample_rate_hz = 0;
     double max_burst_s = 0; ///< a longer burst is cut off
     bool receive_only = false;
+    std::function<void()> on_failure; ///< may be empty
 };
 
 /// The inside of a transceiver block: a sink and a source that share one radio. They are two
@@ -44,15 +41,19 @@ private:
     void stop();
     /// Runs the action; if it throws, turns the radio off for good and returns false.
     bool attempt(gr::logger& logger, const std::function<void()>& action);
-    void count(const char* counter, uint64_t amount = 1);
 
     const std::shared_ptr<io::RadioDevice> d_device;
     const RadioPortsConfig d_config;
+    Counters d_counters{ "bursts_sent",
+                         "bursts_cut",
+                         "bursts_dropped",
+                         "bad_length_tags",
+                         "samples_outside_bursts",
+                         "samples_received" };
 
     mutable std::mutex d_mutex;
     bool d_running = false;
     std::string d_failure;
-    io::RadioCounters d_counters;
 };
 
 /// A public transceiver block over any radio.
@@ -63,7 +64,8 @@ public:
     TransceiverOf(const std::string& name,
                   std::shared_ptr<io::RadioDevice> device,
                   const RadioPortsConfig& config)
-        : gr::hier_block2(name, sample_streams(config.receive_only ? 0 : 1), sample_streams(1)),
+        : gr::hier_block2(
+              name, config.receive_only ? no_streams() : complex_stream(), complex_stream()),
           d_ports(std::make_shared<RadioPorts>(std::move(device), config))
     {
         RadioPorts::wire(d_ports, *this);

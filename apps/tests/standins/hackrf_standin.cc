@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The part of libhackrf that needs a device. LD_PRELOAD puts it before the real library.
+#include "hackrf_model.h"
+
+using gr::hamnet70::standin::setting;
+
+struct hackrf_device : gr::hamnet70::standin::HackrfModel {
+};
+
+int hackrf_init() { return HACKRF_SUCCESS; }
+int hackrf_exit() { return HACKRF_SUCCESS; }
+
+int hackrf_open_by_serial(const char* const desired_serial_number, hackrf_device** device)
+{
+    if (desired_serial_number != nullptr && !setting("SERIAL").ends_with(desired_serial_number))
+        return HACKRF_ERROR_NOT_FOUND;
+    try {
+        *device = new hackrf_device;
+        return HACKRF_SUCCESS;
+    } catch (const std::exception&) {
+        return HACKRF_ERROR_NOT_FOUND;
+    }
+}
+
+int hackrf_close(hackrf_device* device)
+{
+    const int result = device->stop();
+    delete device;
+    return result;
+}
+
+int hackrf_start_rx(hackrf_device* device, hackrf_sample_block_cb_fn callback, void* rx_ctx)
+{
+    return device->start(hackrf_device::Mode::rx, callback, rx_ctx);
+}
+
+int hackrf_start_tx(hackrf_device* device, hackrf_sample_block_cb_fn callback, void* tx_ctx)
+{
+    return device->start(hackrf_device::Mode::tx, callback, tx_ctx);
+}
+
+int hackrf_stop_rx(hackrf_device* device) { return device->stop(); }
+int hackrf_stop_tx(hackrf_device* device) { return device->stop(); }
+
+int hackrf_enable_tx_flush(hackrf_device* device, hackrf_flush_cb_fn callback, void* flush_ctx)
+{
+    return device->request([&] {
+        device->flush_callback = callback;
+        device->flush_context = flush_ctx;
+    });
+}
+
+int hackrf_is_streaming(hackrf_device* device)
+{
+    const std::lock_guard lock(device->mutex);
+    return device->streaming ? HACKRF_TRUE : HACKRF_ERROR_STREAMING_STOPPED;
+}
+
+int hackrf_set_sample_rate(hackrf_device* device, const double freq_hz)
+{
+    return device->request([&] {
+        device->rate_hz = freq_hz;
+        device->filter_hz = static_cast<uint32_t>(0.75 * freq_hz);
+    });
+}
+
+int hackrf_set_baseband_filter_bandwidth(hackrf_device* device, const uint32_t bandwidth_hz)
+{
+    return device->request([&] { device->filter_hz = bandwidth_hz; });
+}
+
+int hackrf_set_freq(hackrf_device* device, const uint64_t freq_hz)
+{
+    return device->request([&] { device->frequency_hz = freq_hz; });
+}
+
+int hackrf_set_amp_enable(hackrf_device* device, const uint8_t value)
+{
+    return device->request([&] { device->amp = value != 0; });
+}
+
+int hackrf_set_lna_gain(hackrf_device* device, uint32_t value)
+{
+    return device->request([&] { device->lna_db = value; });
+}
+
+int hackrf_set_vga_gain(hackrf_device* device, uint32_t value)
+{
+    return device->request([&] { device->vga_db = value; });
+}
+
+int hackrf_set_txvga_gain(hackrf_device* device, uint32_t value)
+{
+    return device->request([&] { device->tx_db = value; });
+}

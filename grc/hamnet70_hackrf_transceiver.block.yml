@@ -1,0 +1,150 @@
+id: hamnet70_hackrf_transceiver
+label: HackRF Transceiver
+category: '[Hamnet70]/Radios'
+flags: [python, throttle]
+
+parameters:
+- id: receive_only
+  label: Direction
+  dtype: enum
+  options: ['False', 'True']
+  option_labels: [Transmit and receive, Receive only]
+  hide: part
+- id: frequency
+  label: Frequency (Hz)
+  dtype: real
+  default: 0
+- id: callsign
+  label: Callsign
+  dtype: string
+  default: N0CALL
+  hide: ${ 'all' if receive_only == 'True' else 'none' }
+- id: serial
+  label: Serial Number
+  dtype: string
+  default: ''
+  hide: ${ 'none' if serial else 'part' }
+- id: lna_gain
+  label: RX LNA Gain (dB)
+  dtype: int
+  default: 16
+- id: vga_gain
+  label: RX VGA Gain (dB)
+  dtype: int
+  default: 16
+- id: rx_amp
+  label: RX Amplifier
+  dtype: enum
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: part
+- id: tx_gain
+  label: TX Gain (dB)
+  dtype: int
+  default: 0
+  hide: ${ 'all' if receive_only == 'True' else 'none' }
+- id: tx_amp
+  label: TX Amplifier
+  dtype: enum
+  options: ['False', 'True']
+  option_labels: ['Off', 'On']
+  hide: ${ 'all' if receive_only == 'True' else 'part' }
+- id: sample_rate
+  label: Sample Rate (Hz)
+  dtype: real
+  default: 400e3
+  hide: part
+- id: symbol_rate
+  label: Symbol Rate (Hz)
+  dtype: real
+  default: 100e3
+  hide: part
+- id: ppm
+  label: Crystal Error (ppm)
+  category: Radio
+  dtype: real
+  default: 0
+  hide: part
+- id: device_rate
+  label: Device Rate (Hz)
+  category: Radio
+  dtype: real
+  default: 0
+  hide: part
+- id: tuning_offset
+  label: Tuning Offset (Hz)
+  category: Radio
+  dtype: real
+  default: 0
+  hide: part
+- id: max_burst_s
+  label: Longest Burst (s)
+  category: Radio
+  dtype: real
+  default: 0
+  hide: ${ 'all' if receive_only == 'True' else 'part' }
+- id: allow_out_of_band
+  label: Outside 70 cm
+  category: Radio
+  dtype: enum
+  options: ['False', 'True']
+  option_labels: [Refuse to transmit, Transmit]
+  hide: ${ 'all' if receive_only == 'True' else 'part' }
+
+inputs:
+- {label: tx, domain: stream, dtype: complex, hide: '${ receive_only == "True" }'}
+
+outputs:
+- {label: rx, domain: stream, dtype: complex}
+- {id: tx_done, domain: message, optional: true, hide: '${ receive_only == "True" }'}
+
+asserts:
+- ${ frequency >= 0 }
+- ${ sample_rate >= 2 * symbol_rate > 0 }
+- ${ -200 <= ppm <= 200 }
+- ${ device_rate >= 0 and tuning_offset >= 0 and max_burst_s >= 0 }
+- ${ lna_gain in range(0, 41, 8) }
+- ${ vga_gain in range(0, 63, 2) }
+- ${ 0 <= tx_gain <= 47 }
+
+templates:
+  imports: from gnuradio import hamnet70
+  make: |-
+    hamnet70.hackrf_transceiver(
+        frequency=${frequency},
+        callsign=${callsign},
+        serial=${serial},
+        lna_gain=${lna_gain},
+        vga_gain=${vga_gain},
+        tx_gain=${tx_gain},
+        rx_amp=${rx_amp},
+        tx_amp=${tx_amp},
+        receive_only=${receive_only},
+        allow_out_of_band=${allow_out_of_band},
+        sample_rate=${sample_rate},
+        symbol_rate=${symbol_rate},
+        device_rate=${device_rate},
+        ppm=${ppm},
+        tuning_offset=${tuning_offset},
+        max_burst_s=${max_burst_s})
+
+documentation: |-
+  A HackRF that receives, and switches to transmit for each burst. It drives libhackrf itself, so every burst airs whole and without leading silence.
+
+  More than -5 dBm at its input can destroy a HackRF: put attenuators in any cable between two radios.
+
+  Serial Number: its last digits; empty takes the first HackRF.
+  Gains: LNA 0 to 40 in steps of 8, VGA 0 to 62 in steps of 2, TX 0 to 47. Each amplifier adds about 11 dB.
+  Frequency: the centre of the channel. It must be given, and to transmit the signal must lie within 420 to 450 MHz.
+  Callsign: yours. A placeholder such as N0CALL is refused when the flowgraph starts.
+  Sample Rate: of the block's ports, the same as the Transmitter's and the Receiver's.
+  Crystal Error: how fast the radio's crystal runs.
+  Device Rate: the radio's own sample rate; 0 chooses 8 MS/s.
+  Tuning Offset: the distance of the oscillator, and so of its leak and DC spike, from the channel; 0 chooses 300 kHz.
+  Longest Burst: the watchdog cuts off a longer one; 0 chooses 5 s.
+
+  tx: bursts that begin with a packet_len tag, from the Transmitter.
+  rx: received samples, for the Receiver. They pause during a burst; an rx_time tag follows each break.
+  tx_done: a dictionary (duration_s) for each burst, when it has left the antenna. Connect it to the MAC.
+
+file_format: 1
