@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-hamnet70_glob(sources *.cc commands/*.cc)
+hamnet70_glob(sources *.cc commands/*.cc demo/*.cc)
 add_executable(hamnet70 ${sources})
 target_include_directories(hamnet70 PRIVATE .)
 target_link_libraries(hamnet70 PRIVATE gnuradio-hamnet70 hamnet70_io Boost::program_options)

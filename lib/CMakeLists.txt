@@ -15,7 +15,7 @@ target_compile_options(hamnet70_phy PRIVATE -fno-math-errno -fno-trapping-math -
 
 if(NOT HAMNET70_CORES_ONLY)
     hamnet70_library(io ${cores} gnuradio::gnuradio-pmt tomlplusplus::tomlplusplus Threads::Threads
-                     PkgConfig::archive PkgConfig::hackrf PkgConfig::mnl PkgConfig::sndfile)
+                     PkgConfig::archive PkgConfig::hackrf PkgConfig::mnl)
 endif()
 
 if(HAMNET70_FUZZ)

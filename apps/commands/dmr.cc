@@ -122,7 +122,7 @@ int serve_dmr(Options& options)
     return 0;
 }
 
-const CommandRegistration registration({ "dmr", "route DMR calls between HomeBrew repeaters",
+const CommandRegistration registration({ "dmr", "Route DMR calls between HomeBrew repeaters",
                                          serve_dmr });
 
 } // namespace

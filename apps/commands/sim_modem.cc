@@ -60,7 +60,7 @@ int sim_modem(Options& options)
     return 0;
 }
 
-const CommandRegistration registration({ "sim modem", "measure frame loss in white noise",
+const CommandRegistration registration({ "sim modem", "Measure frame loss in white noise",
                                          sim_modem });
 
 } // namespace

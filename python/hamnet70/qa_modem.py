@@ -2,75 +2,18 @@
 """The complete blocks and the stages, in flowgraphs."""
 
 import random
-import time
 import unittest
 
 import numpy as np
 import pmt
 from gnuradio import blocks, channels, gr, hamnet70
 
+from message_graphs import MALFORMED, Graph, pdu, post
+
 # A beacon at each stage, from an independent model.
 FRAME = bytes.fromhex("34005bbc3961ffff00ce8a")
 WHITENED = bytes.fromhex("cb87e3e58ec033db5790c1")
 CODED = bytes.fromhex("e17f761bad0a67c91a05287e2416f1cc")
-
-MALFORMED = [
-    pmt.PMT_NIL,
-    pmt.intern("text"),
-    pmt.cons(pmt.from_long(1), pmt.init_u8vector(3, [1, 2, 3])),
-    pmt.cons(pmt.cons(pmt.cons(pmt.PMT_T, pmt.PMT_T), pmt.PMT_T), pmt.init_u8vector(1, [1])),
-    pmt.cons(pmt.PMT_NIL, pmt.init_s16vector(2, [1, 2])),
-]
-
-
-def pdu(data, **keys):
-    return pmt.cons(pmt.to_pmt(keys), pmt.init_u8vector(len(data), list(data)))
-
-
-def post(block, *messages):
-    for message in messages:
-        block.to_basic_block()._post(pmt.intern("in"), message)
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.005)
-
-
-class Graph(gr.top_block):
-    """Keeps its blocks alive, and collects what leaves one message port."""
-
-    def __init__(self):
-        super().__init__()
-        self.kept = []
-        self.store = blocks.message_debug()
-
-    def chain(self, *stages):
-        self.kept += stages
-        for source, sink in zip(stages, stages[1:]):
-            self.msg_connect(source, "out", sink, "in")
-
-    def collect(self, block, port="out"):
-        self.msg_connect(block, port, self.store, "store")
-
-    def messages(self):
-        return [self.store.get_message(i) for i in range(self.store.num_messages())]
-
-    def frames(self):
-        return [bytes(pmt.u8vector_elements(pmt.cdr(message))) for message in self.messages()]
-
-    def run_until(self, condition):
-        self.start()
-        try:
-            wait_for(condition)
-        finally:
-            self.stop()
-            self.wait()
-
-    def run_for_messages(self, count):
-        self.run_until(lambda: self.store.num_messages() >= count)
 
 
 def complete_transmitter(graph):

@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The DMR server as a program: over both IP versions, and across the radio link."""
+
+import json
+import os
+import pathlib
+import re
+import subprocess
+import sys
+import unittest
+
+import repeater
+from harness import DIGIPEATER_IPV4, PROGRAM, SystemTest, run, wait_until
+
+LOOPBACK = {"bind_ipv4": "127.0.0.1", "port_ipv4": 0, "bind_ipv6": "::1", "port_ipv6": 0}
+
+
+class DmrSite(SystemTest):
+    def start_server(self, settings, namespace=None):
+        path = self.folder / "dmr.json"
+        path.write_text(repeater.config(**settings))
+        server = self.start(PROGRAM, "dmr", "--config", path, namespace=namespace)
+        return server.wait_for("listening")
+
+    def start_site(self):
+        """A server at a digipeater, and a client station that is sending as fast as it can."""
+        air = self.start_air("--esn0", 22, "--cfo", 3000)
+        self.hill = self.start_station("digipeater", "N0DIGI", air.radio()).namespace
+        self.home = self.start_station("client", "N0CALL", air.radio()).namespace
+        self.home.wait_for_ping(DIGIPEATER_IPV4)
+        self.start_server({}, self.hill)
+        self.start("iperf3", "--server", "--forceflush", namespace=self.hill).wait_for("listening")
+        self.bulk = self.start("iperf3", "--client", DIGIPEATER_IPV4, "--time", 600,
+                               "--forceflush", namespace=self.home).wait_for("1.00-2.0")
+
+    def relay_call(self, frames, number, talker, listener):
+        """What a repeater in one namespace hears of a call from the other."""
+        def start(action, namespace, repeater_id):
+            return self.start(sys.executable, repeater.__file__, action, DIGIPEATER_IPV4,
+                              repeater_id, frames, namespace=namespace).wait_for("logged in")
+        hearing = start("listen", listener, 2 * number)
+        self.assertEqual(start("talk", talker, 2 * number + 1).wait(), 0)
+        self.assertEqual(hearing.wait(), 0)
+        return hearing.json_lines()[0]
+
+
+class Dmr(DmrSite):
+    def connect(self, host, port, repeater_id):
+        client = repeater.Repeater(host, int(port), repeater_id)
+        self.addCleanup(client.socket.close)
+        return client.log_in()
+
+    def test_a_call_crosses_from_ipv4_to_ipv6_with_events_log_and_goodbye(self):
+        log = self.folder / "logs" / "dmr.log"
+        server = self.start_server({**LOOPBACK, "stream_hang_time": 0.1,
+                                    "logging": {"file": str(log)}}).wait_for("[::1]")
+        ports = re.findall(r"listening on \S+:(\d+)", server.stderr())
+        talker, listener = self.connect("127.0.0.1", ports[0], 1), self.connect("::1", ports[1], 2)
+        for frame in repeater.call(1, 5):
+            talker.socket.send(frame[:53])
+        self.assertEqual([listener.socket.recv(100) for _ in range(5)], repeater.call(2, 5))
+        server.wait_for("hang_time_expired")
+        self.assertEqual(server.stop(), 0)
+        self.assertEqual(listener.socket.recv(100), b"MSTCL\0\0\0\2")
+        self.assertEqual([(event["event"], event["repeater_id"]) for event in server.json_lines()],
+                         [("stream_start", 1), ("stream_end", 1), ("stream_end", 2),
+                          ("hang_time_expired", 1)])
+        self.assertIn("DEBUG - RX hang time completed on repeater 1 slot 1", log.read_text())
+        self.assertNotIn("DEBUG", server.stderr())
+
+    def test_it_answers_from_the_address_that_was_called(self):
+        namespace = self.namespace()
+        self.start_server({}, namespace)
+        client = namespace.run(sys.executable, repeater.__file__, "talk", "127.0.0.9", 1, 2)
+        self.assertEqual(client.returncode, 0, client.stderr)
+
+    def test_a_reader_that_stalls_does_not_stop_the_calls(self):
+        path = self.folder / "dmr.json"
+        path.write_text(repeater.config(**LOOPBACK))
+        with subprocess.Popen([PROGRAM, "dmr", "--config", path], text=True,
+                              stdout=subprocess.PIPE, stderr=subprocess.PIPE) as server:
+            try:
+                port = server.stderr.readline().rpartition(":")[2]
+                talker, listener = (self.connect("127.0.0.1", port, number) for number in (1, 2))
+                for stream_id in range(2000):
+                    talker.socket.send(repeater.dmrd(1, 0, 0x22, stream_id=stream_id))
+                    self.assertEqual(listener.socket.recv(100)[16:20], stream_id.to_bytes(4, "big"))
+            finally:
+                server.terminate()
+            self.assertEqual(server.wait(90), 0)
+
+    def test_configs_saved_on_windows_are_read_and_mistakes_placed(self):
+        example = pathlib.Path(os.environ["HAMNET70_SOURCE"], "examples", "dmr.json").read_text()
+        path = self.folder / "dmr.json"
+        for encoding in "utf-8", "utf-8-sig", "utf-16":
+            path.write_text(example, encoding, newline="\r\n")
+            checked = run(PROGRAM, "dmr", "--config", path, "--check")
+            self.assertIn("1 patterns, a default, 1 blacklist entries", checked.stdout)
+            self.assertEqual(checked.stderr, "")
+        path.write_text(json.dumps({"global": {"max_missed": "3"}}))
+        refused = run(PROGRAM, "dmr", "--config", path)
+        self.assertEqual(refused.returncode, 1)
+        self.assertIn("dmr.json: global.max_missed must be a whole number", refused.stderr)
+
+    def test_a_call_crosses_the_radio_link_whole_beside_a_tcp_transfer(self):
+        self.start_site()
+        heard = self.relay_call(80, 1, self.home, self.hill)
+        self.assertEqual([(number, dscp) for _, number, dscp in heard],
+                         [(number, 46) for number in range(80)])
+        reports = self.bulk.stdout().count("sec")
+        wait_until(lambda: self.bulk.stdout().count("sec") > reports, "the transfer to go on")
+
+
+if __name__ == "__main__":
+    unittest.main()
