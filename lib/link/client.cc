@@ -56,8 +56,8 @@ void Client::on_beacon(Address digipeater, Time now)
         return;
     if (d_connection) {
         const bool forgotten = seems_forgotten(now);
-        const bool has_news = d_connection->wants_turn() && !d_last_turn_had_data &&
-                              now - d_last_turn >= patience_with_news;
+        const bool has_news = (d_connection->wants_turn() || has_datagrams()) &&
+                              !d_last_turn_had_data && now - d_last_turn >= patience_with_news;
         if (d_connection->extended() && (forgotten || has_news) && d_contention.may_answer(now))
             schedule(Reply::reminder, now);
         if (d_connection->extended() || !forgotten)

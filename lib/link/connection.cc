@@ -83,6 +83,9 @@ void Connection::hear(const Frame& frame, const Signal& signal, Time now)
     d_last_heard = now;
     if (frame.type == FrameType::data && frame.dst == d_config.call)
         d_rx_modcod = signal.modcod;
+    if (frame.type == FrameType::connectionless &&
+        frame.payload[0] != connectionless_protocol::link_extension)
+        d_last_data = now; // a sender of datagrams wants prompt polls too
     if (!signal.esn0_db)
         return;
     // A long frame gives the better estimate.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::hamnet70::link {
 namespace {
@@ -15,6 +16,9 @@ constexpr unsigned max_doublings = 9;
 constexpr double usual_limit_s = 4;
 constexpr unsigned waits_at_usual_limit = 3;
 constexpr double longest_limit_s = 60;
+
+constexpr Duration longest_gap_in_train = seconds(0.7);
+constexpr Duration patience_in_train = seconds(10);
 
 constexpr Duration wait_after_refusal = seconds(5);
 
@@ -32,8 +36,12 @@ bool Contention::may_answer(Time now)
         d_skip_until =
             now + seconds(std::uniform_real_distribution(limit_s / 2, limit_s)(d_random));
     }
-    if (d_beacons_to_skip > 0 && now >= d_skip_until) {
+    const bool in_train = now - std::exchange(d_last_beacon, now) < longest_gap_in_train;
+    if (d_beacons_to_skip > 0 &&
+        now >= d_skip_until + (in_train ? patience_in_train : Duration())) {
+        // Any crowd has gone, and the few who are left can part within a short train.
         d_beacons_to_skip = 0;
+        d_failures = std::min(d_failures, 1U);
         d_waits_cut_short++;
     }
     if (d_beacons_to_skip == 0)

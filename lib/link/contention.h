@@ -29,6 +29,7 @@ private:
     unsigned d_waits_cut_short = 0;
     uint64_t d_beacons_to_skip = 0;
     Time d_skip_until;
+    Time d_last_beacon;
 };
 
 } // namespace gr::hamnet70::link

@@ -76,7 +76,7 @@ private:
     Time earliest_start(Time now);
     Time start_exchange(Time now);
     std::vector<Outgoing> open_burst();
-    void start_turn(Peer& peer, Time now);
+    void start_turn(Peer& peer, std::vector<Outgoing> frames, Time now);
     void send_beacon(Time now);
     void send_unprompted(Time now);
     void end_turn(Time now);

@@ -66,17 +66,17 @@ Time Digipeater::start_exchange(Time now)
     Peer* const next = find(d_polls.next(now));
     const Time beacon_due = d_shutting_down ? never : d_beacons.due(load(now), next == nullptr);
     if (newcomer != nullptr) {
-        start_turn(*newcomer, now);
+        start_turn(*newcomer, open_burst(), now);
     } else if (now >= beacon_due) {
         send_beacon(now);
     } else if (next != nullptr) {
-        start_turn(*next, now);
+        start_turn(*next, open_burst(), now);
     } else if (!d_resets.empty() || has_datagrams()) {
         send_unprompted(now);
     } else {
         return std::min(beacon_due, d_polls.next_due());
     }
-    return d_exchange ? exchange_deadline() : d_medium.own_end();
+    return d_exchange ? exchange_deadline() : std::max(d_medium.own_end(), now);
 }
 
 std::vector<Outgoing> Digipeater::open_burst()
@@ -91,10 +91,13 @@ std::vector<Outgoing> Digipeater::open_burst()
 
 void Digipeater::send_unprompted(Time now)
 {
-    // A client would take a datagram that ends a burst for a poll, so a beacon ends it.
-    if (has_datagrams() && !d_shutting_down)
-        send_beacon(now);
-    else if (auto frames = open_burst(); !frames.empty())
+    std::vector<Outgoing> frames = open_burst();
+    if (frames.empty())
+        return;
+    // The last frame has a TX request, which a client takes as its turn.
+    if (Peer* peer = find(frames.back().frame.dst))
+        start_turn(*peer, std::move(frames), now);
+    else
         transmit(std::move(frames), now);
 }
 
@@ -111,9 +114,8 @@ void Digipeater::send_beacon(Time now)
                    .allowance = d_beacons.open_window(load(now), now) + request };
 }
 
-void Digipeater::start_turn(Peer& peer, Time now)
+void Digipeater::start_turn(Peer& peer, std::vector<Outgoing> frames, Time now)
 {
-    std::vector<Outgoing> frames = open_burst();
     const Duration turnarounds =
         peer.turnaround.mean().value_or(Duration()) + d_medium.latency() + d_config.reply_delay;
     auto turn = peer.connection.take_turn(

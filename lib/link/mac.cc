@@ -5,7 +5,7 @@ namespace gr::hamnet70::link {
 namespace {
 
 constexpr size_t max_waiting_datagrams = 64;
-constexpr size_t datagrams_per_burst = 4;
+constexpr size_t datagrams_per_burst = 8;
 
 bool is_sound(const Frame& frame)
 {

@@ -6,7 +6,8 @@
 namespace gr::hamnet70::link {
 namespace {
 
-/// Polling idle clients may take this much of the time that the others get.
+// Polls that bring nothing may take this much of the time that the more urgent turns get.
+constexpr int recent_percent = 33;
 constexpr int idle_percent = 12;
 constexpr Duration max_credit = seconds(0.1);
 constexpr Duration max_debt = seconds(0.5);
@@ -61,7 +62,7 @@ void PollSchedule::charge(Address client, Duration airtime, bool carried_data, T
     if (entry.demand == Demand::busy) {
         d_fair_airtime = std::max(d_fair_airtime, queue(Demand::busy).begin()->first);
         d_last_busy_turn = now;
-        add_to(d_recent_credit, airtime);
+        add_to(d_recent_credit, airtime * recent_percent / 100);
     } else if (entry.demand == Demand::recent && !carried_data) {
         add_to(d_recent_credit, -airtime);
     }

@@ -11,8 +11,7 @@ namespace {
 
 using phy::Modcod;
 
-/// A 1500-byte packet in 1, 2, 3, 4, 6 and 10 frames with the longest addresses but for QPSK's
-/// limit.
+/// They take a 1500-byte packet in 1, 2, 3, 4, 6 and 10 pieces.
 constexpr std::array<size_t, 6> frame_lengths{ 1534, 766, 522, 397, 272, 172 };
 constexpr size_t typical_framing_bytes = 16;
 
@@ -24,6 +23,10 @@ constexpr double prior_frames = 4;
 constexpr double memory_per_frame = 0.98;
 constexpr double memory_s = 10;
 
+// The curves are so steep that a small error in the Es/N0 matters. The trim takes it out.
+constexpr double trim_step_db = 0.1;
+constexpr double max_trim_db = 1;
+
 // Twelve losses in a row are 1 in 4000 even if half of all frames are lost.
 constexpr unsigned failures_that_block = 12;
 constexpr Duration block_time = seconds(10);
@@ -34,15 +37,20 @@ constexpr double max_offset_db = 12;
 
 size_t index_of(Modcod modcod) { return static_cast<size_t>(modcod); }
 
+double fill(Modcod modcod, size_t frame_bytes)
+{
+    return static_cast<double>(frame_bytes) / static_cast<double>(phy::max_frame_bytes(modcod));
+}
+
 } // namespace
 
 double expected_success(Modcod modcod, size_t frame_bytes, double esn0_db)
 {
-    // Where one byte in 10000 starts an error event, and the dB that make it ten times fewer.
-    const double knee_db = modcod == Modcod::qpsk ? 5.5 : 11.63;
-    constexpr double db_per_decade = 0.4;
-    const double events_per_byte = 1e-4 * std::pow(10, (knee_db - esn0_db) / db_per_decade);
-    return std::exp(-events_per_byte * static_cast<double>(frame_bytes));
+    // The longest frames are lost one time in ten at the knee. Losses fall tenfold in 0.38 dB, and
+    // faster than in proportion with the length, because the receiver rescues short frames.
+    const double knee_db = modcod == Modcod::qpsk ? 5.47 : 11.7;
+    const double decades = (knee_db - esn0_db) / 0.38;
+    return std::exp(-0.105 * std::pow(fill(modcod, frame_bytes), 1.7) * std::pow(10, decades));
 }
 
 double RateControl::esn0_db() const
@@ -54,7 +62,8 @@ double RateControl::success(Modcod modcod, size_t frame_bytes) const
 {
     const Record& record = d_records[index_of(modcod)];
     const double correction = (record.seen + prior_frames) / (record.predicted + prior_frames);
-    return std::min(1.0, correction * expected_success(modcod, frame_bytes, esn0_db()));
+    return std::min(1.0,
+                    correction * expected_success(modcod, frame_bytes, esn0_db() + record.trim_db));
 }
 
 void RateControl::observe(Modcod modcod, size_t frame_bytes, unsigned failures, Time now)
@@ -66,14 +75,17 @@ void RateControl::observe(Modcod modcod, size_t frame_bytes, unsigned failures, 
         learn_offset(failures == 0);
 
     // A short frame says little about long ones, and repeated losses of one frame say much.
-    const double length =
-        static_cast<double>(frame_bytes) / static_cast<double>(phy::max_frame_bytes(modcod));
-    const double weight = std::max(length, 0.25) * std::clamp(failures, 2U, 16U) / 2;
+
+    const double weight =
+        std::max(fill(modcod, frame_bytes), 0.25) * std::clamp(failures, 2U, 16U) / 2;
     const double kept = std::pow(memory_per_frame, weight);
     Record& record = d_records[index_of(modcod)];
-    record.seen = kept * record.seen + (failures == 0 ? weight : 0);
-    record.predicted =
-        kept * record.predicted + weight * expected_success(modcod, frame_bytes, esn0_db());
+    const double seen = failures == 0 ? 1 : 0;
+    const double predicted = expected_success(modcod, frame_bytes, esn0_db() + record.trim_db);
+    record.seen = kept * record.seen + weight * seen;
+    record.predicted = kept * record.predicted + weight * predicted;
+    record.trim_db =
+        std::clamp(record.trim_db + trim_step_db * (seen - predicted), -max_trim_db, max_trim_db);
 }
 
 void RateControl::learn_offset(bool arrived)
@@ -97,7 +109,7 @@ void RateControl::fade(Time now)
     const double kept = std::exp(-to_seconds(now - d_faded) / memory_s);
     d_faded = now;
     for (Record& record : d_records)
-        record = { kept * record.seen, kept * record.predicted };
+        record = { kept * record.seen, kept * record.predicted, kept * record.trim_db };
 }
 
 RateControl::Plan RateControl::plan(const Conditions& conditions, Time now)

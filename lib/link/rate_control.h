@@ -52,6 +52,7 @@ private:
     struct Record {
         double seen = 0;
         double predicted = 0;
+        double trim_db = 0;
     };
 
     double esn0_db() const;

@@ -260,6 +260,25 @@ TEST(Network, DatagramsCrossWithAndWithoutAConnection)
     }
 }
 
+TEST(Network, ASteadyStreamOfDatagramsGetsThrough)
+{
+    for (const size_t from : { 0, 1 }) {
+        TestNetwork network(1);
+        size_t heard = 0;
+        network.on_datagram = [&](size_t, const Datagram&) { heard++; };
+        network.run_for(seconds(30));
+        const Datagram datagram{ .dst = network.station(1 - from).config.call,
+                                 .protocol = 0xFD,
+                                 .payload = Bytes(55) };
+        for (int i = 0; i < 500; i++) {
+            network.act(from, [&](Mac& mac) { mac.send_datagram(datagram); });
+            network.run_for(seconds(0.03));
+        }
+        network.run_for(seconds(1));
+        EXPECT_EQ(heard, 500U);
+    }
+}
+
 TEST(Scenario, OneClientNearsTheCeilingInEitherDirection)
 {
     for (const char* traffic : { "download", "upload" }) {
