@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "common/text.h"
+#include "io/status_socket.h"
+#include "options.h"
+#include "radio.h"
+#include "station_settings.h"
+#include "stop_signals.h"
+#include "table.h"
+
+#include <fmt/core.h>
+#include <gnuradio/hamnet70/pcap_sink.h>
+#include <gnuradio/top_block.h>
+#include <nlohmann/json.hpp>
+#include <poll.h>
+
+namespace gr::hamnet70::app {
+namespace {
+
+constexpr const char* description =
+    R"(Runs a digipeater or a client, with a network interface for its IP traffic. It needs root or
+CAP_NET_ADMIN. SIGINT and SIGTERM disconnect in order.
+
+  hamnet70 station --role digipeater --call N0DIGI --radio air:/tmp/air.sock --ipv4 10.70.0.1/24
+  hamnet70 station --role client --call N0CALL --radio air:/tmp/air.sock
+  hamnet70 station --config /etc/hamnet70/station.toml)";
+
+/// Enough to be polled once and to flush the queue. A peer that is gone gets no more.
+constexpr Duration disconnect_patience = seconds(4);
+
+/// The public blocks, connected as a user would in GRC.
+class Station
+{
+public:
+    explicit Station(const StationSettings& settings)
+        : d_interface(settings.tun.name),
+          d_radio(settings.radio, settings.mac.call),
+          d_mac(mac::make(fitted_to_radio(settings.mac))),
+          d_tun(tun::make(settings.tun)),
+          d_status(d_interface)
+    {
+        gr::top_block& graph = d_radio.flowgraph();
+        graph.msg_connect(d_radio.receiver(), "out", d_mac, "frame_in");
+        graph.msg_connect(d_radio.receiver(), "activity", d_mac, "activity");
+        graph.msg_connect(d_radio.transceiver(), "tx_done", d_mac, "tx_done");
+        graph.msg_connect(d_mac, "frame_out", d_radio.transmitter(), "in");
+        graph.msg_connect(d_tun, "out", d_mac, "packet_in");
+        graph.msg_connect(d_mac, "packet_out", d_tun, "in");
+        graph.msg_connect(d_mac, "interface", d_tun, "interface");
+        if (!settings.pcap.empty()) {
+            d_capture = pcap_sink::make(settings.pcap);
+            graph.msg_connect(d_radio.receiver(), "out", d_capture, "in");
+            graph.msg_connect(d_mac, "frame_out", d_capture, "sent");
+        }
+    }
+
+    void run()
+    {
+        d_radio.start();
+        while (!d_radio.wait(Duration()))
+            serve(seconds(0.2), catch_stop_signals());
+        d_mac->shut_down();
+        const Time limit = Clock::now() + disconnect_patience;
+        while (!d_mac->finished() && Clock::now() < limit) {
+            d_radio.check();
+            serve(seconds(0.01), -1);
+        }
+        d_radio.stop();
+    }
+
+private:
+    mac_config fitted_to_radio(mac_config config) const
+    {
+        config.symbol_rate = d_radio.symbol_rate();
+        config.reply_delay = to_seconds(d_radio.reply_delay());
+        config.radio_latency = to_seconds(d_radio.latency());
+        return config;
+    }
+
+    /// Waits for a status request, for the other descriptor or for the timeout.
+    void serve(Duration timeout, int other)
+    {
+        std::array<pollfd, 2> waits{ { { d_status.descriptor(), POLLIN, 0 },
+                                       { other, POLLIN, 0 } } };
+        ::poll(waits.data(), waits.size(),
+               static_cast<int>(timeout / std::chrono::milliseconds(1)));
+        d_status.answer([this] { return status(); });
+        // A full disk ends the capture, not the link.
+        if (d_capture && !d_capture->error().empty() && !std::exchange(d_capture_failed, true))
+            fmt::print(stderr, "The capture has stopped: {}\n", printable(d_capture->error()));
+    }
+
+    std::string status() const
+    {
+        auto status = nlohmann::ordered_json::parse(d_mac->status_json());
+        status["interface"] = d_interface;
+        for (const auto& [name, value] : d_tun->counters())
+            status["counters"]["tun." + name] = value;
+        for (const auto& [name, value] : d_radio.counters())
+            status["counters"][name] = value;
+        return status.dump();
+    }
+
+    std::string d_interface;
+    Radio d_radio;
+    mac::sptr d_mac;
+    tun::sptr d_tun;
+    io::StatusServer d_status;
+    pcap_sink::sptr d_capture;
+    bool d_capture_failed = false;
+};
+
+int run(Options& options)
+{
+    const StationSettings settings = read_station_settings(options.describe(description));
+    // Everything is checked before the radio is touched.
+    settings.tun.validate();
+    mac::make(settings.mac);
+    check_radio_settings(settings.radio, settings.mac.call);
+    if (settings.check_only) {
+        print_result(fmt::format("The settings for {} {} are in order.\n", settings.mac.role,
+                                 settings.mac.call));
+        return 0;
+    }
+    Station station(settings);
+    fmt::print(stderr, "{} {} is running on {}\n", settings.mac.role, settings.mac.call,
+               settings.tun.name);
+    station.run();
+    return 0;
+}
+
+const CommandRegistration
+    registration({ "station", "run a digipeater or a client with a network interface", run });
+
+} // namespace
+
+} // namespace gr::hamnet70::app

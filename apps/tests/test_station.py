@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Stations in network namespaces, talking through IQ samples on the simulated channel."""
+
+import json
+import os
+import pathlib
+import signal
+import unittest
+
+from harness import DIGIPEATER_IPV4, DIGIPEATER_IPV6, PROGRAM, SystemTest, run, wait_until
+
+EXAMPLES = pathlib.Path(os.environ["HAMNET70_SOURCE"], "examples")
+
+
+def status_of(station):
+    return json.loads(station.namespace.run(PROGRAM, "status", "--json", check=True).stdout)
+
+
+class StationTest(SystemTest):
+    def start_link(self, *air_options, digipeater_options=(), client_options=()):
+        self.air = self.start_air(*air_options)
+        self.digipeater = self.start_station(
+            "digipeater", "N0DIGI", self.air.radio(), *digipeater_options)
+        self.client = self.start_station("client", "N0CALL-1", self.air.radio(), *client_options)
+        self.client.namespace.wait_for_ping(DIGIPEATER_IPV4)
+
+    def test_pings_tcp_status_capture_and_an_orderly_end(self):
+        capture = self.folder / "link.pcapng"
+        self.start_link("--esn0", 20, "--cfo", 3000, client_options=["--pcap", capture])
+        self.client.namespace.wait_for_ping(DIGIPEATER_IPV6)
+        self.digipeater.namespace.wait_for_ping("10.70.0.2", "-s", 1472)
+        self.check_tcp_transfer(self.client.namespace, self.digipeater.namespace,
+                                DIGIPEATER_IPV6, 30_000)
+
+        peer = status_of(self.digipeater)["peers"][0]
+        self.assertEqual((peer["call"], peer["addresses"]), ("N0CALL-1", ["10.70.0.2", "fd70::2"]))
+        self.assertAlmostEqual(peer["rx_esn0_db"], 20, delta=2)
+        self.assertGreater(peer["counters"]["bytes_received"], 30_000)
+        self.assertRegex(self.client.namespace.run(PROGRAM, "status").stdout,
+                         r"client N0CALL-1, connected(.|\n)*N0DIGI +connected")
+        self.assertEqual(self.namespace().run(PROGRAM, "status").returncode, 1)
+
+        self.assertEqual(self.client.stop(signal.SIGINT), 0)
+        self.digipeater.wait_for("N0CALL-1: closed")
+        self.assertEqual(self.digipeater.stop(), 0)
+        self.assertGreater(capture.stat().st_size, 30_000)
+
+    def test_a_weak_link_carries_large_packets(self):
+        self.start_link("--esn0", 8)
+        self.client.namespace.wait_for_ping(DIGIPEATER_IPV6, "-s", 1232)
+        self.check_tcp_transfer(self.digipeater.namespace, self.client.namespace, "fd70::2", 15_000)
+        status = status_of(self.digipeater)
+        self.assertEqual(status["peers"][0]["tx_modcod"], "qpsk")
+        self.assertGreater(status["counters"]["packets_segmented"], 0)
+
+    def test_a_weak_link_without_extensions_carries_tcp(self):
+        self.start_link("--esn0", 8, client_options=["--no-extensions"])
+        self.check_tcp_transfer(self.client.namespace, self.digipeater.namespace,
+                                DIGIPEATER_IPV6, 15_000)
+        counters = status_of(self.digipeater)["counters"]
+        self.assertGreater(counters["mss_clamped"], 0)
+        self.assertEqual(counters["packets_segmented"], 0)
+
+    def test_the_link_returns_after_each_fault(self):
+        self.start_link()
+        home = self.client.namespace
+        home.run("ip", "link", "delete", "hn0", check=True)
+        home.wait_for_ping(DIGIPEATER_IPV6)
+
+        self.digipeater.stop(signal.SIGKILL)
+        self.digipeater = self.start_station("digipeater", "N0DIGI", self.air.radio(),
+                                             namespace=self.digipeater.namespace)
+        home.wait_for_ping(DIGIPEATER_IPV4)
+
+        self.air.control("--loss", 100)
+        wait_until(lambda: status_of(self.digipeater)["peers"][0]["state"] == "silent", "the fade")
+        self.air.control("--loss", 0)
+        home.wait_for_ping(DIGIPEATER_IPV4)
+
+        self.assertEqual(self.digipeater.stop(), 0)
+        self.client.wait_for("closed by the digipeater")
+
+    def test_example_configs_with_a_hidden_slow_client(self):
+        air = self.start_air()
+        stations = [
+            self.start(PROGRAM, "station", "--config", EXAMPLES / name, "--radio",
+                       air.radio(position), namespace=self.namespace())
+            for position, name in enumerate(["client.toml", "digipeater.toml"])]
+        slow = self.start_station("client", "N0CALL-2", air.radio(2), "--reply-delay", "200ms")
+        slow.namespace.wait_for_ping("10.70.0.10")
+        stations[0].namespace.wait_for_ping("fd70::2")
+        self.assertIn("10.71.0.0/24", stations[1].namespace.run("ip", "route").stdout)
+        self.assertGreater(status_of(stations[1])["peers"][1]["turnaround_s"], 0.15)
+
+    def test_cap_net_admin_suffices_and_its_lack_is_explained(self):
+        air = self.start_air()
+        command = [PROGRAM, "station", "--role", "digipeater", "--call", "N0DIGI",
+                   "--radio", air.radio()]
+        refused = self.namespace().run("setpriv", "--bounding-set=-all", *command)
+        self.assertEqual(refused.returncode, 1)
+        self.assertIn("setcap cap_net_admin", refused.stderr)
+        station = self.start("setpriv", "--bounding-set=-all,+net_admin", *command,
+                             namespace=self.namespace())
+        wait_until(lambda: "fd70::1/64" in station.namespace.run("ip", "address").stdout, "setup")
+
+
+class SettingsTest(SystemTest):
+    def check(self, text, *options, encoding="utf-8"):
+        path = self.folder / "station.toml"
+        path.write_bytes(text.encode(encoding))
+        return run(PROGRAM, "station", "--check", "--config", path, *options)
+
+    def test_a_config_saved_on_windows_is_read(self):
+        text = (EXAMPLES / "digipeater.toml").read_text().replace("\n", "\r\n")
+        for encoding in "utf-8-sig", "utf-16":
+            self.assertIn("digipeater N0DIGI", self.check(text, encoding=encoding).stdout)
+
+    def test_options_override_the_file(self):
+        text = "role = 'client'\ncall = 'N0CALL'\nradio.device = 'nonsense'"
+        result = self.check(text, "--call", "n0else", "--radio", "air:x")
+        self.assertIn("client N0ELSE", result.stdout)
+
+    def test_mistakes_are_named(self):
+        start = "role = 'digipeater'\ncall = 'N0DIGI'\nradio.device = 'air:x'\n"
+        for line, options, expected in (
+                ("radio.gain = 3", [], "station.toml:4: radio.gain"),
+                ("radio.frequency = 'high'", [], "station.toml:4: radio.frequency"),
+                ("tun.mtu = 10", [], "tun.mtu"),
+                ("digipeater.max_clients = 0", [], "digipeater.max_clients"),
+                ("", ["--ipv4", "10.70.0.1"], "ipv4"),
+                ("", ["--role", "client", "--ipv6", "fd70::1/64"], "--ipv6")):
+            with self.subTest(expected):
+                result = self.check(start + line, *options)
+                self.assertEqual(result.returncode, 2)
+                self.assertIn(expected, result.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()
