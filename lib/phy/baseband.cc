@@ -6,8 +6,6 @@
 #include "phy/mixer.h"
 #include "phy/vectorize.h"
 
-#include <numeric>
-
 namespace gr::hamnet70::phy {
 namespace {
 
@@ -55,7 +53,6 @@ void Baseband::load(const SampleWindow& window,
         std::llround(acquisition.position) - samples_per_symbol * static_cast<int64_t>(margin);
     const size_t length = symbols + 2 * margin;
     d_first_symbol = acquisition.position - static_cast<double>(origin);
-    d_symbols = symbols;
     d_samples.resize(samples_per_symbol * length);
     window.read(origin, limit, d_samples);
 
@@ -97,30 +94,6 @@ void Baseband::equalise(SampleView taps, size_t centre)
         std::transform(padded.begin(), padded.end(), turned.begin(),
                        [](Sample x) { return Sample(-x.imag(), x.real()); });
         fir_pair({ padded.data(), real_taps }, { turned.data(), imaginary_taps }, plane);
-    }
-}
-
-Sample Baseband::measure_tone(double frequency) const
-{
-    Sample sum;
-    Samples mixed(d_symbols);
-    for (size_t plane = 0; plane < d_planes.size(); plane++) {
-        const double start = margin + static_cast<double>(plane) / samples_per_symbol;
-        Mixer(-frequency, std::polar(1.0, -frequency * start))
-            .mix({ &d_planes[plane][margin], d_symbols }, mixed.data());
-        sum = std::accumulate(mixed.begin(), mixed.end(), sum);
-    }
-    return sum / static_cast<float>(samples_per_symbol * d_symbols);
-}
-
-void Baseband::subtract_tone(double frequency, Sample amplitude)
-{
-    for (size_t plane = 0; plane < d_planes.size(); plane++) {
-        const double start = static_cast<double>(plane) / samples_per_symbol;
-        Samples tone(d_planes[plane].size(), amplitude);
-        Mixer(frequency, std::polar(1.0, frequency * start)).mix(tone, tone.data());
-        std::transform(tone.begin(), tone.end(), d_planes[plane].begin(), d_planes[plane].begin(),
-                       [](Sample part, Sample sample) { return sample - part; });
     }
 }
 

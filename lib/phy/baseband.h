@@ -26,16 +26,11 @@ public:
     /// Applies a symbol-spaced filter whose tap `centre` has no delay.
     void equalise(SampleView taps, size_t centre);
 
-    /// The mean of a steady tone, in radians a symbol, over the symbols that were loaded.
-    Sample measure_tone(double frequency) const;
-    void subtract_tone(double frequency, Sample amplitude);
-
 private:
     Samples d_samples;
     /// The even and the odd samples, so that filters that step by symbols read in order.
     std::array<Samples, 2> d_planes;
     double d_first_symbol = 0; ///< in samples
-    size_t d_symbols = 0;
 };
 
 } // namespace gr::hamnet70::phy

@@ -57,7 +57,8 @@ public:
           timing({ noise / (2 * timing_error_slope * known), clock_error_variance },
                  { 1e-8, 0 },
                  blocks),
-          noise_meter(noise)
+          noise_meter(noise),
+          d_refinements(dynamics.refinements)
     {
     }
 
@@ -75,15 +76,24 @@ public:
         const auto symbols = static_cast<float>(count);
         const float boost = std::norm(channel.inverse_gain);
         const float expected_noise = noise_meter.mean() * boost;
-        const BlockErrors errors =
+        BlockErrors errors =
             measure_block(correct_block(filtered, channel), count, modcod, expected_noise);
-        const float outlier = noise_meter.add(errors.noise / symbols / boost, count);
+        const float telling_symbols =
+            symbols * telling_share(errors.uncertainty / symbols, expected_noise);
 
-        // Unsure decisions hide part of what known symbols would tell (Louis's identity).
-        const float hidden = errors.uncertainty / symbols * (1 + expected_noise) / expected_noise;
-        d_hidden = d_hidden < 0 ? hidden : 0.8F * d_hidden + 0.2F * hidden;
+        // A large phase error spoils the decisions that measure it, so it takes several steps.
+        for (int i = 0; i < d_refinements; i++) {
+            const auto turn = static_cast<float>(phase.correction(
+                2 * errors.phase / expected_noise, 2 * telling_symbols / expected_noise));
+            BlockChannel turned = channel;
+            turned.inverse_gain *= std::polar(1.0F, -turn);
+            errors = measure_block(correct_block(filtered, turned), count, modcod, expected_noise);
+            errors.phase += telling_symbols * turn;
+        }
+
+        const float outlier = noise_meter.add(errors.noise / symbols / boost, count);
         const double weight = 2 / std::max(expected_noise, outlier * boost);
-        const double information = weight * symbols * std::max(1 - d_hidden, 0.2F);
+        const double information = weight * telling_symbols;
         phase.update(weight * errors.phase, information);
         level.update(weight * errors.level, information);
         timing.update(weight * errors.timing, information * timing_error_slope);
@@ -96,6 +106,15 @@ public:
     NoiseMeter noise_meter;
 
 private:
+    /// Unsure decisions hide part of what known symbols would tell (Louis's identity).
+    float telling_share(float uncertainty, float noise)
+    {
+        const float hidden = uncertainty * (1 + noise) / noise;
+        d_hidden = d_hidden < 0 ? hidden : 0.8F * d_hidden + 0.2F * hidden;
+        return std::max(1 - d_hidden, 0.2F);
+    }
+
+    int d_refinements;
     double d_time = reference_symbol;
     double d_start = first_data_symbol;
     float d_hidden = -1;

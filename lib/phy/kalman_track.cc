@@ -34,6 +34,11 @@ void KalmanTrack::update(double score, double information)
     d_steps.back().updated = s;
 }
 
+double KalmanTrack::correction(double score, double information) const
+{
+    return d_state.value_variance * score / (1 + information * d_state.value_variance);
+}
+
 std::vector<KalmanTrack::Estimate> KalmanTrack::smoothed() const
 {
     std::vector<Estimate> estimates(d_steps.size(), { d_state.value, d_state.rate });

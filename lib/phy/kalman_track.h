@@ -30,6 +30,9 @@ public:
     /// `score` is the log-likelihood's slope at the prediction and `information` its curvature.
     void update(double score, double information);
 
+    /// How far such an update would move the value.
+    double correction(double score, double information) const;
+
     /// The estimate at each prediction, given the later measurements too (Rauch, Tung and
     /// Striebel).
     std::vector<Estimate> smoothed() const;

@@ -29,11 +29,6 @@ report_of(const Arrival& arrival, const Demodulation& demodulation, double symbo
     return report;
 }
 
-PacketDecoder::PacketDecoder(const ChannelConfig& config)
-    : d_dc_frequency(-two_pi * config.offset_hz / config.symbol_rate_hz)
-{
-}
-
 PacketDecoder::Result PacketDecoder::decode(const Arrival& arrival, Baseband& baseband)
 {
     const auto decode_best = [&] {
@@ -47,9 +42,7 @@ PacketDecoder::Result PacketDecoder::decode(const Arrival& arrival, Baseband& ba
     if (arrival.overlapped)
         return {};
 
-    if (remove_dc(arrival, baseband))
-        decoded = decode_best();
-    if (!decoded && equalise(arrival, baseband))
+    if (equalise(arrival, baseband))
         decoded = decode_best();
     if (!decoded && improves(arrival, baseband, agile_channel))
         decoded = decode_best();
@@ -66,22 +59,6 @@ bool PacketDecoder::improves(const Arrival& arrival,
         return false;
     std::swap(d_best, d_trial);
     return true;
-}
-
-bool PacketDecoder::remove_dc(const Arrival& arrival, Baseband& baseband)
-{
-    const double frequency = d_dc_frequency - arrival.acquisition.frequency;
-    if (std::abs(frequency) > two_pi * (1 + roll_off) / 2)
-        return false;
-    // The signal itself has a mean of power 1 / symbols; six times that is chance once in 400.
-    const Sample tone = baseband.measure_tone(frequency);
-    const float chance =
-        (1 + d_initial_noise) / static_cast<float>(arrival.header.packet_symbols());
-    if (std::norm(tone) < 6 * chance)
-        return false;
-    baseband.subtract_tone(frequency, tone);
-    d_initial_noise = std::max(d_initial_noise - std::norm(tone), d_initial_noise / 4);
-    return improves(arrival, baseband, calm_channel);
 }
 
 bool PacketDecoder::equalise(const Arrival& arrival, Baseband& baseband)

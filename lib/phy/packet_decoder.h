@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/channel_config.h"
 #include "phy/demodulator.h"
 #include "phy/frame_decoder.h"
 #include "phy/packet_collector.h"
@@ -14,8 +13,8 @@ report_of(const Arrival& arrival, const Demodulation& demodulation, double symbo
 
 /// The receiver's back half: a complete packet's samples to its frame.
 ///
-/// The first try assumes a calm channel. If that fails it removes the radio's DC spike, equalises
-/// echoes and tracks faster, in turn. Each remedy gets to the CRC only if it has lowered the noise
+/// The first try assumes a calm channel. If that fails it equalises echoes, and then
+/// tracks faster. Each remedy gets to the CRC only if it has lowered the noise
 /// clearly, so a packet that is merely too weak gets no further chances to pass as a wrong frame.
 class PacketDecoder
 {
@@ -25,8 +24,6 @@ public:
         bool rescued = false; ///< by a next-best path or a remedy
     };
 
-    explicit PacketDecoder(const ChannelConfig& config);
-
     /// Remedies change the baseband.
     Result decode(const Arrival& arrival, Baseband& baseband);
 
@@ -34,12 +31,10 @@ public:
     const Demodulation& demodulation() const { return d_best; }
 
 private:
-    bool remove_dc(const Arrival& arrival, Baseband& baseband);
     bool equalise(const Arrival& arrival, Baseband& baseband);
     bool
     improves(const Arrival& arrival, const Baseband& baseband, const ChannelDynamics& dynamics);
 
-    double d_dc_frequency; ///< radians a symbol
     FrameDecoder d_frame_decoder;
     Demodulation d_best;
     Demodulation d_trial;

@@ -3,6 +3,8 @@
 
 #include "phy/vectorize.h"
 
+#include <numbers>
+
 namespace gr::hamnet70::phy {
 namespace {
 
@@ -41,6 +43,9 @@ bool all_usable(const float* values, size_t count)
 PreambleFinder::PreambleFinder(const ChannelConfig& config)
     : d_downconverter(downconversion_for(config))
 {
+    const double dc_symbol_rates = -config.offset_hz / config.symbol_rate_hz;
+    if (std::abs(dc_symbol_rates) < passband_symbol_rates)
+        d_dc_canceller.emplace(2 * std::numbers::pi * dc_symbol_rates / samples_per_symbol);
     constexpr double drain_symbols = 32;
     d_drain_samples =
         static_cast<size_t>(drain_symbols * config.sample_rate_hz / config.symbol_rate_hz);
@@ -51,6 +56,8 @@ const PreambleFinder::Output& PreambleFinder::process(SampleView samples)
     d_output.channel.clear();
     d_output.acquisitions.clear();
     d_downconverter.process(mend(samples), d_output.channel);
+    if (d_dc_canceller)
+        d_dc_canceller->process(d_output.channel);
     d_window.forget_before(d_window.end() - history);
     d_window.append(d_output.channel);
     d_detector.process(d_output.channel, d_detections);

@@ -3,6 +3,7 @@
 
 #include "phy/baseband.h"
 #include "phy/channel_config.h"
+#include "phy/dc_canceller.h"
 #include "phy/downconverter.h"
 
 namespace gr::hamnet70::phy {
@@ -37,6 +38,7 @@ private:
 
     size_t d_drain_samples = 0;
     Downconverter d_downconverter;
+    std::optional<DcCanceller> d_dc_canceller;
     PreambleDetector d_detector;
     SampleWindow d_window;
     Baseband d_scratch;

@@ -16,8 +16,7 @@ struct Receiver::Stages {
     Stages(const ReceiverConfig& config, ReceiverCallbacks to_call)
         : channel{ config.sample_rate_hz, config.symbol_rate_hz, config.offset_hz },
           keep_symbols(config.keep_symbols),
-          callbacks(std::move(to_call)),
-          decoder(channel)
+          callbacks(std::move(to_call))
     {
         restart();
     }

@@ -249,11 +249,26 @@ TEST_F(ReceiverTest, FollowsFastFading)
 
 TEST_F(ReceiverTest, RemovesADcSpikeInsideTheChannel)
 {
-    for (int i = 0; i < 5; i++) {
-        Samples samples = burst(Modcod::qam16, 1000);
-        for (Sample& sample : samples)
-            sample += Sample(0.25, -0.25);
-        hear(samples, 20);
+    for (const float spike : { 0.1F, 0.4F, 1.0F, 30.0F }) {
+        receiver.flush();
+        hear(Samples(1000, spike), 18);
+        for (const size_t bytes : { 20, 1500, 300 }) {
+            Samples samples = burst(Modcod::qam16, bytes);
+            for (Sample& sample : samples)
+                sample += spike;
+            hear(samples, 18);
+        }
+    }
+    EXPECT_EQ(received, sent);
+}
+
+TEST_F(ReceiverTest, TakesNoCarrierAheadOfABurstForADcSpike)
+{
+    for (const double hz : { 0.0, 0.0, 0.0, 5.0, 30.0, 200.0 }) {
+        Samples carrier(20'000 + 50 * sent.size(), 1);
+        Mixer(two_pi * hz / rate_hz).mix(carrier, carrier.data());
+        hear(carrier, 20);
+        hear(burst(Modcod::qam16, 500, { .cfo_hz = hz }), 20);
     }
     EXPECT_EQ(received, sent);
 }
