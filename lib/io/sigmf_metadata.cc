@@ -20,6 +20,38 @@ constexpr size_t longest_quote = 120;
     throw std::runtime_error("its SigMF metadata " + cause);
 }
 
+/// Enforces the limits before the parser sees the text, since it keeps several copies of all that
+/// lies between two quotation marks. Returns about how many values there are.
+size_t check_extent(std::string_view text)
+{
+    size_t values = 0;
+    size_t depth = 0;
+    size_t last_quote = 0;
+    bool quoted = false;
+    for (size_t at = 0; at < text.size(); at++) {
+        const char c = text[at];
+        if (at - last_quote > max_sigmf_value_bytes)
+            refuse(fmt::format("has a value longer than the limit of {} MiB",
+                               max_sigmf_value_bytes >> 20));
+        if (c == '"') {
+            quoted = !quoted;
+            last_quote = at;
+        } else if (quoted) {
+            at += c == '\\' ? 1 : 0;
+        } else if (c == '[' || c == '{') {
+            values++;
+            if (++depth > max_sigmf_depth)
+                refuse(
+                    fmt::format("is nested deeper than the limit of {} levels", max_sigmf_depth));
+        } else if (c == ']' || c == '}') {
+            depth -= depth > 0 ? 1 : 0;
+        } else if (c == ',') {
+            values++;
+        }
+    }
+    return values;
+}
+
 /// Takes the fields from the parser as they pass: a tree of the file could be ten times its size.
 class FieldCollector : public json::json_sax_t
 {
@@ -87,8 +119,7 @@ public:
 private:
     bool descend()
     {
-        if (++d_depth > max_sigmf_depth)
-            refuse(fmt::format("is nested deeper than the limit of {} levels", max_sigmf_depth));
+        d_depth++;
         d_key.clear();
         return true;
     }
@@ -231,6 +262,7 @@ std::string read_sigmf_text(ByteStream& file)
 SigmfMetadata parse_sigmf(std::string_view text)
 {
     FieldCollector fields;
+    fields.metadata.value_count = check_extent(text);
     json::sax_parse(text, &fields);
     SigmfMetadata metadata = std::move(fields.metadata);
     metadata.format = parse_datatype(fields.datatype);

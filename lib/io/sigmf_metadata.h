@@ -6,6 +6,7 @@
 namespace gr::hamnet70::io {
 
 inline constexpr size_t max_sigmf_bytes = 16 << 20;
+inline constexpr size_t max_sigmf_value_bytes = 1 << 20;
 inline constexpr size_t max_sigmf_depth = 32;
 inline constexpr size_t max_sigmf_captures = 65536;
 inline constexpr size_t max_sigmf_channels = 256;
@@ -27,6 +28,7 @@ struct SigmfMetadata {
     std::string dataset; ///< a file name with no folder, unless the dataset is the usual one
     bool metadata_only = false;
     std::optional<double> start_unix_s;
+    size_t value_count = 0; ///< about as many as a tree of the file would have nodes
 };
 
 /// The text of a metadata file as UTF-8. Throws std::runtime_error if it is too large.

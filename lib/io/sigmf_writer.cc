@@ -5,6 +5,7 @@
 #include "io/sigmf_metadata.h"
 
 #include <filesystem>
+#include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 namespace gr::hamnet70::io {
@@ -57,6 +58,21 @@ json describe(const RecordingInfo& info, const Segment& first, const std::string
     return metadata;
 }
 
+/// Metadata that is carried over is held as a tree, at up to 200 bytes a value.
+uint64_t checked_first_index(const RecordingInfo& info)
+{
+    constexpr size_t max_values = 250'000;
+    constexpr size_t max_bytes = 8 << 20;
+    if (info.sigmf_text.empty())
+        return 0;
+    const SigmfMetadata metadata = parse_sigmf(info.sigmf_text);
+    if (metadata.value_count > max_values || info.sigmf_text.size() > max_bytes)
+        throw std::runtime_error(
+            fmt::format("SigMF metadata past the limit of {} values or {} MiB cannot be annotated",
+                        max_values, max_bytes >> 20));
+    return metadata.first_index;
+}
+
 } // namespace
 
 std::string make_sigmf_text(const SampleFormat& format, const Tuning& tuning)
@@ -69,12 +85,11 @@ std::string make_sigmf_text(const SampleFormat& format, const Tuning& tuning)
 AnnotationWriter::AnnotationWriter(const std::string& path,
                                    const RecordingInfo& info,
                                    const Segment& first)
-    : d_path(path), d_first(first), d_file(path)
+    : d_path(path), d_first(first), d_first_index(checked_first_index(info)), d_file(path)
 {
     d_file.write(opening);
     if (info.sigmf_text.empty())
         return;
-    d_first_index = parse_sigmf(info.sigmf_text).first_index;
     json metadata = json::parse(info.sigmf_text);
     for (json& item : metadata["annotations"]) {
         // Those of an earlier run of ours are replaced.

@@ -41,8 +41,8 @@ private:
 
     std::string d_path;
     Segment d_first;
+    uint64_t d_first_index;
     OutputFile d_file;
-    uint64_t d_first_index = 0;
     std::deque<std::pair<uint64_t, std::string>> d_earlier; ///< the recording's own, by start
     bool d_empty = true;
 };
