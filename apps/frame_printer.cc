@@ -46,9 +46,9 @@ std::string readable_line(ByteView bytes,
                             frame->dst.to_string(), name_of(frame->type), frame->tx_sequence,
                             frame->rx_sequence, frame->tx_request ? "over" : "")
               : fmt::format("{:>9} > {:<9} malformed", "?", "?");
-    return fmt::format("{:10.4f} s {:<53} {:>5} {:5.1f} dB {:+6.0f} Hz {:4} B  {}\n", signal.time_s,
-                       header, name_of(signal.modcod), signal.esn0_db, signal.cfo_hz, bytes.size(),
-                       frame ? summarise(*frame) : unreadable);
+    return fmt::format("{:10.4f} s {:<53} {:>5} {:5.1f} dB {:+6} Hz {:4} B  {}\n", signal.time_s,
+                       header, name_of(signal.modcod), signal.esn0_db, std::lround(signal.cfo_hz),
+                       bytes.size(), frame ? summarise(*frame) : unreadable);
 }
 
 } // namespace
@@ -79,9 +79,9 @@ void FramePrinter::print_totals(double seconds, uint64_t crc_failures)
 {
     const auto print_row = [&](const std::string& name, const Totals& totals) {
         const auto count = static_cast<double>(totals.frames);
-        d_out.write(fmt::format("  {:<12} {:>7} {:>10} {:>7.1f} dB {:>+7.0f} Hz\n", name,
+        d_out.write(fmt::format("  {:<12} {:>7} {:>10} {:>7.1f} dB {:>+7} Hz\n", name,
                                 totals.frames, totals.bytes, totals.esn0_sum_db / count,
-                                totals.cfo_sum_hz / count));
+                                std::lround(totals.cfo_sum_hz / count)));
     };
     if (d_style == FrameStyle::readable) {
         d_out.write(fmt::format("{}{}, {} in {:.3f} s; {} with a bad CRC\n",

@@ -19,7 +19,7 @@ public:
     explicit FramePrinter(FrameStyle style);
 
     /// The frame has a good CRC; its link header need not make sense.
-    void print(ByteView frame, const phy::SignalReport& signal);
+    void print(ByteView bytes, const phy::SignalReport& signal);
     /// Lines are buffered until this is called.
     void flush() { d_out.flush(); }
     /// Sums for all frames and for each station, in the readable style only. Flushes.

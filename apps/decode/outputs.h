@@ -38,7 +38,7 @@ public:
 private:
     void refuse_clashes() const;
     void add_frame(const phy::ReceivedFrame& frame);
-    void annotate(const phy::ReceivedFrame& frame);
+    void annotate(const phy::ReceivedFrame& received);
     void note(const std::string& text);
     std::string description() const;
     template <typename Action>

@@ -140,7 +140,7 @@ private:
                             fmt::format("{:.4f} s, {:.1f} dB, {}", mark.signal.time_s,
                                         mark.signal.esn0_db, mark.text));
         }
-        d_y += lane_height * static_cast<double>(count) + 2;
+        d_y += lane_height * static_cast<double>(count) + 8;
     }
 
     void spectrogram()
@@ -263,7 +263,7 @@ private:
             d_svg.rectangle({ x, y - 11, 12, 12 }, fmt::format("fill='{}'", colour_of(i)));
             row({ station.name, std::to_string(station.frames),
                   fmt::format("{:.1f} dB", station.esn0_sum_db / frames),
-                  fmt::format("{:+.0f} Hz", station.cfo_sum_hz / frames) },
+                  fmt::format("{:+} Hz", std::lround(station.cfo_sum_hz / frames)) },
                 "");
         }
     }

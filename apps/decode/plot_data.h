@@ -40,7 +40,7 @@ public:
 
     /// Samples at another rate than the first leave a gap in the spectrogram.
     void add_samples(phy::SampleView samples, double time_s, double rate_hz);
-    void add_frame(const phy::ReceivedFrame& frame, const phy::Channel& channel);
+    void add_frame(const phy::ReceivedFrame& received, const phy::Channel& channel);
     void add_lost_packet(const phy::SignalReport& signal, const phy::Channel& channel);
     void forget_packets_from(double time_s);
 

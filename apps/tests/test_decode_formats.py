@@ -102,7 +102,8 @@ class Wav(RecordingTest):
             "HDSDR_20260101_120000Z_434000kHz_RF.wav": chunk(b"auxi", "<?xml".encode("utf-16") * 9),
         }.items():
             with self.subTest(name):
-                self.assert_decodes(self.write(name, wav(data, before=before)), "--frequency=434.1M")
+                path = self.write(name, wav(data, before=before))
+                self.assert_decodes(path, "--frequency=434.1M")
 
     def test_a_crashed_hackrf_transfer_needs_the_rate(self):
         path = self.write("a.wav", wav(pack(SIGNAL, "u1"), 8, rate=0, size=0))
@@ -137,21 +138,22 @@ class Sigmf(RecordingTest):
 
     def test_a_non_conforming_dataset_with_a_header_inside_a_frame(self):
         cut = 4500
-        data = self.write("b.dat", b"abc" + SHORTS[: 4 * cut] + b"12345" + SHORTS[4 * cut:] + SHORTS)
+        data = self.write("b.dat", b"abc" + SHORTS[:4 * cut] + b"12345" + SHORTS[4 * cut:] + SHORTS)
         captures = [{"header_bytes": 3}, {"sample_start": cut, "header_bytes": 5}]
         meta = sigmf_meta("ci16_le", captures, dataset="b.dat", trailing_bytes=len(SHORTS))
         self.assert_decodes(self.write("b.sigmf-meta", meta))
         self.assert_decodes(data)
 
     def test_interleaved_channels(self):
-        path = self.pair(pack(np.stack([0 * SIGNAL, SIGNAL], 1).ravel()), sigmf_meta(num_channels=2))
+        both = np.stack([0 * SIGNAL, SIGNAL], 1).ravel()
+        path = self.pair(pack(both), sigmf_meta(num_channels=2))
         self.assert_decodes(path, frames=[])
         self.assertIn("--channel", self.notes)
         self.assert_decodes(path, "--channel=1")
 
     def test_frequency_follows_the_captures(self):
-        centres = [145e6, 434.0e6, 434.1e6]
-        captures = [{"sample_start": i * SIGNAL.size, "frequency": f} for i, f in enumerate(centres)]
+        centres = enumerate([145e6, 434.0e6, 434.1e6])
+        captures = [{"sample_start": i * SIGNAL.size, "frequency": f} for i, f in centres]
         path = self.pair(FLOATS + pack(OFF_CENTRE) + FLOATS, sigmf_meta(captures=captures))
         lines = self.assert_decodes(path, "--frequency=434.1M", frames=2 * FRAMES)
         self.assertAlmostEqual(lines[6]["time_s"] - lines[0]["time_s"], SIGNAL.size / RATE, 5)
@@ -199,6 +201,7 @@ class Sigmf(RecordingTest):
             (sigmf_meta()[:-9], 1, "JSON"),
             (b"[]", 1, "datatype"),
             (b"[" * 1_000_000, 1, "32 levels"),
+            (sigmf_meta(description='"' * 2**20), 1, "of 1 MiB"),
             (sigmf_meta(description="x" * 2**24), 1, "16 MiB"),
         ]:
             with self.subTest(word):

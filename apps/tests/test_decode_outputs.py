@@ -35,7 +35,8 @@ class Lines(RecordingTest):
         self.assertEqual([line["modcod"] for line in lines], [m for _, m in CONVERSATION])
         self.assertEqual([lines[0][key] for key in ("type", "src", "dst")],
                          ["management", "N0DIGI", "*"])
-        self.assertEqual([lines[4][key] for key in ("tx_request", "tx_seq", "rx_seq")], [True, 1, 1])
+        self.assertEqual([lines[4][key] for key in ("tx_request", "tx_seq", "rx_seq")],
+                         [True, 1, 1])
         self.assertAlmostEqual(lines[3]["esn0_db"], 25, delta=2)
         self.assertAlmostEqual(lines[3]["cfo_hz"], 2000, delta=50)
         self.assertAlmostEqual(lines[3]["time_s"] + lines[3]["duration_s"], lines[4]["time_s"], 5)

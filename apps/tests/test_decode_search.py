@@ -38,7 +38,7 @@ class SwappedIq(SearchTest):
     def test_with_the_offset_as_on_the_air_or_as_in_the_mirror(self):
         x = swapped(on_air(WIDE, 300e3, lead_s=0.1))
         self.assert_found(x, WIDE, "--offset=300k")
-        self.assert_found(x, WIDE, "--offset=-300k")
+        self.assert_found(x, WIDE, "--offset", "-300k")
 
     def test_one_short_weak_frame_after_long_noise(self):
         packet = frame(EMPTY, b""), "qpsk"

@@ -47,7 +47,8 @@ class Encode(RecordingTest):
     def test_rates_offset_and_frequency_come_back(self):
         for name in "a.wav", "a.sigmf", "a.sigmf-data":
             common = "--symbol-rate=50k", "--frequency=434.1M"
-            self.assert_decodes(self.encode(name, "--rate=1.024M", "--offset=-300k", *common), *common)
+            path = self.encode(name, "--rate=1.024M", "--offset", "-300k", *common)
+            self.assert_decodes(path, *common)
 
     def test_tx_request_ends_a_burst_and_so_does_the_input(self):
         frames = [frame(DATA, b"x", over=over) for over in (False, True, False)]

@@ -12,7 +12,7 @@ namespace {
 /// The samples as bytes, up to a limit or a fault: an archive may unpack to any size.
 Bytes read_all(const std::string& path, const io::RecordingOptions& options, size_t piece_samples)
 {
-    constexpr size_t limit = 1 << 16;
+    constexpr size_t limit = 1 << 12;
     phy::Samples samples;
     try {
         io::Recording recording(path, options);

@@ -30,6 +30,17 @@ bool suits_wav(const SampleFormat& format)
     return !format.big_endian && is_unsigned == (format.bits == 8);
 }
 
+void refuse_impossible(Kind kind, const SampleFormat& format, const std::string& path)
+{
+    const bool sigmf = kind == Kind::sigmf_pair || kind == Kind::sigmf_archive;
+    if (sigmf && is_pipe_or_device(path))
+        throw std::invalid_argument("SigMF cannot go through a pipe; give a file name");
+    if (sigmf && !sigmf_datatype_of(format))
+        throw std::invalid_argument("SigMF has no 24-bit samples; give another --format");
+    if (kind == Kind::wav && !suits_wav(format))
+        throw std::invalid_argument("a WAV file takes --format cu8, cs16, cs24, cs32 or cf32");
+}
+
 void append_chunk(Bytes& to, std::string_view id, ByteView body)
 {
     append(to, as_bytes(id));
@@ -136,14 +147,7 @@ RecordingTarget::RecordingTarget(const std::string& path, const std::string& for
                             printable(path)));
     }
     format = samples.value_or(SampleFormat());
-
-    const bool sigmf = kind == Kind::sigmf_pair || kind == Kind::sigmf_archive;
-    if (sigmf && is_pipe_or_device(path))
-        throw std::invalid_argument("SigMF cannot go through a pipe; give a file name");
-    if (sigmf && !sigmf_datatype_of(format))
-        throw std::invalid_argument("SigMF has no 24-bit samples; give another --format");
-    if (kind == Kind::wav && !suits_wav(format))
-        throw std::invalid_argument("a WAV file takes --format cu8, cs16, cs24, cs32 or cf32");
+    refuse_impossible(kind, format, path);
 }
 
 const RecordingTarget& RecordingWriter::checked(const RecordingTarget& target, const Tuning& tuning)

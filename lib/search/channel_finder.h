@@ -34,7 +34,7 @@ public:
     explicit ChannelFinder(const FinderConfig& config);
 
     /// Says whether the caller's receiver, tuned to first_guess(), saw a preamble in the samples.
-    void process(phy::SampleView samples, bool preamble_seen);
+    void process(phy::SampleView input, bool preamble_seen);
     void finish();
 
     /// With a given offset, only ever something other than the first guess.

@@ -40,7 +40,8 @@ class RecordingSource(RecordingTest):
     def test_tags_mark_the_start_and_each_retuning(self):
         self.write("a.sigmf-data", pack(SAMPLES))
         captures = [{"sample_start": n, "frequency": f} for n, f in [(0, 1e8), (5, 1e8), (9, 2e8)]]
-        source = hamnet70.recording_source(self.write("a.sigmf-meta", sigmf_meta(captures=captures)))
+        path = self.write("a.sigmf-meta", sigmf_meta(captures=captures))
+        source = hamnet70.recording_source(path)
         self.assertEqual(source.center_frequency(), 1e8)
         self.assertCountEqual(
             play(source)[1],
