@@ -7,6 +7,7 @@
 #include "stop_signals.h"
 
 #include <csignal>
+#include <fmt/core.h>
 #include <future>
 #include <gnuradio/hamnet70/air_transceiver.h>
 #include <gnuradio/hamnet70/hackrf_transceiver.h>
@@ -24,7 +25,7 @@ constexpr double default_reply_delay_s = 0.010;
 // Each end may be a HackRF, which hears a 16.4 ms transfer late and takes time to switch.
 constexpr Duration real_radio_latency = seconds(0.045);
 constexpr Duration failure_check_interval = seconds(0.1);
-constexpr Duration stop_patience = seconds(15);
+constexpr Duration driver_patience = seconds(15);
 
 double sample_rate_hz(const RadioSettings& settings)
 {
@@ -93,6 +94,18 @@ open_radio(const RadioSettings& settings, const RadioName& name, const std::stri
     return soapy_transceiver::make(config);
 }
 
+/// GNU Radio waits for ever for a driver that throws while it starts, and gr-uhd's source never
+/// stops while its device reports errors. The thread that hangs there cannot be ended by itself.
+void finish_or_exit(const char* verb, const std::function<void()>& action)
+{
+    auto finished = std::async(std::launch::async, action);
+    if (finished.wait_for(driver_patience) == std::future_status::timeout) {
+        fmt::print(stderr, "hamnet70: the radio's driver does not {}; was it unplugged?\n", verb);
+        std::_Exit(EXIT_FAILURE);
+    }
+    finished.get();
+}
+
 } // namespace
 
 Radio::Radio(const RadioSettings& settings, const std::string& callsign)
@@ -140,7 +153,10 @@ std::map<std::string, uint64_t> Radio::counters() const
     return all;
 }
 
-void Radio::start() { d_flowgraph->start(); }
+void Radio::start()
+{
+    finish_or_exit("start", [this] { d_flowgraph->start(); });
+}
 
 bool Radio::wait(Duration timeout)
 {
@@ -160,18 +176,13 @@ void Radio::check()
         throw std::runtime_error(failure);
 }
 
-// A driver whose device has gone may never finish stopping, or throw where nothing can catch it.
 void Radio::stop()
 {
+    // A driver whose device has gone may throw while it stops, where nothing can catch that.
     if (!d_transceiver->failure().empty())
         std::set_terminate([] { std::_Exit(EXIT_FAILURE); });
     d_flowgraph->stop();
-    auto stopped = std::async(std::launch::async, [this] { d_flowgraph->wait(); });
-    if (stopped.wait_for(stop_patience) == std::future_status::timeout) {
-        std::fputs("hamnet70: the radio's driver does not stop; was the radio unplugged?\n",
-                   stderr);
-        std::_Exit(EXIT_FAILURE);
-    }
+    finish_or_exit("stop", [this] { d_flowgraph->wait(); });
 }
 
 } // namespace gr::hamnet70::app

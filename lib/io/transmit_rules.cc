@@ -25,8 +25,10 @@ bool has_callsign_form(std::string_view word)
 
 bool is_placeholder(std::string_view word)
 {
-    return word.find("CALL") != std::string_view::npos || word.ends_with("TEST") ||
-           word == "N0CAL" || word == "N0NE" || word.starts_with("XX0") || word.starts_with("XX1");
+    // N0CALL is safe because no US callsign has a suffix of four letters; so is N0DIGI.
+    const bool like_n0call = word.size() >= 6 && word[0] == 'N' && is_digit(word[1]);
+    return like_n0call || word.find("CALL") != std::string_view::npos || word.ends_with("TEST") ||
+           word == "N0CAL";
 }
 
 } // namespace

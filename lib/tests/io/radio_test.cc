@@ -19,7 +19,7 @@ TEST(TransmitRules, TakeRealCallsignsHoweverTyped)
 TEST(TransmitRules, RefusePlaceholdersAndOtherWords)
 {
     for (const char* call : { "", "N0CALL", "n0call-1", "N1CALL", "NOCALL", "MYCALL", "N0CAL",
-                              "TEST", "DIGI", "12345", "N0CALL/QQ1A", "-", "A1" })
+                              "N0DIGI", "TEST", "DIGI", "12345", "N0CALL/QQ1A", "-", "A1" })
         EXPECT_THROW(require_real_callsign(call), std::invalid_argument) << call;
 }
 

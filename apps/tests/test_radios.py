@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""station and monitor on real drivers, with stand-ins for the radios."""
+
+import signal
+import unittest
+
+from harness import DIGIPEATER_IPV4, DIGIPEATER_IPV6, PROGRAM, SystemTest, wait_until
+from standin_radios import (CALLSIGNS, ENVIRONMENT, FREQUENCY, events, hackrf_environment,
+                            soapy_args, uhd_args)
+
+
+class RadioTest(SystemTest):
+    def setUp(self):
+        super().setUp()
+        self.air = self.start_air("--esn0", 25)
+
+    def radio(self, kind, **standin):
+        """The value for --radio, and the environment."""
+        if kind == "hackrf":
+            return "hackrf", hackrf_environment(self.air, **standin)
+        arguments = {"uhd": uhd_args, "soapy": soapy_args}[kind](self.air, **standin)
+        return f"{kind}:{arguments}", ENVIRONMENT
+
+    def station(self, role, kind, *options, **standin):
+        radio, env = self.radio(kind, **standin)
+        call = CALLSIGNS[role == "client"]
+        return self.start_station(role, call, radio, "--frequency", FREQUENCY, *options, env=env)
+
+    def monitor(self, *options, radio=None, env=None):
+        return self.start(PROGRAM, "monitor", "--radio", radio or self.air.radio(), *options,
+                          namespace=self.namespace(), env=env).wait_for("listening")
+
+
+class LinkTest(RadioTest):
+    def check_link(self, digipeater_radio, client_radio):
+        logs = self.folder / "digipeater.log", self.folder / "client.log"
+        monitor = self.monitor("--json")
+        # The crystals err in opposite directions: 17.4 kHz between two HackRFs.
+        digipeater = self.station("digipeater", digipeater_radio, ppm=20, log=logs[0])
+
+        def bursts_sent():
+            return sum(event.startswith("tx") for event in events(logs[0]))
+        wait_until(lambda: len(monitor.json_lines()) == bursts_sent() >= 2, "the first two beacons")
+
+        client = self.station("client", client_radio, log=logs[1],
+                              ppm=-20 if client_radio == "hackrf" else -2)
+        client.namespace.wait_for_ping(DIGIPEATER_IPV4)
+        client.namespace.wait_for_ping(DIGIPEATER_IPV6)
+        self.check_tcp_transfer(client.namespace, digipeater.namespace, DIGIPEATER_IPV4, 30_000)
+        self.assertEqual(client.stop(signal.SIGINT), 0)
+        self.assertEqual(digipeater.stop(), 0)
+        self.assertEqual([events(log)[-1] for log in logs], ["off", "off"])
+
+        self.assertEqual(monitor.stop(), 0)
+        frames = monitor.json_lines()
+        self.assertAlmostEqual(frames[0]["cfo_hz"], 8700, delta=100)
+        # An Empty Frame alone is the shortest burst that there is.
+        self.assertIn("empty", {frame["type"] for frame in frames})
+
+    def test_hackrf_to_hackrf(self):
+        self.check_link("hackrf", "hackrf")
+
+    def test_hackrf_to_usrp(self):
+        self.check_link("hackrf", "uhd")
+
+    def test_hackrf_to_soapy(self):
+        self.check_link("hackrf", "soapy")
+
+
+class SafetyTest(RadioTest):
+    def test_unsafe_settings_are_refused_before_the_radio_is_opened(self):
+        log = self.folder / "radio.log"
+        cases = [("N0CALL", ["--frequency", "435M"], "placeholder"),
+                 (CALLSIGNS[0], [], "--frequency"),
+                 (CALLSIGNS[0], ["--frequency", "435"], "--allow-out-of-band"),
+                 (CALLSIGNS[0], ["--frequency", "450M"], "--allow-out-of-band")]
+        namespace = self.namespace()
+        for kind in ("hackrf", "uhd", "soapy"):
+            radio, env = self.radio(kind, log=log)
+            for call, options, message in cases:
+                with self.subTest(kind=kind, message=message):
+                    station = self.start_station(
+                        "digipeater", call, radio, *options, namespace=namespace, env=env)
+                    self.assertEqual(station.wait(), 2)
+                    self.assertIn(message, station.stderr())
+        self.assertEqual(events(log), [])
+
+    def test_a_hackrf_is_off_after_any_signal_within_a_burst(self):
+        for number in (signal.SIGHUP, signal.SIGKILL, signal.SIGSEGV):
+            with self.subTest(number.name):
+                log = self.folder / f"{number.name}.log"
+                station = self.station("digipeater", "hackrf", log=log, stuck=1)
+                wait_until(lambda: any(event.startswith("tx") for event in events(log)), "a burst")
+                station.stop(number)
+                wait_until(lambda: events(log)[-1] == "off", "the HackRF to be off")
+
+    def test_an_unplugged_radio_ends_the_station_with_an_error(self):
+        logs = {kind: self.folder / f"{kind}.log" for kind in ("hackrf", "uhd", "soapy")}
+        stations = [self.station("digipeater", kind, log=log) for kind, log in logs.items()]
+        wait_until(lambda: all(events(log).count("off") >= 2 for log in logs.values()), "beacons")
+        self.air.stop(signal.SIGKILL)
+        for station in stations:
+            self.assertEqual(station.wait(), 1)
+            self.assertRegex(station.stderr(), "hamnet70 station: .*unplugged")
+
+    def test_a_missing_radio_is_an_error(self):
+        station = self.start_station("client", CALLSIGNS[0], "hackrf:abcd", "--frequency", "435M",
+                                     env=hackrf_environment(self.air, serial="1234"))
+        self.assertEqual(station.wait(), 1)
+        self.assertIn("no HackRF whose serial number ends in abcd", station.stderr())
+
+
+class MonitorTest(RadioTest):
+    def test_prints_what_it_hears_and_never_transmits(self):
+        log = self.folder / "radio.log"
+        capture = self.folder / "frames.pcapng"
+        radio, env = self.radio("hackrf", log=log)
+        monitor = self.monitor("--frequency", FREQUENCY, "--rx-gain", 50, "--pcap", capture,
+                               radio=radio, env=env)
+        self.start_station("digipeater", "N0CALL", self.air.radio())
+        self.assertEqual(monitor.wait_for("N0CALL").stop(signal.SIGINT), 0)
+        self.assertIn(b"esn0", capture.read_bytes().lower().replace(b"/", b""))
+        self.assertEqual(events(log), [
+            "rx frequency=435300000 rate=8000000 filter=1750000 lna=24 vga=26 amp=0", "off"])
+
+    def test_bad_usage_names_the_option(self):
+        for options, message in [([], "--radio"), (["--radio", "walkie"], "--radio must be"),
+                                 (["--radio", "air:x,position=far"], "position"),
+                                 (["--radio", "soapy"], "driver"),
+                                 (["--radio", "hackrf", "--tx-gain", "3"], "tx-gain")]:
+            with self.subTest(message):
+                monitor = self.start(PROGRAM, "monitor", *options, namespace=self.namespace())
+                self.assertEqual(monitor.wait(), 2)
+                self.assertIn(message, monitor.stderr())
+
+
+if __name__ == "__main__":
+    unittest.main()
