@@ -34,14 +34,14 @@ def loud_stretches(samples, threshold):
 class RadioRig:
     """A running flowgraph around one radio block, which sends the stream if there is one."""
 
-    def __init__(self, test, radio, stream=None):
+    def __init__(self, test, radio, stream=None, repeat=False):
         self.radio = radio
         self.flowgraph = gr.top_block()
         self.sink = blocks.vector_sink_c()
         self.done = blocks.message_debug()
         self.flowgraph.connect(radio, self.sink)
         if stream:
-            self.source = blocks.vector_source_c(stream[0], False, 1, stream[1])
+            self.source = blocks.vector_source_c(stream[0], repeat, 1, stream[1])
             self.flowgraph.connect(self.source, radio)
             self.flowgraph.msg_connect(radio, "tx_done", self.done, "store")
         test.addCleanup(self.stop)

@@ -1,0 +1,145 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compiles every example flowgraph with grcc, and runs the examples: with stand-ins for radios."""
+
+import json
+import os
+import pathlib
+import shutil
+import sys
+import tempfile
+import unittest
+
+import numpy
+from gnuradio import hamnet70
+
+from flowgraphs import RadioRig, tagged
+from harness import DIGIPEATER_IPV4, PROGRAM, SystemTest, run, wait_until
+from standin_radios import (CALLSIGNS, ENVIRONMENT, FREQUENCY, events, hackrf_environment,
+                            soapy_args, uhd_args)
+
+EXAMPLES = pathlib.Path(os.environ["HAMNET70_SOURCE"]) / "examples"
+
+# An Empty Frame between two short addresses, with its CRC.
+FRAME = "40005cac5cb6c79b"
+
+# Runs a window's flowgraph until an expression holds; Qt draws it off screen.
+WINDOW_DRIVER = """
+import importlib, sys, time
+from PyQt5 import Qt
+name, condition, arguments = sys.argv[1:]
+application = Qt.QApplication([])
+window = getattr(importlib.import_module(name), name)(**eval(arguments))
+window.start()
+window.show()
+while not eval(condition):
+    application.processEvents()
+    time.sleep(0.02)
+window.stop()
+window.wait()
+print("condition holds", flush=True)
+"""
+
+
+class ExamplesTest(SystemTest):
+    @classmethod
+    def setUpClass(cls):
+        cls.compiled = pathlib.Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
+        # The stations are clients as shipped; a user picks the other role in the MAC's dialog.
+        as_digipeater = cls.compiled / "usrp_digipeater.grc"
+        as_digipeater.write_text((EXAMPLES / "usrp_station.grc").read_text()
+                                 .replace("role: client", "role: digipeater")
+                                 .replace("id: usrp_station", "id: usrp_digipeater"))
+        cls.grcc = run(sys.executable, shutil.which("grcc"), "-o", cls.compiled, as_digipeater,
+                       *EXAMPLES.glob("*.grc"), env={"HOME": str(cls.compiled)})
+
+    def python(self, script, *arguments, **options):
+        return self.start(sys.executable, script, *arguments, **options)
+
+    def window(self, name, condition, namespace=None, **arguments):
+        env = {**ENVIRONMENT, "QT_QPA_PLATFORM": "offscreen", "HOME": str(self.folder),
+               "XDG_RUNTIME_DIR": str(self.folder),
+               "PYTHONPATH": f"{self.compiled}:{os.environ['PYTHONPATH']}"}
+        return self.python("-c", WINDOW_DRIVER, name, condition, repr(arguments),
+                           namespace=namespace, env=env)
+
+    def recording(self):
+        path = self.folder / "frame.cf32"
+        run(PROGRAM, "encode", path, input=json.dumps({"frame": FRAME, "modcod": "qpsk"}),
+            check=True)
+        return path
+
+    def keep_sending(self, air):
+        burst = numpy.concatenate([numpy.fromfile(self.recording(), numpy.complex64),
+                                   numpy.zeros(40_000)])
+        RadioRig(self, hamnet70.air_transceiver(str(air.socket)), tagged(burst), repeat=True)
+
+    def test_every_flowgraph_compiles(self):
+        self.assertEqual(self.grcc.returncode, 0, self.grcc.stdout + self.grcc.stderr)
+        self.assertEqual({path.stem for path in self.compiled.glob("*.py")},
+                         {path.stem for path in EXAMPLES.glob("*.grc")} | {"usrp_digipeater"})
+
+    def test_loopback_flowgraph_counts_frames_in_its_window(self):
+        self.window("loopback", "window.good_label >= 10").wait_for("condition holds")
+
+    def test_stages_flowgraph_prints_the_text(self):
+        window = self.window("modem_stages", "window.check_crc.counters()['pdus'] >= 2")
+        self.assertIn(b"CQ CQ de N0CALL".hex(" "), window.wait_for("condition holds").stdout())
+
+    def test_loopback_script(self):
+        script = self.python(EXAMPLES / "python/loopback.py")
+        self.assertEqual(script.wait(), 0)
+        self.assertEqual([line[:17] for line in script.stdout().splitlines()],
+                         [f"Frame {number} de N0CALL" for number in range(10)])
+
+    def test_stages_script(self):
+        script = self.python(EXAMPLES / "python/modem_stages.py")
+        self.assertEqual(script.wait(), 0)
+        self.assertIn(f"checked    {b'CQ de N0CALL'.hex(' ')}\n", script.stdout())
+
+    def test_decoding_a_file(self):
+        capture = self.folder / "frames.pcapng"
+        flowgraph = self.python(
+            self.compiled / "decode_file.py", "--path", self.recording(), "--pcap", capture)
+        self.assertEqual(flowgraph.wait(), 0)
+        self.assertIn(bytes.fromhex(FRAME), capture.read_bytes())
+        script = self.python(EXAMPLES / "python/decode_file.py", self.recording(), "--rate", 400e3)
+        self.assertEqual(script.wait(), 0)
+        self.assertIn(FRAME, script.stdout())
+
+    def test_monitors(self):
+        air = self.start_air()
+        self.keep_sending(air)
+        args = soapy_args(air, receive_only=1)
+        self.window("monitor", "window.good_label >= 2", self.namespace(), args=args,
+                    frequency=FREQUENCY).wait_for("condition holds")
+        script = self.python(EXAMPLES / "python/monitor.py", "--frequency", FREQUENCY,
+                             "--args", args, namespace=self.namespace(), env=ENVIRONMENT)
+        self.assertEqual(script.wait_for(FRAME).stop(), 0)
+
+    def check_link(self, air, digipeater_command, client_command):
+        """The client has a HackRF, which must be off when it has ended."""
+        log = self.folder / "hackrf.log"
+        digipeater, client = (
+            self.python(*command, "--call", call, "--frequency", FREQUENCY,
+                        namespace=self.namespace(), env=hackrf_environment(air, log=log))
+            for command, call in zip((digipeater_command, client_command), CALLSIGNS))
+        client.namespace.wait_for_ping(DIGIPEATER_IPV4)
+        self.assertEqual(client.stop(), 0)
+        self.assertEqual(digipeater.stop(), 0)
+        wait_until(lambda: events(log)[-1] == "off", "the HackRF to be off")
+
+    def test_station_flowgraphs(self):
+        air = self.start_air()
+        self.check_link(air, [self.compiled / "usrp_digipeater.py", "--args", uhd_args(air)],
+                        [self.compiled / "hackrf_station.py"])
+
+    def test_station_script(self):
+        air = self.start_air()
+        script = EXAMPLES / "python/station.py"
+        self.check_link(
+            air, [script, "--role", "digipeater", "--radio", "usrp", "--device", uhd_args(air)],
+            [script, "--role", "client", "--radio", "hackrf"])
+
+
+if __name__ == "__main__":
+    unittest.main()

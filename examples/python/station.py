@@ -1,0 +1,46 @@
+#!/usr/bin/python3
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An IP station on a HackRF or a USRP, until interrupted. Its interface hamnet0 needs root."""
+
+import argparse
+import signal
+import sys
+
+from gnuradio import gr, hamnet70
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--role", choices=["digipeater", "client"], required=True)
+parser.add_argument("--call", required=True)
+parser.add_argument("--radio", choices=["hackrf", "usrp"], required=True)
+parser.add_argument("--device", default="", help="a HackRF's serial number, or UHD arguments")
+parser.add_argument("--frequency", type=float, required=True, help="in Hz")
+parser.add_argument("--tx-gain", type=int, default=0, help="in dB")
+options = parser.parse_args()
+
+if options.radio == "hackrf":
+    radio = hamnet70.hackrf_transceiver(
+        options.frequency, options.call, serial=options.device, tx_gain=options.tx_gain)
+else:
+    radio = hamnet70.usrp_transceiver(
+        options.frequency, options.call, args=options.device, tx_gain=options.tx_gain)
+transmitter = hamnet70.transmitter()
+receiver = hamnet70.receiver()
+# The peer needs a moment to return to receiving, and a radio hears its answer a little late.
+mac = hamnet70.mac(role=options.role, call=options.call, reply_delay=0.01, radio_latency=0.045)
+tun = hamnet70.tun(name="hamnet0")
+
+flowgraph = gr.top_block()
+flowgraph.connect(transmitter, radio, receiver)
+flowgraph.msg_connect(receiver, "out", mac, "frame_in")
+flowgraph.msg_connect(receiver, "activity", mac, "activity")
+flowgraph.msg_connect(radio, "tx_done", mac, "tx_done")
+flowgraph.msg_connect(mac, "frame_out", transmitter, "in")
+flowgraph.msg_connect(mac, "packet_out", tun, "in")
+flowgraph.msg_connect(mac, "interface", tun, "interface")
+flowgraph.msg_connect(tun, "out", mac, "packet_in")
+
+# Stopping the flowgraph is what turns the transmitter off.
+for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    signal.signal(number, lambda *_: flowgraph.stop())
+flowgraph.run()
+sys.exit(radio.failure() or None)
