@@ -45,7 +45,7 @@ parameters:
 
 - {id: symbol_rate, label: Symbol Rate (Hz), category: Radio, dtype: real, default: 100e3, hide: part}
 - {id: turnaround, label: Turnaround (s), category: Radio, dtype: real, default: 0.04, hide: part}
-- {id: reply_delay, label: Reply Delay (s), category: Radio, dtype: real, default: 0.005, hide: part}
+- {id: reply_delay, label: Reply Delay (s), category: Radio, dtype: real, default: 0.01, hide: part}
 
 inputs:
 - {id: frame_in, domain: message}

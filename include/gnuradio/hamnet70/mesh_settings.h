@@ -52,7 +52,7 @@ struct MeshSettings {
     /// it, so every node of a mesh needs the same: that of its slowest radio.
     double turnaround_s = 0.04;
     /// The pause after a frame heard, in which its sender's radio turns back to receiving.
-    double reply_delay_s = 0.005;
+    double reply_delay_s = 0.01;
 };
 
 } // namespace gr::hamnet70
