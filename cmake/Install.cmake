@@ -24,3 +24,21 @@ write_basic_package_version_file(gnuradio-hamnet70ConfigVersion.cmake
                                  COMPATIBILITY SameMajorVersion)
 install(FILES cmake/gnuradio-hamnet70Config.cmake
               ${PROJECT_BINARY_DIR}/gnuradio-hamnet70ConfigVersion.cmake DESTINATION ${config_dir})
+
+add_custom_command(OUTPUT hamnet70.1.gz DEPENDS hamnet70 packaging/make_man_page.py
+    COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/packaging/make_man_page.py
+            $<TARGET_FILE:hamnet70> hamnet70.1.gz)
+add_custom_target(man_page ALL DEPENDS hamnet70.1.gz)
+install(FILES ${PROJECT_BINARY_DIR}/hamnet70.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES packaging/hamnet70.bash RENAME hamnet70
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES README.md TYPE DOC)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+install(DIRECTORY docs TYPE DOC)
+
+hamnet70_glob(units packaging/systemd/*.service.in)
+foreach(template IN LISTS units)
+    get_filename_component(unit ${template} NAME_WLE)
+    configure_file(${template} ${unit} @ONLY)
+    install(FILES ${PROJECT_BINARY_DIR}/${unit} DESTINATION lib/systemd/system)
+endforeach()

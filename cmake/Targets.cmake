@@ -31,6 +31,16 @@ if(EXISTS ${PROJECT_SOURCE_DIR}/../shared/vectors)
     list(APPEND HAMNET70_TEST_ENVIRONMENT HAMNET70_SHARED=${PROJECT_SOURCE_DIR}/../shared)
 endif()
 
+# Python is not instrumented, so it has to be given the sanitizer's runtime, and its own leaks excused.
+set(python_environment "")
+if(HAMNET70_SANITIZE MATCHES "^address")
+    set(python_environment LD_PRELOAD=libasan.so.8:libstdc++.so.6
+        ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0)
+elseif(HAMNET70_SANITIZE STREQUAL "thread")
+    set(python_environment LD_PRELOAD=libtsan.so.2
+        TSAN_OPTIONS=ignore_noninstrumented_modules=1)
+endif()
+
 # One test for each unittest file that matches the pattern.
 function(hamnet70_python_tests pattern label)
     hamnet70_glob(scripts ${pattern})
@@ -38,6 +48,11 @@ function(hamnet70_python_tests pattern label)
         get_filename_component(name ${script} NAME_WE)
         add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} ${script} -v)
         set_tests_properties(${name} PROPERTIES
-            ENVIRONMENT "${HAMNET70_TEST_ENVIRONMENT}" LABELS ${label} TIMEOUT 600)
+            LABELS ${label} TIMEOUT 600
+            ENVIRONMENT "${HAMNET70_TEST_ENVIRONMENT};${python_environment}")
     endforeach()
 endfunction()
+
+# For ./run, whose benchmarks and soak need the same.
+list(JOIN HAMNET70_TEST_ENVIRONMENT "\n" lines)
+file(WRITE ${PROJECT_BINARY_DIR}/test_environment "${lines}\n")

@@ -2,19 +2,18 @@
 
 # Each library may use only those above it.
 hamnet70_library(common fmt::fmt)
-hamnet70_library(phy hamnet70_common Volk::volk ${LIQUID_LIBRARY})
+hamnet70_library(phy hamnet70_common ${LIQUID_LIBRARY})
 hamnet70_library(link hamnet70_phy nlohmann_json::nlohmann_json)
 hamnet70_library(mesh hamnet70_link PkgConfig::sodium OpenSSL::Crypto)
 hamnet70_library(dmr hamnet70_common nlohmann_json::nlohmann_json PkgConfig::sodium)
 hamnet70_library(sim hamnet70_link hamnet70_mesh)
-set(cores hamnet70_sim hamnet70_dmr)
 
 # The loops vectorise only if maths functions need not set errno or raise exceptions.
 target_compile_options(hamnet70_phy PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd
     $<$<NOT:$<BOOL:${HAMNET70_SANITIZE}>>:-O3>)
 
 if(NOT HAMNET70_CORES_ONLY)
-    hamnet70_library(io ${cores} gnuradio::gnuradio-pmt tomlplusplus::tomlplusplus Threads::Threads
+    hamnet70_library(io hamnet70_sim hamnet70_dmr gnuradio::gnuradio-pmt Volk::volk tomlplusplus::tomlplusplus Threads::Threads
                      PkgConfig::archive PkgConfig::hackrf PkgConfig::mnl)
 endif()
 
@@ -24,6 +23,7 @@ elseif(NOT HAMNET70_CORES_ONLY)
     hamnet70_glob(blocks blocks/*.cc)
     add_library(gnuradio-hamnet70 SHARED ${blocks})
     target_link_libraries(gnuradio-hamnet70 PUBLIC gnuradio::gnuradio-runtime PRIVATE hamnet70_io)
+    target_link_options(gnuradio-hamnet70 PRIVATE LINKER:--exclude-libs,ALL) # only blocks are API
     target_include_directories(gnuradio-hamnet70 PUBLIC
         $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
     set_target_properties(gnuradio-hamnet70 PROPERTIES DEFINE_SYMBOL gnuradio_hamnet70_EXPORTS

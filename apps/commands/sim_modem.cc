@@ -10,10 +10,11 @@ namespace {
 void print_json(const sim::ModemTrial& trial, const sim::ModemTrialResult& result)
 {
     fmt::print(R"({{"modcod":"{}","bytes":{},"esn0_db":{},"sent":{},"lost":{},"damaged":{},)"
-               R"("wrong":{},"esn0_error_db":{:.3f},"cfo_error_hz":{:.2f}}})"
+               R"("rescued":{},"wrong":{},"esn0_error_db":{:.3f},"cfo_error_hz":{:.2f}}})"
                "\n",
                name_of(trial.modcod), trial.frame_bytes, trial.esn0_db, result.sent, result.lost,
-               result.damaged, result.wrong, result.esn0_error_db, result.cfo_error_hz);
+               result.damaged, result.rescued, result.wrong, result.esn0_error_db,
+               result.cfo_error_hz);
 }
 
 void print_text(const sim::ModemTrial& trial, const sim::ModemTrialResult& result)

@@ -5,7 +5,7 @@ pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f) # several times as fast 
 # Only `decode` searches, so the blocks and the cores do without FFTW.
 hamnet70_glob(search_sources lib/search/*.cc)
 add_library(hamnet70_search STATIC ${search_sources})
-target_link_libraries(hamnet70_search PUBLIC hamnet70_phy PRIVATE PkgConfig::fftw)
+target_link_libraries(hamnet70_search PUBLIC hamnet70_phy PRIVATE PkgConfig::fftw Volk::volk)
 
 hamnet70_glob(decode_sources apps/decode/*.cc)
 target_sources(hamnet70 PRIVATE ${decode_sources})

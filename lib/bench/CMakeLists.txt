@@ -4,3 +4,6 @@ hamnet70_glob(sources *_bench.cc)
 add_executable(hamnet70_bench ${sources})
 target_link_libraries(hamnet70_bench PRIVATE hamnet70_io gnuradio::gnuradio-fec fec
                       benchmark::benchmark_main)
+
+add_executable(bare_forwarder bare_forwarder.cc)
+target_link_libraries(bare_forwarder PRIVATE hamnet70_io)

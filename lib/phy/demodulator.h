@@ -20,7 +20,7 @@ struct ChannelDynamics {
 /// Fixed stations with crystal oscillators. This costs about 0.03 dB against perfect tracking.
 inline constexpr ChannelDynamics calm_channel{ { 1e-5, 1e-11 }, { 1e-6, 1e-12 }, 1e-9 };
 /// A noisy oscillator, or fading at the Doppler shift of a car.
-inline constexpr ChannelDynamics agile_channel{ { 4e-4, 2e-8 }, { 5e-5, 2e-8 }, 1e-6, 3 };
+inline constexpr ChannelDynamics agile_channel{ { 4e-4, 2e-8 }, { 5e-5, 2e-8 }, 1e-6, 6 };
 
 struct Demodulation {
     SoftBits soft;

@@ -24,20 +24,37 @@ constexpr size_t tile = registers * lanes;
 
 using Branches = std::span<const FirBranch>;
 
+using Sums = Lanes[registers];
+
+/// Adds `Count` taps that lie a whole register of input apart. Each load then serves all of them,
+/// which matters because unaligned loads are slower than the arithmetic.
+template <size_t Count>
+inline void add_taps(const float* in, const float* taps, size_t tap_step, Sums& sums)
+{
+#pragma GCC unroll 16
+    for (size_t load = 0; load < registers + Count - 1; load++) {
+        Lanes x;
+        std::memcpy(&x, in + load * lanes, sizeof x);
+#pragma GCC unroll 8
+        for (size_t t = 0; t < Count; t++)
+            if (load >= t && load - t < registers)
+                sums[load - t] += taps[t * tap_step] * x;
+    }
+}
+
 inline void filter_tile(Branches branches, size_t stride, size_t first, float* out)
 {
-    Lanes sums[registers] = {};
-    for (const FirBranch& branch : branches) {
-        const float* in = floats_of(branch.in) + first;
-        for (const float tap : branch.taps) {
-#pragma GCC unroll 8
-            for (size_t r = 0; r < registers; r++) {
-                Lanes x;
-                std::memcpy(&x, in + r * lanes, sizeof x);
-                sums[r] += tap * x;
-            }
-            in += stride;
-        }
+    constexpr size_t group = 5;
+    const size_t tap_step = lanes % stride == 0 ? lanes / stride : 0;
+    Sums sums = {};
+    for (const auto& [samples, taps] : branches) {
+        const float* in = floats_of(samples) + first;
+        size_t j = 0;
+        for (; tap_step > 0 && j + group * tap_step <= taps.size(); j += group * tap_step)
+            for (size_t k = j; k < j + tap_step; k++)
+                add_taps<group>(in + k * stride, &taps[k], tap_step, sums);
+        for (; j < taps.size(); j++)
+            add_taps<1>(in + j * stride, &taps[j], 0, sums);
     }
 #pragma GCC unroll 8
     for (size_t r = 0; r < registers; r++) {

@@ -39,7 +39,8 @@ ModemTrialResult run(const ModemTrial& trial)
         receiver.process(samples);
         result.lost = ++result.sent - right;
     }
-    result.damaged = receiver.counters().crc_failures + receiver.counters().frames_rescued;
+    result.rescued = receiver.counters().frames_rescued;
+    result.damaged = receiver.counters().crc_failures + result.rescued;
     for (double* error : { &result.esn0_error_db, &result.cfo_error_hz })
         *error = std::sqrt(*error / static_cast<double>(std::max<uint64_t>(right, 1)));
     return result;
