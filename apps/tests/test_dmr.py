@@ -5,6 +5,7 @@ import json
 import os
 import pathlib
 import re
+import shutil
 import subprocess
 import sys
 import unittest
@@ -12,6 +13,7 @@ import unittest
 import repeater
 from harness import DIGIPEATER_IPV4, PROGRAM, SystemTest, run, wait_until
 
+EXAMPLES = pathlib.Path(os.environ["HAMNET70_SOURCE"], "examples")
 LOOPBACK = {"bind_ipv4": "127.0.0.1", "port_ipv4": 0, "bind_ipv6": "::1", "port_ipv6": 0}
 
 
@@ -90,7 +92,7 @@ class Dmr(DmrSite):
             self.assertEqual(server.wait(90), 0)
 
     def test_configs_saved_on_windows_are_read_and_mistakes_placed(self):
-        example = pathlib.Path(os.environ["HAMNET70_SOURCE"], "examples", "dmr.json").read_text()
+        example = (EXAMPLES / "dmr.json").read_text()
         path = self.folder / "dmr.json"
         for encoding in "utf-8", "utf-8-sig", "utf-16":
             path.write_text(example, encoding, newline="\r\n")
@@ -101,6 +103,12 @@ class Dmr(DmrSite):
         refused = run(PROGRAM, "dmr", "--config", path)
         self.assertEqual(refused.returncode, 1)
         self.assertIn("dmr.json: global.max_missed must be a whole number", refused.stderr)
+
+    def test_the_grc_example_routes_connectionless_frames(self):
+        run(sys.executable, shutil.which("grcc"), "-o", self.folder,
+            EXAMPLES / "dmr_connectionless.grc", env={"HOME": str(self.folder)}, check=True)
+        flowgraph = self.start(sys.executable, self.folder / "dmr_connectionless.py")
+        flowgraph.wait_for("stream_start").wait_for("2f a0 52 00 00 09 00 04 c3 26")
 
     def test_a_call_crosses_the_radio_link_whole_beside_a_tcp_transfer(self):
         self.start_site()

@@ -62,11 +62,11 @@ def main(program: str, picture: str) -> None:
             level_db = one_tenth_db(levels_db, losses)
             print(f"{curve.label}, {name}: 10% loss at {level_db:.2f} dB")
             axes.semilogy(levels_db, losses, style, markersize=4,
-                          label=f"{name}: 10% at {level_db:.2f} dB")
+                          label=f"{level_db:.2f} dB: {name}")
         axes.set(title=curve.label, xlabel="Es/N0 (dB)", ylabel="frames lost", ylim=(1e-3, 1.1))
         axes.label_outer()
         axes.grid(which="both", alpha=0.3)
-        axes.legend(loc="lower left")
+        axes.legend(loc="lower left", title="10% loss at", fontsize="small")
     figure.savefig(picture, dpi=100, metadata={"Software": None})
 
 

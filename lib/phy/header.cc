@@ -45,8 +45,9 @@ const std::vector<ValidHeader>& valid_headers()
     static const auto headers = [] {
         std::vector<ValidHeader> all;
         for (const Modcod modcod : { Modcod::qam16, Modcod::qpsk })
-            for (uint16_t bytes = shortest_frame_bytes; bytes <= max_frame_bytes(modcod); bytes++)
-                all.push_back({ static_cast<uint16_t>(field_of({ modcod, bytes })), bytes });
+            for (size_t bytes = shortest_frame_bytes; bytes <= max_frame_bytes(modcod); bytes++)
+                all.push_back({ static_cast<uint16_t>(field_of({ modcod, bytes })),
+                                static_cast<uint16_t>(bytes) });
         return all;
     }();
     return headers;
