@@ -147,7 +147,7 @@ int run(Options& options)
 }
 
 const CommandRegistration registration({ "mesh explain",
-                                         "show what a mesh node would do with a packet", run });
+                                         "Show what a mesh node would do with a packet", run });
 
 } // namespace
 } // namespace gr::hamnet70::app

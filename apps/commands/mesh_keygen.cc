@@ -27,7 +27,7 @@ int run(Options& options)
     return 0;
 }
 
-const CommandRegistration registration({ "mesh keygen", "make a mesh node's key", run });
+const CommandRegistration registration({ "mesh keygen", "Make a mesh node's key", run });
 
 } // namespace
 } // namespace gr::hamnet70::app

@@ -205,7 +205,7 @@ int run(Options& options)
 }
 
 const CommandRegistration
-    registration({ "mesh node", "run a mesh repeater that also sends and prints messages", run });
+    registration({ "mesh node", "Run a mesh repeater that also sends and prints messages", run });
 
 } // namespace
 } // namespace gr::hamnet70::app

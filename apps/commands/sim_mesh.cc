@@ -133,7 +133,7 @@ int run(Options& options)
     return umsh.violations.total() == 0 ? 0 : 1;
 }
 
-const CommandRegistration registration({ "sim mesh", "simulate a mesh, beside plain flooding",
+const CommandRegistration registration({ "sim mesh", "Simulate a mesh, beside plain flooding",
                                          run });
 
 } // namespace

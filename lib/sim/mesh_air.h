@@ -66,7 +66,7 @@ private:
 
     void begin_burst(size_t sender, const std::shared_ptr<const Burst>& burst);
     void end_arrival(size_t node,
-                     std::list<Arrival>::iterator arrival,
+                     std::list<Arrival>::iterator position,
                      const std::shared_ptr<const Burst>& burst);
     double gaussian();
 

@@ -35,7 +35,7 @@ public:
     explicit MeshReferee(std::vector<mesh::PublicKey> keys);
 
     void on_heard(size_t node, ByteView packet);
-    void on_sent(size_t node, ByteView packet);
+    void on_sent(size_t node, ByteView bytes);
     /// True the first time.
     bool on_delivered(size_t node, size_t message);
     void on_acknowledged(size_t destination, size_t message);
