@@ -180,7 +180,7 @@ int run(Options& options)
 }
 
 const CommandRegistration
-    registration({ "sim", "simulate a digipeater and its clients in virtual time", run });
+    registration({ "sim", "Simulate a digipeater and its clients in virtual time", run });
 
 } // namespace
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "common/require.h"
 #include "common/text.h"
+#include "io/output_file.h"
 #include "io/status_socket.h"
 #include "options.h"
 #include "radio.h"
@@ -114,6 +116,9 @@ int run(Options& options)
     const StationSettings settings = read_station_settings(options.describe(description));
     // Everything is checked before the radio is touched.
     settings.tun.validate();
+    require(settings.mac.config.empty() || settings.pcap.empty() ||
+                !io::would_overwrite(settings.pcap, settings.mac.config),
+            "--pcap would overwrite the config file");
     mac::make(settings.mac);
     check_radio_settings(settings.radio, settings.mac.call);
     if (settings.check_only) {
@@ -129,7 +134,7 @@ int run(Options& options)
 }
 
 const CommandRegistration
-    registration({ "station", "run a digipeater or a client with a network interface", run });
+    registration({ "station", "Run a digipeater or a client with a network interface", run });
 
 } // namespace
 

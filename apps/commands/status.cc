@@ -103,7 +103,7 @@ int run(Options& options)
 }
 
 const CommandRegistration
-    registration({ "status", "show a running station's peers, signal, rates and counters", run });
+    registration({ "status", "Show a running station's peers, signal, rates and counters", run });
 
 } // namespace
 

@@ -139,7 +139,7 @@ private:
     void make_core(const std::vector<link::Lease>& saved)
     {
         if (d_setup.link.role == link::Role::digipeater)
-            d_core = std::make_unique<link::Digipeater>(d_setup.link, saved, Clock::now());
+            d_core = std::make_unique<link::Digipeater>(d_setup.link, saved);
         else
             d_core = std::make_unique<link::Client>(d_setup.link);
         d_digipeater = dynamic_cast<link::Digipeater*>(d_core.get());

@@ -64,6 +64,7 @@ void read_link(TomlTable table, link::Config& config)
     config.max_burst = duration(table, "max_burst");
     take(config.timeout, duration(table, "timeout"));
     take(config.queue_bytes, table.count("queue_bytes"));
+    take(config.thin_acks, table.flag("thin_acks"));
     table.refuse_unknown_keys();
 }
 

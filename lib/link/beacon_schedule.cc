@@ -13,55 +13,62 @@ constexpr unsigned beacons_per_collision = 4;
 /// The last of a crowd have failed most often, and skip several times as many beacons as it has
 /// members.
 constexpr double beacons_per_admission = 5;
-constexpr double admission_memory_s = 10;
+constexpr Duration admission_memory = seconds(10);
 constexpr Duration max_train_credit = seconds(0.5);
 
 constexpr Duration usual_full_window_interval = seconds(4);
 /// Costs a busy channel less than 2%.
 constexpr Duration busy_full_window_interval = seconds(20);
 
-constexpr Duration slow_turnaround = seconds(0.08);
+constexpr Duration ordinary_turnaround = seconds(0.025);
+constexpr Duration slow_turnaround = seconds(0.04);
 constexpr Duration slow_radio_memory = seconds(600);
-/// After a restart, slow clients are waiting that we know nothing about.
-constexpr Duration start_up_time = seconds(10);
 
 } // namespace
-
-BeaconSchedule::BeaconSchedule(const Config& config, Time now)
-    : d_config(config), d_last_full_window(now), d_slow_radios_likely_until(now + start_up_time)
-{
-}
 
 Time BeaconSchedule::due(Load load, bool channel_free) const
 {
     if (!d_opened || (d_train > 0 && (channel_free || d_train_credit > Duration())))
         return Time();
-    return *d_opened + d_config.digipeater.beacon_interval * (load == Load::busy ? 2 : 1);
+    // Where one client has just come, as after a restart, others may be about to.
+    const bool sparing = load == Load::busy && *d_opened - d_last_admission > admission_memory;
+    return *d_opened + d_config.digipeater.beacon_interval * (sparing ? 2 : 1);
 }
 
 Duration BeaconSchedule::open_window(Load load, Time now)
 {
     d_opened = now;
-    d_window_is_full = (load == Load::no_clients && d_train == 0) ||
-                       now - d_last_full_window >= full_window_interval(load, now);
+    d_window_is_full = (load == Load::no_clients && d_train == 0) || !d_last_full_window ||
+                       now - *d_last_full_window >= full_window_interval(load, now);
     const Duration full = d_config.longest_turnaround();
-    return d_window_is_full ? full : d_usual_turnaround.bound(full);
+    const Duration usual = d_usual_turnaround.bound(full);
+    if (d_window_is_full)
+        return full;
+    // Outside a train, at least every other window suits a radio on USB.
+    d_window_is_wide = d_train == 0 && (load != Load::busy || !d_window_is_wide);
+    return d_window_is_wide ? std::clamp(ordinary_turnaround + d_config.radio_latency, usual, full)
+                            : usual;
 }
 
 void BeaconSchedule::close_window(Outcome outcome, Time now)
 {
-    if (d_train > 0) {
+    if (d_train == 0) {
+        d_collisions_in_train = 0;
+    } else {
         d_train--;
         d_train_credit = std::max(d_train_credit - (now - *d_opened), -max_train_credit);
     }
     if (outcome == Outcome::admission) {
         const double age_s = to_seconds(now - std::exchange(d_last_admission, now));
-        d_recent_admissions = d_recent_admissions * std::exp(-age_s / admission_memory_s) + 1;
+        d_recent_admissions =
+            d_recent_admissions * std::exp(-age_s / to_seconds(admission_memory)) + 1;
         const auto wanted =
             static_cast<unsigned>(beacons_per_admission * (d_recent_admissions - 0.5));
         d_train = std::min(std::max(d_train, wanted), max_train);
     } else if (outcome == Outcome::collision && d_train < max_train_from_collisions) {
-        d_train += beacons_per_collision;
+        // Those who collided again and again have doubled their range each time.
+        d_collisions_in_train = std::min(d_collisions_in_train + 1, 4U);
+        d_train = std::max(d_train + beacons_per_collision, 2U << d_collisions_in_train);
     } else if (outcome == Outcome::reminder) {
         expect_request();
     } else if (outcome == Outcome::silence && d_window_is_full) {

@@ -17,7 +17,7 @@ public:
     enum class Load : uint8_t { no_clients, light, busy };
     enum class Outcome : uint8_t { silence, admission, refusal, reminder, collision };
 
-    BeaconSchedule(const Config& config, Time now);
+    explicit BeaconSchedule(const Config& config) : d_config(config) {}
 
     /// `channel_free` says that no client is waiting for a turn.
     Time due(Load load, bool channel_free) const;
@@ -39,11 +39,14 @@ private:
     Turnaround d_usual_turnaround;
     std::optional<Time> d_opened; ///< the last window
     bool d_window_is_full = false;
-    Time d_last_full_window;
+    bool d_window_is_wide = false;
+    std::optional<Time> d_last_full_window; ///< that ran to its end
+
     Time d_slow_radios_likely_until;
     double d_recent_admissions = 0;
     Time d_last_admission;
     unsigned d_train = 0; ///< beacons still to come
+    unsigned d_collisions_in_train = 0;
     Duration d_train_credit{};
 };
 

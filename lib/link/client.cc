@@ -9,8 +9,9 @@ constexpr Duration max_early_age = seconds(5);
 constexpr size_t max_other_stations = 4096;
 
 // How long to be passed over before acting. A reminder is harmless; connecting afresh is not.
-constexpr Duration patience_before_reminder = seconds(3.5);
-constexpr Duration patience_before_reconnecting = seconds(6);
+constexpr Duration patience_while_busy = seconds(0.9);
+constexpr Duration patience_while_idle = seconds(2.9);
+constexpr Duration patience_before_reconnecting = seconds(4.9);
 /// An idle client with a new packet waits this long for its poll before it sends a reminder.
 constexpr Duration patience_with_news = seconds(0.5);
 
@@ -44,10 +45,14 @@ void Client::on_frame(const Frame& frame, const Signal& signal, Time now)
         on_other_frame(frame);
 }
 
-void Client::on_carrier(bool lost, Time /*now*/)
+void Client::on_carrier(bool lost, Time now)
 {
-    if (!lost && (d_reply == Reply::connection_request || d_reply == Reply::reminder))
+    if (lost)
+        return;
+    if (d_reply == Reply::connection_request || d_reply == Reply::reminder)
         d_reply = Reply::none;
+    if (d_medium.holds_burst(now))
+        d_contention.came_too_late();
 }
 
 void Client::on_beacon(Address digipeater, Time now)
@@ -75,8 +80,10 @@ bool Client::seems_forgotten(Time now)
 {
     if (!d_passed_over_since)
         d_passed_over_since = now;
+    const Duration before_reminder =
+        d_connection->wants_turn() ? patience_while_busy : patience_while_idle;
     const Duration patience =
-        d_connection->extended() ? patience_before_reminder : patience_before_reconnecting;
+        d_connection->extended() ? before_reminder : patience_before_reconnecting;
     const double slowness = std::max(1.0, phy::default_symbol_rate_hz / d_config.symbol_rate_hz);
     return now - *d_passed_over_since >= patience * slowness;
 }

@@ -57,6 +57,7 @@ struct Config {
 
     Duration timeout = seconds(30); ///< of a connection whose peer is silent
     size_t queue_bytes = 128 << 10; ///< for each peer
+    bool thin_acks = true;
 
     DigipeaterConfig digipeater;
     std::optional<Address> only_digipeater; ///< a client takes any unless this is set

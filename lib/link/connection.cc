@@ -9,8 +9,8 @@
 namespace gr::hamnet70::link {
 namespace {
 
-/// Ten full frames: 98% efficient with a quick radio, and a ping beside them takes under 1 s.
-constexpr Duration usual_burst = seconds(0.42);
+/// Eleven full frames: 98% efficient with a quick radio, and a ping beside them takes under 1 s.
+constexpr Duration usual_burst = seconds(0.46);
 /// One full frame beside a few voice packets.
 constexpr Duration voice_burst = seconds(0.06);
 constexpr Duration voice_hang_time = seconds(2);

@@ -26,22 +26,15 @@ constexpr Duration wait_after_refusal = seconds(5);
 
 bool Contention::may_answer(Time now)
 {
-    if (d_outstanding) {
-        d_outstanding = false;
-        d_failures++;
-        d_beacons_to_skip = d_random() % (uint64_t{ 1 } << std::min(d_failures, max_doublings));
-        const double growth =
-            std::pow(1.6, d_waits_cut_short - std::min(d_waits_cut_short, waits_at_usual_limit));
-        const double limit_s = std::min(usual_limit_s * growth, longest_limit_s);
-        d_skip_until =
-            now + seconds(std::uniform_real_distribution(limit_s / 2, limit_s)(d_random));
-    }
     const bool in_train = now - std::exchange(d_last_beacon, now) < longest_gap_in_train;
-    if (d_beacons_to_skip > 0 &&
-        now >= d_skip_until + (in_train ? patience_in_train : Duration())) {
-        // Any crowd has gone, and the few who are left can part within a short train.
+    if (std::exchange(d_outstanding, false))
+        back_off(in_train, now);
+    // A train that has ended was too short for our range. Only the first time is that news.
+    const bool left_behind = d_backed_off_in_train && !in_train && d_waits_cut_short == 0;
+    const Time limit = d_skip_until + (in_train ? patience_in_train : Duration());
+    d_cut_short = d_beacons_to_skip > 0 && (left_behind || now >= limit);
+    if (d_cut_short) {
         d_beacons_to_skip = 0;
-        d_failures = std::min(d_failures, 1U);
         d_waits_cut_short++;
     }
     if (d_beacons_to_skip == 0)
@@ -50,9 +43,37 @@ bool Contention::may_answer(Time now)
     return false;
 }
 
+void Contention::back_off(bool in_train, Time now)
+{
+    // With no train, the digipeater sensed no collision and probably just missed us.
+    if (!in_train && d_free_retries > 0) {
+        d_free_retries--;
+        return;
+    }
+    d_backed_off_in_train = in_train;
+    // A range that outlasted the time limit is wide enough. If we have now set off a train, the
+    // crowd has gone, and the few who are left need only a small range to part.
+    if (!d_cut_short)
+        d_failures++;
+    else if (in_train)
+        d_failures = 2;
+    d_beacons_to_skip = d_random() % (uint64_t{ 1 } << std::min(d_failures, max_doublings));
+    const unsigned excess = d_waits_cut_short - std::min(d_waits_cut_short, waits_at_usual_limit);
+    const double limit_s = std::min(usual_limit_s * std::pow(1.6, excess), longest_limit_s);
+    d_skip_until = now + seconds(std::uniform_real_distribution(limit_s / 2, limit_s)(d_random));
+}
+
+void Contention::came_too_late()
+{
+    if (std::exchange(d_outstanding, false))
+        d_free_retries = max_free_retries;
+}
+
 void Contention::succeeded()
 {
     d_outstanding = false;
+    d_backed_off_in_train = false;
+    d_free_retries = max_free_retries;
     d_failures = d_waits_cut_short = 0;
     d_beacons_to_skip = 0;
 }

@@ -32,6 +32,7 @@ namespace gr::hamnet70::link {
     X(requests_refused)                                                                            \
     X(dropped_queue_full)                                                                          \
     X(dropped_codel)                                                                               \
+    X(dropped_redundant_ack)                                                                       \
     X(dropped_too_big)                                                                             \
     X(dropped_disconnected)                                                                        \
     X(dropped_unconfirmed)                                                                         \

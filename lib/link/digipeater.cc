@@ -24,8 +24,8 @@ Digipeater::Peer::Peer(const Config& config, const Lease& lease, Counters& total
 {
 }
 
-Digipeater::Digipeater(Config config, const std::vector<Lease>& saved_leases, Time now)
-    : Mac(std::move(config)), d_router(d_config.digipeater, saved_leases), d_beacons(d_config, now)
+Digipeater::Digipeater(Config config, const std::vector<Lease>& saved_leases)
+    : Mac(std::move(config)), d_router(d_config.digipeater, saved_leases), d_beacons(d_config)
 {
     d_output.interface_changed = true;
 }

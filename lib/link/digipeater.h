@@ -14,7 +14,7 @@ namespace gr::hamnet70::link {
 class Digipeater final : public Mac
 {
 public:
-    Digipeater(Config config, const std::vector<Lease>& saved_leases, Time now);
+    Digipeater(Config config, const std::vector<Lease>& saved_leases);
 
     /// Sends the client a Disconnect Request. False if it is not connected.
     bool disconnect(Address client, Time now);

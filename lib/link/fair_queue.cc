@@ -51,6 +51,11 @@ void FairQueue::push(Bytes packet, const IpHeader& header, Time now)
         Flows& flows = header.expedited() ? d_expedited : d_new;
         flow = &flows.emplace_back(Flow{ .hash = hash, .deficit = quantum_bytes });
     }
+    if (d_thin_acks && !flow->packets.empty() &&
+        supersedes_ack(packet, flow->packets.back().packet)) {
+        take(*flow, std::prev(flow->packets.end()));
+        d_counters.add(Counter::dropped_redundant_ack);
+    }
     d_packets++;
     d_bytes += packet.size();
     flow->bytes += packet.size();
@@ -103,10 +108,10 @@ FairQueue::Flows& FairQueue::next_list()
     return d_expedited.empty() || had_their_share ? others : d_expedited;
 }
 
-Bytes FairQueue::take(Flow& flow)
+Bytes FairQueue::take(Flow& flow, std::list<Waiting>::iterator which)
 {
-    Bytes packet = std::move(flow.packets.front().packet);
-    flow.packets.pop_front();
+    Bytes packet = std::move(which->packet);
+    flow.packets.erase(which);
     flow.bytes -= packet.size();
     d_bytes -= packet.size();
     d_packets--;
@@ -120,7 +125,7 @@ std::optional<Bytes> FairQueue::take_after_codel(Flow& flow, Time now, Duration 
     const bool standing = flow.bytes - oldest.packet.size() >= quantum_bytes;
     const bool drop =
         flow.codel.should_drop(standing ? now - oldest.since : Duration(), target, now);
-    Bytes packet = take(flow);
+    Bytes packet = take(flow, flow.packets.begin());
     if (!drop)
         return packet;
     d_counters.add(Counter::dropped_codel);
@@ -134,7 +139,7 @@ void FairQueue::drop_from_longest()
         for (Flow& flow : *flows)
             if (longest == nullptr || flow.bytes > longest->bytes)
                 longest = &flow;
-    take(*longest);
+    take(*longest, longest->packets.begin());
     d_counters.add(Counter::dropped_queue_full);
 }
 

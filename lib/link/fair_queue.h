@@ -15,7 +15,10 @@ namespace gr::hamnet70::link {
 class FairQueue
 {
 public:
-    FairQueue(size_t max_bytes, Counters& counters) : d_max_bytes(max_bytes), d_counters(counters)
+    /// With `thin_acks`, a TCP acknowledgement replaces one that it makes redundant. On a
+    /// half-duplex link each of them takes airtime from the data.
+    FairQueue(size_t max_bytes, bool thin_acks, Counters& counters)
+        : d_max_bytes(max_bytes), d_thin_acks(thin_acks), d_counters(counters)
     {
     }
 
@@ -56,12 +59,13 @@ private:
     using Flows = std::list<Flow>;
 
     Flows& next_list();
-    Bytes take(Flow& flow);
+    Bytes take(Flow& flow, std::list<Waiting>::iterator which);
     std::optional<Bytes> take_after_codel(Flow& flow, Time now, Duration target);
     void drop_from_longest();
     void forget_empty_flows();
 
     size_t d_max_bytes;
+    bool d_thin_acks;
     Counters& d_counters;
     Flows d_expedited;
     Flows d_new;

@@ -50,6 +50,29 @@ std::optional<IpHeader> parse_ipv6(ByteView packet)
     return header;
 }
 
+struct BareAck {
+    IpHeader ip;
+    uint64_t ports_and_sequence = 0;
+    uint32_t acknowledged = 0;
+};
+
+std::optional<BareAck> parse_bare_ack(ByteView packet)
+{
+    const auto ip = parse_ip_header(packet);
+    if (!ip || ip->protocol != ip_protocol::tcp || ip->fragment)
+        return std::nullopt;
+    ByteReader tcp(packet.subspan(ip->size));
+    const BareAck ack{ *ip, tcp.be(8), tcp.u32() };
+    const uint16_t length_and_flags = tcp.u16();
+    tcp.take(6);
+    const ByteView options = tcp.rest();
+    constexpr uint32_t padded_timestamps = 0x0101080A;
+    const bool bare = length_and_flags == 0x5010 && options.empty();
+    const bool timestamped = length_and_flags == 0x8010 && options.size() == 12 &&
+                             read_be(options.first(4)) == padded_timestamps;
+    return tcp.ok() && (bare || timestamped) ? std::optional(ack) : std::nullopt;
+}
+
 Bytes start_packet(const IpHeader& header, size_t payload_size)
 {
     Bytes packet;
@@ -92,6 +115,15 @@ uint64_t flow_hash(const IpHeader& header, ByteView packet)
         (header.protocol == ip_protocol::tcp || header.protocol == ip_protocol::udp))
         mix(ByteReader(packet.subspan(header.size)).take(4));
     return hash;
+}
+
+bool supersedes_ack(ByteView newer, ByteView older)
+{
+    const auto first = parse_bare_ack(older);
+    const auto second = first ? parse_bare_ack(newer) : std::nullopt;
+    return second && first->ip.src == second->ip.src && first->ip.dst == second->ip.dst &&
+           first->ports_and_sequence == second->ports_and_sequence &&
+           static_cast<int32_t>(second->acknowledged - first->acknowledged) > 0;
 }
 
 uint16_t ones_complement_sum(ByteView bytes, uint32_t sum)

@@ -38,6 +38,11 @@ std::optional<IpHeader> parse_ip_header(ByteView packet);
 /// The same for all packets of one TCP or UDP flow in one direction.
 uint64_t flow_hash(const IpHeader& header, ByteView packet);
 
+/// Whether the older of two packets is a bare TCP acknowledgement that tells nothing which the
+/// newer does not. One with SACK blocks or other flags is not bare, and a duplicate supersedes
+/// nothing.
+bool supersedes_ack(ByteView newer, ByteView older);
+
 /// The one's complement sum of RFC 1071, not inverted.
 uint16_t ones_complement_sum(ByteView bytes, uint32_t sum = 0);
 

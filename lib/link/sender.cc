@@ -20,7 +20,7 @@ Sender::Sender(const Config& config, Address peer, Counters& counters)
     : d_config(config),
       d_counters(counters),
       d_framing_bytes(frame_overhead(config.call, peer)),
-      d_queue(config.queue_bytes, counters),
+      d_queue(config.queue_bytes, config.thin_acks, counters),
       d_window(counters),
       d_rate_control(config)
 {

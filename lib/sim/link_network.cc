@@ -81,7 +81,7 @@ void LinkNetwork::switch_on(size_t station)
     Node& node = d_nodes[station];
     node.station.config.seed = d_random();
     if (station == digipeater)
-        node.mac = std::make_unique<link::Digipeater>(node.station.config, d_leases, d_now);
+        node.mac = std::make_unique<link::Digipeater>(node.station.config, d_leases);
     else
         node.mac = std::make_unique<link::Client>(node.station.config);
     after({}, [this, station] { act(station, [](link::Mac&) {}); });

@@ -199,6 +199,25 @@ TEST(Network, LinksAreBackWithinTenSecondsOfAnyFault)
     }
 }
 
+TEST(Network, BusyClientsAreBackSoonAfterTheDigipeaterRestarts)
+{
+    for (uint64_t seed = 1; seed <= 24; seed++) {
+        TestNetwork network(3,
+                            [](Stations& stations) {
+                                for (auto& station : stations)
+                                    station.hidden = true;
+                            },
+                            { .seed = seed });
+        sim::LinkTraffic traffic(
+            network, { { .upload = true }, { .download = true }, { .ping = seed % 2 == 0 } }, 1500);
+        network.run_for(seconds(8 + 0.17 * static_cast<double>(seed)));
+        network.switch_off(0);
+        network.run_for(seconds(2));
+        network.switch_on(0);
+        EXPECT_TRUE(network.connect(7)) << seed;
+    }
+}
+
 TEST(Network, TimeoutsFollowEachClientsTurnaround)
 {
     const std::array turnarounds_s{ 0.001, 0.03, 0.3 };
@@ -296,6 +315,23 @@ TEST(Scenario, StrongAndWeakClientsGetEqualAirtime)
                                { .esn0_db = 10, .traffic = { .upload = true } } } });
     EXPECT_GT(result.airtime_fairness, 0.98);
     EXPECT_GT(result.clients[0].download_bit_rate, 1.8 * result.clients[2].upload_bit_rate);
+}
+
+TEST(Network, ASlowerClientGetsIntoASaturatedNetwork)
+{
+    // The full window falls due after 20 s, and waits for the next beacon and the burst before it.
+    for (const auto& [turnaround_s, limit_s] :
+         { std::pair{ 0.01, 10 }, { 0.02, 10 }, { 0.03, 23 }, { 0.3, 23 } }) {
+        for (uint64_t seed = 1; seed <= 5; seed++) {
+            TestNetwork network(2, {}, { .seed = seed });
+            sim::LinkTraffic traffic(network, { { .download = true } }, 1500);
+            network.switch_off(2);
+            network.run_for(seconds(7.3) * seed);
+            network.station(2).turnaround = seconds(turnaround_s);
+            network.switch_on(2);
+            EXPECT_TRUE(network.connect(limit_s)) << turnaround_s << " s, seed " << seed;
+        }
+    }
 }
 
 TEST(Scenario, VoiceShortensEveryonesBursts)

@@ -23,7 +23,7 @@ protected:
     uint32_t pop(Time now = start) { return number_of(queue.pop(now, seconds(0.5)).value()); }
 
     Counters counters;
-    FairQueue queue{ 60'000, counters };
+    FairQueue queue{ 60'000, true, counters };
 };
 
 TEST_F(Queue, ANewFlowOvertakesABacklogAndVoiceOvertakesBoth)
@@ -66,6 +66,31 @@ TEST_F(Queue, WhenFullTheLongestFlowLoses)
     EXPECT_EQ(counters[Counter::dropped_queue_full], 61U);
     EXPECT_EQ(pop(), 1000U);
     EXPECT_EQ(pop(), 61U);
+}
+
+TEST_F(Queue, OnlyABareAckIsReplacedAndOnlyByALaterOne)
+{
+    const auto replaced = [this](const char* older, const char* newer) {
+        for (const char* rest : { older, newer }) {
+            Bytes tcp = hex("c0011b5800000001");
+            append(tcp, hex(rest));
+            const Bytes packet = make_ip_packet({ flow.src, flow.dst, 0, ip_protocol::tcp }, tcp);
+            queue.push(packet, parse_ip_header(packet).value(), start);
+        }
+        const bool result = queue.packets() == 1;
+        queue.drop_all(Counter::dropped_disconnected);
+        return result;
+    };
+    const char* const later = "000010005010ffff00000000";
+    EXPECT_TRUE(replaced("000008005010ffff00000000", later));
+    EXPECT_TRUE(replaced("fffff8008010ffff000000000101080a0000000100000002", later));
+    EXPECT_FALSE(replaced(later, later));
+    EXPECT_FALSE(replaced("000018005010ffff00000000", later));
+    EXPECT_FALSE(replaced("000008005010ffff0000000042", later));                       // data
+    EXPECT_FALSE(replaced("000008005011ffff00000000", later));                         // FIN
+    EXPECT_FALSE(replaced("000008005050ffff00000000", later));                         // ECN echo
+    EXPECT_FALSE(replaced("000008008010ffff000000000101050a0000090000000a00", later)); // SACK
+    EXPECT_EQ(counters[Counter::dropped_redundant_ack], 2U);
 }
 
 TEST_F(Queue, ManyTinyFlowsStayBounded)

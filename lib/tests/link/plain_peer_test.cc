@@ -26,7 +26,7 @@ public:
     explicit Script(const Config& config, uint64_t seed = 1) : d_random(seed)
     {
         if (config.role == Role::digipeater)
-            mac = std::make_unique<Digipeater>(config, std::vector<Lease>(), now);
+            mac = std::make_unique<Digipeater>(config, std::vector<Lease>());
         else
             mac = std::make_unique<Client>(config);
     }
