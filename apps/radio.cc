@@ -25,7 +25,7 @@ constexpr double default_reply_delay_s = 0.010;
 // Each end may be a HackRF, which hears a 16.4 ms transfer late and takes time to switch.
 constexpr Duration real_radio_latency = seconds(0.045);
 constexpr Duration failure_check_interval = seconds(0.1);
-constexpr Duration driver_patience = seconds(15);
+constexpr Duration driver_patience = seconds(30);
 
 double sample_rate_hz(const RadioSettings& settings)
 {

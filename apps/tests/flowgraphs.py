@@ -17,7 +17,7 @@ def tagged(*bursts):
     starts = numpy.cumsum([0] + [len(burst) for burst in bursts])
     tags = [length_tag(int(start), pmt.from_long(len(burst)))
             for start, burst in zip(starts, bursts)]
-    return numpy.concatenate(bursts), tags
+    return numpy.concatenate(bursts).tolist(), tags
 
 
 def tone(count, cycles_per_sample=0.05):
@@ -39,7 +39,12 @@ class RadioRig:
         self.flowgraph = gr.top_block()
         self.sink = blocks.vector_sink_c()
         self.done = blocks.message_debug()
+        # Reading a file is much quicker than converting the vector sink's samples.
+        self.samples_path = test.folder / f"heard{id(self)}.cf32"
+        file_sink = blocks.file_sink(gr.sizeof_gr_complex, str(self.samples_path))
+        file_sink.set_unbuffered(True)
         self.flowgraph.connect(radio, self.sink)
+        self.flowgraph.connect(radio, file_sink)
         if stream:
             self.source = blocks.vector_source_c(stream[0], repeat, 1, stream[1])
             self.flowgraph.connect(self.source, radio)
@@ -55,12 +60,12 @@ class RadioRig:
         return self.radio.counters()[name]
 
     def heard(self):
-        return numpy.array(self.sink.data())
+        return numpy.fromfile(self.samples_path, numpy.complex64)
 
     def listen(self, count=20_000):
         """Waits for so many more samples."""
-        goal = self.counter("samples_received") + count
-        wait_until(lambda: self.counter("samples_received") >= goal, "samples")
+        goal = self.samples_path.stat().st_size + count * gr.sizeof_gr_complex
+        wait_until(lambda: self.samples_path.stat().st_size >= goal, "samples")
         return self
 
     def wait_for_bursts(self, count, start=0, threshold=0.05):

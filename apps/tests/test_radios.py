@@ -66,6 +66,13 @@ class LinkTest(RadioTest):
     def test_hackrf_to_soapy(self):
         self.check_link("hackrf", "soapy")
 
+    def test_a_slower_symbol_rate_at_which_no_device_rate_is_a_whole_multiple(self):
+        slow = "--symbol-rate", "56k"
+        self.air = self.start_air(*slow, name="slow.sock")
+        self.station("digipeater", "uhd", *slow)
+        client = self.station("client", "hackrf", *slow, "--ppm", -20, ppm=-20)
+        client.namespace.wait_for_ping(DIGIPEATER_IPV4)
+
 
 class SafetyTest(RadioTest):
     def test_unsafe_settings_are_refused_before_the_radio_is_opened(self):
@@ -90,7 +97,7 @@ class SafetyTest(RadioTest):
             with self.subTest(number.name):
                 log = self.folder / f"{number.name}.log"
                 station = self.station("digipeater", "hackrf", log=log, stuck=1)
-                wait_until(lambda: any(event.startswith("tx") for event in events(log)), "a burst")
+                wait_until(lambda: "".join(events(log)[-1:]).startswith("tx"), "a burst")
                 station.stop(number)
                 wait_until(lambda: events(log)[-1] == "off", "the HackRF to be off")
 

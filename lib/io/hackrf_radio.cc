@@ -14,6 +14,11 @@ constexpr double queue_s = 1;
 constexpr size_t piece_bytes = 16384; // converted and filtered while in the cache
 constexpr double narrowest_filter_hz = 1.75e6;
 
+// The watchdog ends a transmission that outlasts its burst by this much. Once may be a hiccup of
+// USB or the host, which an unattended station should survive.
+constexpr Duration transmit_grace = seconds(1);
+constexpr int max_stalls_in_a_row = 3;
+
 const HackrfSettings& checked(const HackrfSettings& settings)
 {
     require_range("frequency", settings.oscillator_hz, 1e6, 6e9);
@@ -86,6 +91,7 @@ void HackrfRadio::start()
     if (!d_device)
         open();
     d_received.clear();
+    d_stalls_in_a_row = 0;
     start_receiving();
 }
 
@@ -125,7 +131,10 @@ RadioInput HackrfRadio::receive(Duration timeout)
     return input;
 }
 
-RadioCounters HackrfRadio::counters() const { return { { "overflows", d_received.overflows() } }; }
+RadioCounters HackrfRadio::counters() const
+{
+    return { { "overflows", d_received.overflows() }, { "watchdog_stops", d_watchdog_stops } };
+}
 
 void HackrfRadio::open()
 {
@@ -175,10 +184,12 @@ void HackrfRadio::send_burst(std::unique_lock<std::mutex>& control, Duration air
 
     if (d_mode != Mode::transmitting)
         return;
-    if (!flushed)
-        throw std::runtime_error("the HackRF did not finish a burst, and the watchdog has "
-                                 "turned it off; was it unplugged?");
     check_hackrf(hackrf_stop_tx(device), "stop transmitting");
+    d_watchdog_stops += flushed ? 0 : 1;
+    d_stalls_in_a_row = flushed ? 0 : d_stalls_in_a_row + 1;
+    if (d_stalls_in_a_row >= max_stalls_in_a_row)
+        throw std::runtime_error("the HackRF finishes no bursts, and the watchdog has turned it "
+                                 "off; check its USB cable, power and firmware");
     start_receiving();
 }
 

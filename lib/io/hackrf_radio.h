@@ -7,6 +7,7 @@
 #include "io/receive_queue.h"
 #include "phy/downconverter.h"
 
+#include <atomic>
 #include <optional>
 
 namespace gr::hamnet70::io {
@@ -56,10 +57,12 @@ private:
     phy::Downconverter d_downconverter;
     phy::Upconverter d_upconverter;
     phy::Samples d_piece;
+    std::atomic<uint64_t> d_watchdog_stops = 0;
 
     // Held around library calls. Those wait for the library's thread, so callbacks never take it.
     std::mutex d_control;
     Mode d_mode = Mode::off;
+    int d_stalls_in_a_row = 0;
     std::optional<HackrfBurst> d_burst;
     std::optional<HackrfHandle> d_device;
 

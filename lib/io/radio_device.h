@@ -23,9 +23,6 @@ struct ChannelPlacement {
     double offset_hz = 0;
 };
 
-/// The watchdog gives a radio this much longer than a burst lasts to send it.
-inline constexpr Duration transmit_grace = seconds(2);
-
 /// A half-duplex radio, at the modem's sample rate. One thread receives while another transmits.
 /// A radio that fails throws std::runtime_error from any call but stop().
 class RadioDevice

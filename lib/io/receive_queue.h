@@ -75,7 +75,7 @@ public:
     bool starved() const
     {
         const std::lock_guard lock(d_mutex);
-        return d_silence >= seconds(3);
+        return d_silence >= seconds(5);
     }
 
     uint64_t overflows() const

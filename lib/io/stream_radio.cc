@@ -12,6 +12,9 @@ constexpr double queue_s = 1;
 // reckoned from its length. This allows for the way to the radio and the leak's way back.
 constexpr Duration round_trip = seconds(0.002);
 
+// A driver that is this late in taking a burst has lost its device.
+constexpr Duration transmit_grace = seconds(5);
+
 } // namespace
 
 StreamRadio::StreamRadio(const StreamRadioSettings& settings)

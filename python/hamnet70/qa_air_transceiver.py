@@ -46,7 +46,7 @@ class AirTransceiverTest(SystemTest):
 
     def test_control_drops_samples(self):
         listener = self.station()
-        self.station(tagged(tone(8_000_000, 0.001)))
+        self.station(tagged(tone(4_000_000, 0.001)))
         wait_until(lambda: abs(listener.heard()[-1]) > 0.1, "the burst")
         self.air.control("--drop", 250)
 
@@ -71,10 +71,10 @@ class AirTransceiverTest(SystemTest):
 
     def test_stops_within_a_burst_and_restarts(self):
         listener = self.station()
-        sender = self.station(tagged(tone(8_000_000)))
+        sender = self.station(tagged(tone(4_000_000)))
         wait_until(lambda: abs(listener.heard()[-1]) > 0.1, "the burst")
         sender.stop()
-        self.assertLess(len(listener.wait_for_bursts(1)[0]), 8_000_000)
+        self.assertLess(len(listener.wait_for_bursts(1)[0]), 4_000_000)
         sender.source.set_data(*tagged(tone(500)))
         sender.flowgraph.start()
         self.assertEqual(len(listener.wait_for_bursts(2)[1]), 500)

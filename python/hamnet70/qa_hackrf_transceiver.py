@@ -33,11 +33,12 @@ class HackrfTransceiverTest(RealRadioCases, SystemTest):
         self.assertLess(abs(spectrum[channel]).max(), 1e-4)  # the spike has 0.09
 
     def test_the_watchdog_turns_off_a_radio_that_never_finishes(self):
-        rig = self.radio(tagged(tone(600)), {"stuck": 1})
+        rig = self.radio(tagged(*[tone(600)] * 3), {"stuck": 1})
         rig.flowgraph.wait()
         self.assertIn("watchdog", rig.radio.failure())
-        self.assertEqual(events(self.log)[-1], "off")
-        self.assertEqual(rig.counter("bursts_dropped"), 1)
+        self.assertEqual([event.split()[0] for event in events(self.log)],
+                         ["rx", "off", "tx", "off"] * 3 + ["off"])
+        self.assertEqual(rig.counter("watchdog_stops"), 3)
 
     def test_is_chosen_by_the_end_of_its_serial_number(self):
         standin = {"serial": "0000000000000000a06063c8234e925f"}

@@ -261,6 +261,7 @@ private:
     int end_burst()
     {
         d_in_burst = false;
+        send(phy::Samples(256)); // brings out what the filters hold
         log("off");
         d_air.send(Type::burst_end);
         return 0;
