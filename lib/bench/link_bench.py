@@ -123,8 +123,8 @@ def live_traffic() -> None:
     with live_link(25) as rig:
         idle = statistics.median(pings(rig, 30, IPV4))
         report("Live at 25 dB, idle ping, median", f"{idle:.1f} ms", "60 ms", idle <= 60)
-        for control, (name, flags) in itertools.product(
-                ("cubic", "bbr"), (("upload", []), ("download", ["-R"]))):
+        for control, name in itertools.product(("cubic", "bbr"), ("upload", "download")):
+            flags = ["-R"] if name == "download" else []
             rate, beside = tcp_with_pings(rig, IPV4, "-C", control, *flags)
             report(f"Live at 25 dB, iperf3 TCP {name}, {control}", f"{rate / 1e3:.1f} kbit/s",
                    "240 kbit/s", rate >= 240e3)
@@ -150,7 +150,7 @@ def live_recovery() -> None:
         time.sleep(length_s)
         rig.air.control("--loss", 0)
 
-    faults: dict[str, Callable[[Any], None]] = {
+    faults: dict[str, Callable[[Any], object]] = {
         "a deleted interface": lambda rig: rig.client.namespace.run("ip", "link", "del", "hn0"),
         "a killed client": lambda rig: restart(rig, "client", "N0CALL"),
         "a killed digipeater": lambda rig: restart(rig, "digipeater", "N0DIGI"),

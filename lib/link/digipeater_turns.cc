@@ -130,10 +130,12 @@ void Digipeater::start_turn(Peer& peer, std::vector<Outgoing> frames, Time now)
     const Duration wait = peer.misses % 8 == 3 || (peer.may_have_slowed && peer.misses == 0)
                               ? longest
                               : peer.turnaround.bound(longest);
+    // A long reply takes the client longer to prepare, and cutting into it would waste all of it.
+    const int frames_awaited = now - peer.connection.last_data() < recent_time ? 2 : 1;
     d_exchange = { .client = peer.lease.call,
                    .start = now,
                    .airtime = transmit(std::move(frames), now),
-                   .allowance = wait + d_config.ramps() + d_config.longest_frame(),
+                   .allowance = wait + d_config.ramps() + frames_awaited * d_config.longest_frame(),
                    .sent_data = sent_data };
     for (Bytes& error : turn.icmp_errors)
         return_to_sender(std::move(error), now);
