@@ -3,6 +3,8 @@
 
 #include <cmath>
 #include <limits>
+#include <mutex>
+#include <set>
 
 namespace gr::hamnet70 {
 namespace {
@@ -16,6 +18,15 @@ bool holds(const pmt::pmt_t& vector)
         return pmt::is_f32vector(vector);
     else
         return pmt::is_c32vector(vector);
+}
+
+bool may_become_a_symbol(std::string_view text)
+{
+    constexpr size_t max_symbols = 65536;
+    static std::mutex mutex;
+    static std::set<std::string, std::less<>> symbols;
+    const std::lock_guard lock(mutex);
+    return symbols.contains(text) || (symbols.size() < max_symbols && symbols.emplace(text).second);
 }
 
 } // namespace
@@ -68,6 +79,10 @@ std::optional<double> Metadata::number(const char* key) const
 std::optional<std::string> Metadata::text(const char* key) const
 {
     const pmt::pmt_t value = get(key);
+    if (pmt::is_u8vector(value)) {
+        const Bytes bytes = pmt::u8vector_elements(value);
+        return std::string(bytes.begin(), bytes.end());
+    }
     return pmt::is_symbol(value) ? std::optional(pmt::symbol_to_string(value)) : std::nullopt;
 }
 
@@ -94,7 +109,9 @@ Metadata& Metadata::set_number(const char* key, double value)
 
 Metadata& Metadata::set_text(const char* key, std::string_view value)
 {
-    return set(key, pmt::intern(std::string(value)));
+    if (may_become_a_symbol(value))
+        return set(key, pmt::intern(std::string(value)));
+    return set(key, pmt::init_u8vector(value.size(), Bytes(value.begin(), value.end())));
 }
 
 template <typename Item>

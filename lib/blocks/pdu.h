@@ -29,7 +29,8 @@ public:
     Metadata& set_flag(const char* key, bool value);
     Metadata& set_integer(const char* key, int64_t value);
     Metadata& set_number(const char* key, double value);
-    /// PMT never frees a symbol, so the values that one key can take should be few.
+    /// As a symbol. PMT never frees those, and callsigns come from the air, so once 65536 texts
+    /// have been seen any new one is a u8vector, which text() reads too.
     Metadata& set_text(const char* key, std::string_view value);
 
     const pmt::pmt_t& dict() const { return d_dict; }
