@@ -17,7 +17,7 @@ constexpr size_t max_listed = 256;
 /// Paths less likely than e^-12 times the best add nothing to the list's probability.
 constexpr int max_excess = static_cast<int>(12 / nats_per_cost);
 /// Wrong paths that may meet the CRC unopposed, on average for each damaged frame.
-constexpr double chances_per_damaged_frame = 0.5;
+constexpr double chances_per_damaged_frame = 0.25;
 /// With a best path less likely than this, no list is long enough to allow even that one.
 constexpr double hopeless = 1e-3;
 /// A list that misses less than this is complete, as far as float arithmetic can tell.
@@ -51,7 +51,7 @@ std::optional<DecodedFrame> FrameDecoder::decode(std::span<const SoftBit> soft, 
     const double best_probability = path_probability(soft, frame_bytes, fit.cost);
     if (best_probability < hopeless)
         return std::nullopt;
-    if (!fits_noise(fit) || (found && best_probability > 0.5))
+    if (!fits_noise(fit) || (found && best_probability > 0.75))
         return found;
 
     // Short frames get a shorter list, which bounds the work for each symbol on the air.
