@@ -14,7 +14,7 @@ void add_mesh_options(Options& options, MeshSettings& settings)
         .texts("channel", "NAME", settings.channels, "join a channel that is open to all")
         .group("Repeater")
         .texts("region", "REGION", settings.regions,
-               "flood packets with a region code need one of these")
+               "flood packets with a region code need one of these; * is any")
         .text("default-region", "REGION", settings.default_region,
               "give this to flood packets without one")
         .flag("bridge", settings.bridge, "carry no flood packet that lacks a region code")

@@ -100,7 +100,7 @@ documentation: |-
   Channel Key Files, Open Channels: lists of paths and of names, numbered from 0 in this order. With neither, channel 0 is "public".
   Peers: a list of public keys, in hex, of nodes that name themselves by a hint only. Others are learnt.
 
-  Regions: a list such as ['SJC', 'Rogue Valley']. Flood packets with a region code need one of them. Empty means no restriction.
+  Regions: a list such as ['SJC', 'Rogue Valley']. Flood packets with a region code need one of them. '*' is any.
   Default Region: given to flood packets that have none.
   Bridge: carry no flood packet that lacks a region code.
   Minimum SNR, Minimum RSSI: flood only what was heard this well.

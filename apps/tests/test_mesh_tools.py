@@ -70,7 +70,7 @@ class MeshTools(SystemTest):
             return self.explain("c140112233425cac727853", *options)["reason"]
         self.assertEqual(reason("--region", "sjc", "--min-snr", 9), "forwarded")
         self.assertEqual(reason("--region", "MFR"), "region_mismatch")
-        self.assertEqual(reason("--min-snr", 9, "--snr", 8), "snr_too_low")
+        self.assertEqual(reason("--region=*", "--min-snr", 9, "--snr", 8), "snr_too_low")
 
     def test_explain_does_not_call_a_broadcast_authentic(self):
         answer = self.explain("c0112233ff010203")

@@ -26,8 +26,12 @@ mesh::RepeaterConfig repeater_config(const MeshSettings& settings)
                                  .min_rssi_dbm = settings.min_rssi_dbm,
                                  .min_snr_db = settings.min_snr_db,
                                  .cache_size = settings.cache_size };
-    for (const std::string& region : settings.regions)
-        config.regions.push_back(mesh::region_code(trim(region)));
+    for (const std::string& region : settings.regions) {
+        if (trim(region) == "*")
+            config.any_region = true;
+        else
+            config.regions.push_back(mesh::region_code(trim(region)));
+    }
     if (!settings.default_region.empty())
         config.default_region = mesh::region_code(trim(settings.default_region));
     return config;

@@ -34,9 +34,11 @@ struct Signal {
 struct RepeaterConfig {
     bool enabled = true;
     LastHintRule last_hint_rule = LastHintRule::flood_checks;
-    /// Flood packets with region codes need one of these. Empty means no restriction.
+    /// Floods packets of every region, as a repeater without regions does in later UMSH.
+    bool any_region = false;
+    /// Flood packets with region codes need one of these.
     std::vector<RegionCode> regions{};
-    /// Given to flood packets that have no region code.
+    /// Given to flood packets that have no region code. It counts as one of `regions`.
     std::optional<RegionCode> default_region{};
     /// A bridge to another place carries no flood packet that lacks a region code.
     bool bridge = false;

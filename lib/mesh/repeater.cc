@@ -152,14 +152,17 @@ std::optional<Reason> Repeater::take_flood_hop(Packet& packet, const Signal& sig
 
 std::optional<Reason> Repeater::apply_regions(Packet& packet) const
 {
+    const auto is_ours = [&](RegionCode region) {
+        return d_config.any_region || region == d_config.default_region ||
+               std::ranges::count(d_config.regions, region) > 0;
+    };
     const std::vector<RegionCode> regions = regions_of(packet);
     if (regions.empty()) {
         if (d_config.bridge)
             return Reason::bridge_needs_region;
         if (d_config.default_region)
             add_region(packet, *d_config.default_region);
-    } else if (!d_config.regions.empty() &&
-               std::ranges::find_first_of(regions, d_config.regions) == regions.end()) {
+    } else if (std::ranges::none_of(regions, is_ours)) {
         return Reason::region_mismatch;
     }
     return std::nullopt;

@@ -29,7 +29,7 @@ struct MeshSettings {
 
     /// Whether to forward other nodes' packets.
     bool repeat = true;
-    /// Flood packets with a region code need one of these. Empty means no restriction.
+    /// Flood packets with a region code need one of these. "*" is any.
     std::vector<std::string> regions;
     /// Given to flood packets that have no region code. Empty for none.
     std::string default_region;

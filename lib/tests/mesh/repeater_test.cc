@@ -130,8 +130,10 @@ TEST_F(Forwarding, AnEmptyRouteFloods)
 
 TEST_F(Forwarding, OneRegionMustMatch)
 {
+    EXPECT_EQ(result(unicast("30", "b20003")), "region_mismatch");
+    d_config.repeater.any_region = true;
     EXPECT_EQ(result(unicast("30", "b20003")), sent(unicast("21", "b20003")));
-    d_config.repeater.regions = { 1, 2 };
+    d_config.repeater = { .regions = { 1, 2 } };
     EXPECT_EQ(result(unicast("30", "b20003")), "region_mismatch");
     EXPECT_EQ(result(unicast("30", "b20003 020002")), sent(unicast("21", "b20003 020002")));
     EXPECT_EQ(result(unicast("30")), sent(unicast("21")));
@@ -139,14 +141,14 @@ TEST_F(Forwarding, OneRegionMustMatch)
 
 TEST_F(Forwarding, ARegionIsInsertedOnlyWhereThereIsNone)
 {
-    d_config.repeater.default_region = 0x7853;
+    d_config.repeater = { .regions = { 3 }, .default_region = 0x7853 };
     EXPECT_EQ(result(unicast("30")), sent(unicast("21", "b27853")));
     EXPECT_EQ(result(unicast("30", "b20003")), sent(unicast("21", "b20003")));
 }
 
 TEST_F(Forwarding, ABridgeCarriesNoFloodWithoutARegion)
 {
-    d_config.repeater = { .default_region = 1, .bridge = true };
+    d_config.repeater = { .regions = { 3 }, .default_region = 1, .bridge = true };
     EXPECT_EQ(result(unicast("30")), "bridge_needs_region");
     EXPECT_EQ(result(unicast("30", "b20003")), sent(unicast("21", "b20003")));
 }

@@ -24,7 +24,7 @@ channel_key_files, channels: private and open channels, numbered in this order; 
 flood_hops: how many repeaters a flood of ours may cross, 0 to 15
 announce: flood a beacon on starting
 repeat: forward other nodes' packets
-regions: flood packets with a region code need one of these; empty for no restriction
+regions: flood packets with a region code need one of these; '*' is any
 default_region: given to flood packets without a region code
 bridge: carry no flood packet that lacks a region code
 min_snr, min_rssi: flood only what was heard this well, in dB and dBm
