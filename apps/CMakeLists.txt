@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-hamnet70_glob(sources *.cc commands/*.cc demo/*.cc)
+hamnet70_glob(sources *.cc commands/*.cc decode/*.cc demo/*.cc)
 add_executable(hamnet70 ${sources})
 target_include_directories(hamnet70 PRIVATE .)
-target_link_libraries(hamnet70 PRIVATE gnuradio-hamnet70 hamnet70_io Boost::program_options)
+target_link_libraries(hamnet70 PRIVATE gnuradio-hamnet70 hamnet70_pdu hamnet70_io hamnet70_search
+                      Boost::program_options ZLIB::ZLIB)
+add_dependencies(hamnet70 hamnet70_usrp)
 set_source_files_properties(main.cc PROPERTIES
     COMPILE_DEFINITIONS HAMNET70_VERSION="${PROJECT_VERSION}")
 
 if(HAMNET70_TESTS)
-    hamnet70_python_tests(tests/test_*.py system)
+    add_subdirectory(tests)
 endif()

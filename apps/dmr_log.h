@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dmr/config.h"
-#include "io/line_buffer.h"
+#include "io/file/line_buffer.h"
 
 #include <memory>
 

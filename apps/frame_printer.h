@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/output_file.h"
+#include "io/file/output_file.h"
 #include "link/address.h"
 #include "phy/reception.h"
 

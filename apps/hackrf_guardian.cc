@@ -2,7 +2,7 @@
 #include "hackrf_guardian.h"
 
 #include "common/time.h"
-#include "io/hackrf_handle.h"
+#include "io/radio/hackrf_handle.h"
 
 #include <array>
 #include <csignal>

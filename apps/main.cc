@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_logs.h"
 #include "command.h"
 #include "common/text.h"
 #include "options.h"
 
 #include <algorithm>
 #include <cstdio>
-#include <cstdlib>
 #include <fmt/core.h>
 
 namespace gr::hamnet70::app {
@@ -85,8 +85,6 @@ int run(Words words)
 
 int main(int argc, char** argv)
 {
-    // Debian's GNU Radio logs to standard output, where our results go.
-    setenv("GR_CONF_LOG_LOG_FILE", "stderr", 0);
-    setenv("GR_CONF_LOG_LOG_LEVEL", "info", 0);
+    gr::hamnet70::app::send_block_logs_to_stderr();
     return gr::hamnet70::app::run({ argv + 1, argv + argc });
 }

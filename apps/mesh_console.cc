@@ -3,7 +3,7 @@
 
 #include "blocks/pdu.h"
 #include "common/text.h"
-#include "io/file_descriptor.h"
+#include "io/file/file_descriptor.h"
 #include "mesh/keys.h"
 #include "units.h"
 

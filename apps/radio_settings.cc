@@ -3,7 +3,7 @@
 
 #include "common/require.h"
 #include "common/text.h"
-#include "io/transmit_rules.h"
+#include "io/radio/transmit_rules.h"
 #include "options.h"
 
 #include <charconv>

@@ -2,8 +2,8 @@
 #include "station_settings.h"
 
 #include "common/require.h"
-#include "io/station_config.h"
-#include "io/text_file.h"
+#include "io/config/station_config.h"
+#include "io/file/text_file.h"
 #include "options.h"
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "stop_signals.h"
 
-#include "io/file_descriptor.h"
+#include "io/file/file_descriptor.h"
 
 #include <algorithm>
 #include <csignal>

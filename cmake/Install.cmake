@@ -11,12 +11,14 @@ endif()
 
 install(TARGETS hamnet70)
 install(TARGETS gnuradio-hamnet70 EXPORT hamnet70_targets)
+install(TARGETS hamnet70_usrp DESTINATION ${CMAKE_INSTALL_LIBDIR}/gnuradio-hamnet70)
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 install(TARGETS hamnet70_python DESTINATION ${python_dir})
 install(FILES python/hamnet70/__init__.py DESTINATION ${python_dir})
 install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/hamnet70
         USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
+install(FILES apps/wireshark/hamnet70.lua DESTINATION ${CMAKE_INSTALL_DATADIR}/hamnet70/wireshark)
 
 install(EXPORT hamnet70_targets FILE gnuradio-hamnet70Targets.cmake NAMESPACE gnuradio::
         DESTINATION ${config_dir})

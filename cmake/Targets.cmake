@@ -8,12 +8,7 @@ endfunction()
 
 # The static library hamnet70_AREA from lib/AREA, linked to the other arguments.
 function(hamnet70_library area)
-    hamnet70_glob(sources ${area}/*.cc)
-    if(NOT sources)
-        add_library(hamnet70_${area} INTERFACE)
-        target_link_libraries(hamnet70_${area} INTERFACE ${ARGN})
-        return()
-    endif()
+    hamnet70_glob(sources ${area}/*.cc ${area}/*/*.cc)
     add_library(hamnet70_${area} STATIC ${sources})
     target_include_directories(hamnet70_${area} PUBLIC ${PROJECT_SOURCE_DIR}/lib)
     target_link_libraries(hamnet70_${area} PUBLIC ${ARGN})

@@ -13,21 +13,19 @@ target_compile_options(hamnet70_phy PRIVATE -fno-math-errno -fno-trapping-math -
     $<$<NOT:$<BOOL:${HAMNET70_SANITIZE}>>:-O3>)
 
 if(NOT HAMNET70_CORES_ONLY)
-    hamnet70_library(io hamnet70_sim hamnet70_dmr gnuradio::gnuradio-pmt Volk::volk tomlplusplus::tomlplusplus Threads::Threads
+    hamnet70_library(search hamnet70_phy PkgConfig::fftw Volk::volk)
+    hamnet70_library(io hamnet70_sim hamnet70_dmr gnuradio::gnuradio-pmt Volk::volk
+                     tomlplusplus::tomlplusplus Threads::Threads
                      PkgConfig::archive PkgConfig::hackrf PkgConfig::mnl)
+    # For MeshSettings, a public header that needs nothing of GNU Radio.
+    target_include_directories(hamnet70_io PUBLIC ${PROJECT_SOURCE_DIR}/include)
 endif()
 
 if(HAMNET70_FUZZ)
     add_subdirectory(fuzz)
 elseif(NOT HAMNET70_CORES_ONLY)
-    hamnet70_glob(blocks blocks/*.cc)
-    add_library(gnuradio-hamnet70 SHARED ${blocks})
-    target_link_libraries(gnuradio-hamnet70 PUBLIC gnuradio::gnuradio-runtime PRIVATE hamnet70_io)
-    target_link_options(gnuradio-hamnet70 PRIVATE LINKER:--exclude-libs,ALL) # only blocks are API
-    target_include_directories(gnuradio-hamnet70 PUBLIC
-        $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
-    set_target_properties(gnuradio-hamnet70 PROPERTIES DEFINE_SYMBOL gnuradio_hamnet70_EXPORTS
-        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+    add_subdirectory(blocks)
+    add_subdirectory(plugins)
 endif()
 
 if(HAMNET70_TESTS)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/require.h"
-#include "io/air_server.h"
+#include "io/air/air_server.h"
 #include "options.h"
 #include "stop_signals.h"
 

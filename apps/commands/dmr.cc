@@ -2,7 +2,7 @@
 #include "dmr/homebrew_server.h"
 #include "dmr/router.h"
 #include "dmr_log.h"
-#include "io/homebrew_sockets.h"
+#include "io/net/homebrew_sockets.h"
 #include "options.h"
 #include "stop_signals.h"
 

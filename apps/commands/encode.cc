@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/require.h"
 #include "common/text.h"
-#include "io/recording_writer.h"
-#include "io/text_file.h"
+#include "io/file/text_file.h"
+#include "io/recording/recording_writer.h"
 #include "options.h"
 #include "phy/crc.h"
 #include "phy/transmitter.h"

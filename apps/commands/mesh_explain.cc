@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/text.h"
-#include "io/mesh_config.h"
+#include "io/config/mesh_config.h"
 #include "mesh/framing.h"
 #include "mesh/node.h"
 #include "mesh/payload.h"

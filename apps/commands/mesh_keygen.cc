@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/mesh_files.h"
+#include "io/config/mesh_files.h"
 #include "options.h"
 
 #include <fmt/core.h>

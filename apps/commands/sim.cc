@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/require.h"
 #include "common/text.h"
-#include "io/station_config.h"
+#include "io/config/station_config.h"
 #include "options.h"
 #include "sim_report.h"
 #include "table.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/require.h"
 #include "common/text.h"
-#include "io/output_file.h"
-#include "io/status_socket.h"
+#include "io/file/output_file.h"
+#include "io/net/status_socket.h"
 #include "options.h"
 #include "radio.h"
 #include "station_settings.h"

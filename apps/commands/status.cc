@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/text.h"
-#include "io/status_socket.h"
+#include "io/net/status_socket.h"
 #include "options.h"
 #include "table.h"
 

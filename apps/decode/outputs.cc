@@ -6,8 +6,8 @@
 #include "decode/diagnosis.h"
 #include "decode/plot.h"
 #include "frame_summary.h"
-#include "io/pcapng.h"
-#include "io/recording_name.h"
+#include "io/capture/pcapng.h"
+#include "io/recording/recording_name.h"
 #include "units.h"
 
 #include <cmath>

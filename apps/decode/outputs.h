@@ -5,7 +5,7 @@
 #include "decode/progress_bar.h"
 #include "decode/recording_decoder.h"
 #include "frame_printer.h"
-#include "io/sigmf_writer.h"
+#include "io/recording/sigmf_writer.h"
 
 namespace gr::hamnet70::app {
 

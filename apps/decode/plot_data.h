@@ -2,7 +2,7 @@
 #pragma once
 
 #include "decode/spectrogram.h"
-#include "io/recording_container.h"
+#include "io/recording/recording_container.h"
 #include "phy/tuned_receiver.h"
 
 #include <map>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/recording.h"
+#include "io/recording/recording.h"
 #include "search/channel_finder.h"
 
 namespace gr::hamnet70::app {

@@ -2,7 +2,7 @@
 #include "decode/svg.h"
 
 #include "common/text.h"
-#include "io/byte_stream.h"
+#include "io/file/byte_stream.h"
 
 #include <boost/archive/iterators/base64_from_binary.hpp>
 #include <boost/archive/iterators/transform_width.hpp>

@@ -2,8 +2,8 @@
 #include "demo/child_process.h"
 
 #include "common/text.h"
-#include "io/file_descriptor.h"
-#include "io/text_file.h"
+#include "io/file/file_descriptor.h"
+#include "io/file/text_file.h"
 #include "stop_signals.h"
 
 #include <csignal>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/file_descriptor.h"
+#include "io/file/file_descriptor.h"
 
 namespace gr::hamnet70::app {
 

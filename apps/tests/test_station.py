@@ -44,6 +44,7 @@ class StationTest(SystemTest):
         self.digipeater.wait_for("N0CALL-1: closed")
         self.assertEqual(self.digipeater.stop(), 0)
         self.assertGreater(capture.stat().st_size, 30_000)
+        self.assertEqual(self.digipeater.stdout(), "", "logs belong on standard error")
 
     def test_a_weak_link_carries_large_packets(self):
         self.start_link("--esn0", 8)

@@ -2,7 +2,7 @@
 find_package(benchmark REQUIRED)
 hamnet70_glob(sources *_bench.cc)
 add_executable(hamnet70_bench ${sources})
-target_link_libraries(hamnet70_bench PRIVATE hamnet70_io gnuradio::gnuradio-fec fec
+target_link_libraries(hamnet70_bench PRIVATE hamnet70_io hamnet70_search gnuradio::gnuradio-fec fec
                       benchmark::benchmark_main)
 
 add_executable(bare_forwarder bare_forwarder.cc)

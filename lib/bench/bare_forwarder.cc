@@ -4,7 +4,7 @@
 // datagram to the rest of its group with one blocking read and one sendmmsg.
 
 #include "dmr/homebrew_message.h"
-#include "io/homebrew_sockets.h"
+#include "io/net/homebrew_sockets.h"
 
 #include <arpa/inet.h>
 #include <sys/socket.h>

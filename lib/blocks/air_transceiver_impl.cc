@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radio_ports.h"
-#include "io/air_radio.h"
+#include "io/air/air_radio.h"
 #include "sim/air_mixer.h"
 
 #include <gnuradio/hamnet70/air_transceiver.h>

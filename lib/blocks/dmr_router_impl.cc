@@ -7,7 +7,7 @@
 #include "blocks/streams.h"
 #include "common/require.h"
 #include "dmr/heard_repeaters.h"
-#include "io/homebrew_sockets.h"
+#include "io/net/homebrew_sockets.h"
 #include "link/frame.h"
 
 namespace gr::hamnet70 {

@@ -3,7 +3,7 @@
 
 #include "blocks/driver_blocks.h"
 #include "blocks/radio_ports.h"
-#include "io/stream_radio.h"
+#include "io/radio/stream_radio.h"
 
 namespace gr::hamnet70 {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radio_plan.h"
 #include "blocks/radio_ports.h"
-#include "io/hackrf_radio.h"
+#include "io/radio/hackrf_radio.h"
 
 #include <gnuradio/hamnet70/hackrf_transceiver.h>
 

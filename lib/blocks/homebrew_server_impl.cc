@@ -6,7 +6,7 @@
 #include "blocks/streams.h"
 #include "common/require.h"
 #include "dmr/homebrew_server.h"
-#include "io/homebrew_sockets.h"
+#include "io/net/homebrew_sockets.h"
 
 #include <sys/eventfd.h>
 #include <thread>

@@ -2,7 +2,7 @@
 #include "blocks/deadline_timer.h"
 #include "blocks/interface_message.h"
 #include "blocks/mac_setup.h"
-#include "io/lease_file.h"
+#include "io/config/lease_file.h"
 #include "link/client.h"
 #include "link/digipeater.h"
 

@@ -2,8 +2,8 @@
 #include "blocks/mac_setup.h"
 
 #include "common/require.h"
-#include "io/lease_file.h"
-#include "io/station_config.h"
+#include "io/config/lease_file.h"
+#include "io/config/station_config.h"
 
 #include <nlohmann/json.hpp>
 #include <random>

@@ -3,8 +3,8 @@
 #include "blocks/mesh_messages.h"
 #include "common/require.h"
 #include "common/text.h"
-#include "io/mesh_config.h"
-#include "io/mesh_files.h"
+#include "io/config/mesh_config.h"
+#include "io/config/mesh_files.h"
 #include "mesh/framing.h"
 #include "mesh/node.h"
 

@@ -3,8 +3,8 @@
 
 #include "blocks/pdu.h"
 #include "common/require.h"
-#include "io/live_capture.h"
-#include "io/pcapng.h"
+#include "io/capture/live_capture.h"
+#include "io/capture/pcapng.h"
 
 #include <atomic>
 #include <gnuradio/io_signature.h>

@@ -2,7 +2,7 @@
 #include "blocks/radio_plan.h"
 
 #include "common/require.h"
-#include "io/transmit_rules.h"
+#include "io/radio/transmit_rules.h"
 #include "phy/packet_format.h"
 
 #include <fmt/core.h>

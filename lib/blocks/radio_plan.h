@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/radio_device.h"
+#include "io/radio/radio_device.h"
 
 #include <gnuradio/hamnet70/radio_config.h>
 

@@ -3,7 +3,7 @@
 
 #include "blocks/pdu.h"
 #include "common/text.h"
-#include "io/burst_collector.h"
+#include "io/radio/burst_collector.h"
 
 #include <boost/thread/thread_only.hpp>
 #include <gnuradio/sync_block.h>

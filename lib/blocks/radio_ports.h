@@ -3,7 +3,7 @@
 
 #include "blocks/counters.h"
 #include "blocks/streams.h"
-#include "io/radio_device.h"
+#include "io/radio/radio_device.h"
 
 #include <gnuradio/hier_block2.h>
 #include <mutex>

@@ -2,7 +2,7 @@
 #include <gnuradio/hamnet70/recording_source.h>
 
 #include "common/require.h"
-#include "io/recording.h"
+#include "io/recording/recording.h"
 #include "phy/tuned_receiver.h"
 
 #include <atomic>

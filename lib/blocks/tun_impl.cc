@@ -2,8 +2,8 @@
 #include "blocks/interface_message.h"
 #include "common/require.h"
 #include "common/time.h"
-#include "io/resolver.h"
-#include "io/tun_device.h"
+#include "io/net/resolver.h"
+#include "io/net/tun_device.h"
 
 #include <gnuradio/hamnet70/tun.h>
 #include <gnuradio/io_signature.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/air_protocol.h"
+#include "io/air/air_protocol.h"
 
 #include <cstdlib>
 

@@ -2,7 +2,7 @@
 // Any text is either a config or refused with a std::runtime_error.
 
 #include "dmr/config.h"
-#include "io/text_file.h"
+#include "io/file/text_file.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/recording.h"
+#include "io/recording/recording.h"
 
 #include <cstdlib>
 #include <fmt/core.h>

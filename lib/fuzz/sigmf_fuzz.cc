@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/recording_name.h"
-#include "io/sigmf_metadata.h"
-#include "io/sigmf_writer.h"
+#include "io/recording/recording_name.h"
+#include "io/recording/sigmf_metadata.h"
+#include "io/recording/sigmf_writer.h"
 
 #include <cstdlib>
 

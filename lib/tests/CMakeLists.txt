@@ -11,9 +11,6 @@ set(phy_extra hamnet70_sim)
 
 foreach(area IN LISTS areas)
     hamnet70_glob(sources ${area}/*.cc)
-    if(NOT sources)
-        continue()
-    endif()
     add_executable(${area}_tests ${sources})
     # Test code spends its time in the libraries, and optimising it doubles the build.
     target_compile_options(${area}_tests PRIVATE -O0)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/air_socket.h"
+#include "io/air/air_socket.h"
 #include "phy/downconverter.h"
 #include "phy/upconverter.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/mesh_files.h"
-#include "io/text_file.h"
+#include "io/config/mesh_files.h"
+#include "io/file/text_file.h"
 
 #include <csignal>
 #include <filesystem>

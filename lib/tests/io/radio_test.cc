@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/device_burst.h"
-#include "io/receive_queue.h"
-#include "io/stream_radio.h"
-#include "io/transmit_rules.h"
+#include "io/radio/device_burst.h"
+#include "io/radio/receive_queue.h"
+#include "io/radio/stream_radio.h"
+#include "io/radio/transmit_rules.h"
 
 #include <future>
 #include <gtest/gtest.h>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/lease_file.h"
-#include "io/station_config.h"
+#include "io/config/lease_file.h"
+#include "io/config/station_config.h"
 
 #include <gmock/gmock.h>
 

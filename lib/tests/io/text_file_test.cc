@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/text_file.h"
+#include "io/file/text_file.h"
 
 #include <filesystem>
 #include <gtest/gtest.h>

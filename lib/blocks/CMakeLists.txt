@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# The program reads PDUs too, and the shared library exports nothing but blocks.
+add_library(hamnet70_pdu STATIC pdu.cc)
+target_link_libraries(hamnet70_pdu PUBLIC hamnet70_phy gnuradio::gnuradio-pmt)
+
+hamnet70_glob(sources *.cc)
+list(FILTER sources EXCLUDE REGEX "/pdu.cc$")
+add_library(gnuradio-hamnet70 SHARED ${sources})
+target_link_libraries(gnuradio-hamnet70 PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE hamnet70_pdu hamnet70_io gnuradio::gnuradio-soapy SoapySDR ${CMAKE_DL_LIBS})
+target_link_options(gnuradio-hamnet70 PRIVATE LINKER:--exclude-libs,ALL)
+target_include_directories(gnuradio-hamnet70 PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+set_target_properties(gnuradio-hamnet70 PROPERTIES DEFINE_SYMBOL gnuradio_hamnet70_EXPORTS
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)

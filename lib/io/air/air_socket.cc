@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "io/air/air_socket.h"
+
+#include "common/require.h"
+
+#include <algorithm>
+#include <fmt/core.h>
+#include <poll.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <thread>
+
+namespace gr::hamnet70::io {
+namespace {
+
+constexpr Duration startup_patience = seconds(3);
+constexpr int answer_patience_s = 20;
+
+class UnixAddress
+{
+public:
+    explicit UnixAddress(const std::string& path)
+    {
+        require(!path.empty() && path.size() < sizeof d_address.sun_path,
+                fmt::format("the socket path must have 1 to {} characters",
+                            sizeof d_address.sun_path - 1));
+        path.copy(d_address.sun_path, path.size());
+    }
+
+    bool bind(int fd) const { return ::bind(fd, generic(), sizeof d_address) == 0; }
+    bool connect(int fd) const { return ::connect(fd, generic(), sizeof d_address) == 0; }
+
+private:
+    const sockaddr* generic() const { return reinterpret_cast<const sockaddr*>(&d_address); }
+
+    sockaddr_un d_address{ .sun_family = AF_UNIX };
+};
+
+FileDescriptor open_socket(int flags)
+{
+    FileDescriptor socket(::socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | flags, 0));
+    if (!socket)
+        throw_errno("cannot open a socket");
+    return socket;
+}
+
+void remove_abandoned_socket(const std::string& path)
+{
+    struct stat status {
+    };
+    if (::lstat(path.c_str(), &status) != 0)
+        return;
+    if (!S_ISSOCK(status.st_mode))
+        throw std::runtime_error(fmt::format("{} exists and is not a socket", path));
+    const FileDescriptor probe = open_socket(SOCK_NONBLOCK);
+    if (UnixAddress(path).connect(probe.get()) || errno != ECONNREFUSED)
+        throw std::runtime_error(fmt::format("{} is in use by another program", path));
+    ::unlink(path.c_str());
+}
+
+FileDescriptor connect_patiently(const std::string& path)
+{
+    const UnixAddress address(path);
+    FileDescriptor socket = open_socket(0);
+    const timeval send_limit{ .tv_sec = answer_patience_s };
+    ::setsockopt(socket.get(), SOL_SOCKET, SO_SNDTIMEO, &send_limit, sizeof send_limit);
+
+    const Time deadline = Clock::now() + startup_patience;
+    while (!address.connect(socket.get())) {
+        if (errno != ENOENT && errno != ECONNREFUSED && errno != EINTR)
+            throw_errno("cannot connect to " + path);
+        if (Clock::now() > deadline)
+            throw std::runtime_error(fmt::format(
+                "no simulated channel runs at {0}; start one with 'hamnet70 air {0}'", path));
+        std::this_thread::sleep_for(seconds(0.02));
+    }
+    return socket;
+}
+
+} // namespace
+
+AirListener::AirListener(std::string path)
+    : d_path(std::move(path)), d_socket(open_socket(SOCK_NONBLOCK))
+{
+    const UnixAddress address(d_path);
+    remove_abandoned_socket(d_path);
+    if (!address.bind(fd()) || ::listen(fd(), SOMAXCONN) != 0)
+        throw_errno("cannot listen on " + d_path);
+}
+
+AirListener::~AirListener() { ::unlink(d_path.c_str()); }
+
+FileDescriptor AirListener::accept() const
+{
+    return FileDescriptor(::accept4(fd(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC));
+}
+
+AirConnection::AirConnection(std::string path)
+    : d_path(std::move(path)), d_socket(connect_patiently(d_path))
+{
+    const std::optional<AirMessage> welcome = receive(seconds(answer_patience_s));
+    if (!welcome || welcome->type != AirMessage::Type::welcome)
+        throw std::runtime_error(fmt::format("no simulated channel answers at {}", d_path));
+    d_sample_rate_hz = welcome->value;
+}
+
+void AirConnection::send(AirMessage::Type type, double value) const
+{
+    send_datagram(serialise_air_message(type, value));
+}
+
+void AirConnection::send(AirMessage::Type type, phy::SampleView samples) const
+{
+    do {
+        const size_t count = std::min(samples.size(), AirMessage::max_samples);
+        send_datagram(serialise_air_message(type, 0, samples.first(count)));
+        samples = samples.subspan(count);
+    } while (!samples.empty());
+}
+
+std::optional<AirMessage> AirConnection::receive(Duration timeout)
+{
+    pollfd readable{ .fd = d_socket.get(), .events = POLLIN };
+    const auto timeout_ms = std::chrono::ceil<std::chrono::milliseconds>(timeout).count();
+    int ready = 0;
+    do
+        ready = ::poll(&readable, 1, static_cast<int>(timeout_ms));
+    while (ready < 0 && errno == EINTR);
+    if (ready == 0)
+        return std::nullopt;
+
+    const ssize_t size = ::recv(d_socket.get(), d_buffer.data(), d_buffer.size(), MSG_DONTWAIT);
+    if (size <= 0)
+        throw_gone();
+    auto message = parse_air_message(ByteView(d_buffer).first(static_cast<size_t>(size)));
+    if (!message)
+        throw std::runtime_error(
+            fmt::format("{} is not a simulated channel of this version", d_path));
+    return message;
+}
+
+void AirConnection::hang_up() const { ::shutdown(d_socket.get(), SHUT_RDWR); }
+
+void AirConnection::send_datagram(ByteView datagram) const
+{
+    while (::send(d_socket.get(), datagram.data(), datagram.size(), MSG_NOSIGNAL) < 0)
+        if (errno != EINTR)
+            throw_gone();
+}
+
+void AirConnection::throw_gone() const
+{
+    throw std::runtime_error(fmt::format("the simulated channel at {} has gone", d_path));
+}
+
+} // namespace gr::hamnet70::io

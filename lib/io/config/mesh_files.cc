@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "io/config/mesh_files.h"
+
+#include "common/text.h"
+#include "io/file/text_file.h"
+
+#include <fcntl.h>
+#include <filesystem>
+#include <fmt/core.h>
+#include <sstream>
+#include <sys/file.h>
+
+namespace gr::hamnet70::io {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr size_t max_file_size = 4096;
+constexpr mode_t owner_only = 0600;
+constexpr std::string_view counter_format = "hamnet70-frame-counter";
+constexpr unsigned counter_version = 1;
+constexpr uint64_t counter_limit = uint64_t{ 1 } << 32;
+
+[[noreturn]] void fail(const std::string& path, std::string_view cause)
+{
+    throw std::runtime_error(fmt::format("{}: {}", printable(path), cause));
+}
+
+uint64_t read_counter_file(const std::string& path)
+{
+    std::istringstream text(read_text_file(path, max_file_size));
+    std::string format;
+    unsigned version = 0;
+    uint64_t next = 0;
+    text >> format >> version;
+    if (format == counter_format && version > counter_version)
+        fail(path, "written by a later release");
+    // Without its line end the number may have been cut short.
+    if (format != counter_format || !(text >> next) || text.get() != '\n' || next > counter_limit)
+        fail(path, "damaged, so the key's used frame counters are unknown; make a new key");
+    return next;
+}
+
+} // namespace
+
+mesh::Key read_key_file(const std::string& path)
+{
+    std::istringstream text(read_text_file(path, max_file_size));
+    std::string digits;
+    for (std::string line; std::getline(text, line);)
+        if (!trim(line).starts_with('#'))
+            digits += to_lower(line);
+    std::erase_if(digits, [](char c) { return c == ' ' || c == '\t'; });
+    if (digits.starts_with("0x"))
+        digits.erase(0, 2);
+    if (const auto key = mesh::parse_key(digits))
+        return *key;
+    // The message must not quote a secret.
+    if (digits.find_first_not_of("0123456789abcdef") != std::string::npos)
+        fail(path, "a key file holds 64 hex digits, but this one has other characters");
+    fail(path, fmt::format("a key file holds 64 hex digits, but this one has {}", digits.size()));
+}
+
+void create_key_file(const std::string& path, const mesh::Key& key)
+{
+    // Claims the name, which the complete file then takes over.
+    if (!FileDescriptor(::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, owner_only)))
+        throw_errno("cannot create " + printable(path));
+    try {
+        write_file_atomically(path, to_hex(key) + "\n", owner_only);
+    } catch (...) {
+        ::unlink(path.c_str());
+        throw;
+    }
+}
+
+bool make_private(const std::string& path)
+{
+    constexpr fs::perms others = fs::perms::group_all | fs::perms::others_all;
+    if (!fs::is_regular_file(path) || (fs::status(path).permissions() & others) == fs::perms::none)
+        return false;
+    std::error_code error;
+    fs::permissions(path, others, fs::perm_options::remove, error);
+    if (error)
+        fail(path, "others can use this key file, and 'chmod 600' fails: " + error.message());
+    return true;
+}
+
+FrameCounterFile::FrameCounterFile(const std::string& key_path)
+    : d_lock(::open(key_path.c_str(), O_RDONLY | O_CLOEXEC))
+{
+    if (!d_lock)
+        throw_errno("cannot open " + printable(key_path));
+    if (::flock(d_lock.get(), LOCK_EX | LOCK_NB) != 0)
+        fail(key_path, "another node is using this key");
+    // Every symbolic link to the key leads to the same counter.
+    d_path = fs::canonical(key_path).string() + ".counter";
+    if (fs::exists(d_path))
+        d_next = read_counter_file(d_path);
+    reserve(); // A folder that cannot be written shows now, not at the first message.
+}
+
+uint32_t FrameCounterFile::next()
+{
+    if (d_next == d_reserved_until)
+        reserve();
+    return static_cast<uint32_t>(d_next++);
+}
+
+void FrameCounterFile::reserve()
+{
+    if (d_next == counter_limit)
+        fail(d_path, "the key has used all its frame counters; make a new key");
+    const uint64_t until = std::min(d_next + block_size, counter_limit);
+    write_file_atomically(
+        d_path, fmt::format("{} {}\n{}\n", counter_format, counter_version, until), owner_only);
+    d_reserved_until = until;
+}
+
+} // namespace gr::hamnet70::io
