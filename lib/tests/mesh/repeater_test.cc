@@ -88,6 +88,7 @@ TEST_F(Forwarding, LicensedModeNeedsACallsignAndNoEncryption)
 
 TEST_F(Forwarding, StationCallsignIsOursOrAbsent)
 {
+    d_config.repeater.any_region = true;
     EXPECT_EQ(result(unicast("30", "425cac 3457c479b8 427853")),
               sent(unicast("21", "425cac 727853")));
     d_config.mode = Mode::licensed;
