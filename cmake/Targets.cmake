@@ -14,6 +14,12 @@ function(hamnet70_library area)
     target_link_libraries(hamnet70_${area} PUBLIC ${ARGN})
 endfunction()
 
+# Compiles a target's sources ten at a time. GNU Radio's and GoogleTest's headers cost several
+# times as much as a file that uses them. Private names must then differ within the target.
+function(hamnet70_compile_in_batches target)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
+endfunction()
+
 # Lets tests run the program, the Python module and the GRC blocks from the build tree.
 set(HAMNET70_TEST_ENVIRONMENT
     HAMNET70=${PROJECT_BINARY_DIR}/apps/hamnet70

@@ -7,6 +7,7 @@ target_link_libraries(hamnet70_pdu PUBLIC hamnet70_phy gnuradio::gnuradio-pmt)
 hamnet70_glob(sources *.cc)
 list(FILTER sources EXCLUDE REGEX "/pdu.cc$")
 add_library(gnuradio-hamnet70 SHARED ${sources})
+hamnet70_compile_in_batches(gnuradio-hamnet70)
 target_link_libraries(gnuradio-hamnet70 PUBLIC gnuradio::gnuradio-runtime
     PRIVATE hamnet70_pdu hamnet70_io gnuradio::gnuradio-soapy SoapySDR ${CMAKE_DL_LIBS})
 target_link_options(gnuradio-hamnet70 PRIVATE LINKER:--exclude-libs,ALL)

@@ -4,6 +4,7 @@
 #include "common/require.h"
 #include "common/text.h"
 #include "link/frame.h"
+#include "link/interface.h"
 
 #include <algorithm>
 #include <fmt/core.h>
@@ -13,7 +14,6 @@
 namespace gr::hamnet70::link {
 namespace {
 
-constexpr size_t max_dns_servers = 8;
 constexpr size_t smallest_frame_limit = 128;
 
 void validate_pool(IpFamily family, const IpPrefix& pool)

@@ -7,7 +7,6 @@ namespace gr::hamnet70::link {
 namespace {
 
 constexpr unsigned widest_network = 8;
-constexpr size_t max_dns_servers = 8;
 
 unsigned prefix_length(const Parameters& parameters, const IpAddress& address)
 {

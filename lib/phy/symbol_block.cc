@@ -70,9 +70,9 @@ inline BlockErrors measure(const SymbolBlock& block, int count, float noise)
 inline SoftBit quantise(float value)
 {
     // Truncation of a positive number rounds, and vectorises everywhere.
-    constexpr float offset = max_soft_bit + 1;
-    return static_cast<SoftBit>(static_cast<int>(clamp(value, max_soft_bit) + offset + 0.5F) -
-                                static_cast<int>(offset));
+    constexpr int offset = max_soft_bit + 1;
+    constexpr float lift = offset + 0.5F;
+    return static_cast<SoftBit>(static_cast<int>(clamp(value, max_soft_bit) + lift) - offset);
 }
 
 } // namespace

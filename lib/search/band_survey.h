@@ -57,7 +57,8 @@ private:
     Fit fit_shape(std::span<const float> power, long bin) const;
     long bins(double symbol_rates) const;
     long wrap(long bin) const { return bin < 0 ? bin + d_size : bin < d_size ? bin : bin - d_size; }
-    double offset_of(long bin) const { return static_cast<double>(bin - d_size / 2) * d_bin_hz; }
+    long centre_bin() const { return d_size / 2; }
+    double offset_of(long bin) const { return static_cast<double>(bin - centre_bin()) * d_bin_hz; }
 
     double d_symbol_rate_hz;
     long d_size;

@@ -12,6 +12,7 @@ set(phy_extra hamnet70_sim)
 foreach(area IN LISTS areas)
     hamnet70_glob(sources ${area}/*.cc)
     add_executable(${area}_tests ${sources})
+    hamnet70_compile_in_batches(${area}_tests)
     # Test code spends its time in the libraries, and optimising it doubles the build.
     target_compile_options(${area}_tests PRIVATE -O0)
     target_link_libraries(${area}_tests PRIVATE hamnet70_${area} ${${area}_extra}

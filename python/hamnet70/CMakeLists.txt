@@ -11,6 +11,7 @@ endforeach()
 file(CONFIGURE OUTPUT areas.inc CONTENT "${areas}")
 
 pybind11_add_module(hamnet70_python NO_EXTRAS bindings/module.cc ${bindings})
+hamnet70_compile_in_batches(hamnet70_python)
 target_include_directories(hamnet70_python PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(hamnet70_python PRIVATE gnuradio-hamnet70 hamnet70_link)
 target_compile_options(hamnet70_python PRIVATE -O0) # glue only, and slow to optimise

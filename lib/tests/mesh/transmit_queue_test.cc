@@ -5,13 +5,14 @@ namespace gr::hamnet70::mesh {
 namespace {
 
 /// The packet with the MIC 01020304, which asks for an ack or not.
-Packet unicast(const std::string& hops, const std::string& options = "", bool ack_requested = false)
+Packet
+unicast_packet(const std::string& hops, const std::string& options = "", bool ack_requested = false)
 {
     return packet_of((ack_requested ? "d9" : "d1") + hops + "aabbcc 112233 00 00000001" + options +
                      "01020304");
 }
 
-const std::string ack = "c8 01020304 99999999";
+const std::string ack_hex = "c8 01020304 99999999";
 
 class Queue : public testing::Test
 {
@@ -52,7 +53,7 @@ TEST_F(ChannelAccess, TheContentionWindowShrinksWithQuality)
 {
     for (const auto& [snr_db, window_s] : std::map<double, double>{
              { 0, 0.2 }, { 7, 0.2 }, { 9.5, 0.11 }, { 12, 0.02 }, { 40, 0.02 } }) {
-        const auto [least_s, greatest_s] = delay_range_s(unicast("21"), snr_db);
+        const auto [least_s, greatest_s] = delay_range_s(unicast_packet("21"), snr_db);
         EXPECT_NEAR(least_s, 0.01 * window_s, 0.01 * window_s) << snr_db;
         EXPECT_NEAR(greatest_s, 0.99 * window_s, 0.01 * window_s) << snr_db;
     }
@@ -60,19 +61,19 @@ TEST_F(ChannelAccess, TheContentionWindowShrinksWithQuality)
 
 TEST_F(ChannelAccess, FloodsLeaveAGapForTheAck)
 {
-    EXPECT_NEAR(delay_range_s(unicast("21", "", true), 40).first, 0.0255, 0.0005);
+    EXPECT_NEAR(delay_range_s(unicast_packet("21", "", true), 40).first, 0.0255, 0.0005);
 }
 
 TEST_F(ChannelAccess, ANamedRepeaterDoesNotContend)
 {
-    d_queue.push_named_forward(unicast("01", "30"), start);
+    d_queue.push_named_forward(unicast_packet("01", "30"), start);
     EXPECT_EQ(run(), std::vector{ 0.0 });
 }
 
 TEST_F(ChannelAccess, ABusyChannelMeansRandomBackoff)
 {
     d_queue.set_busy_until(at(0.03));
-    d_queue.push_own(unicast("00"), 1, start);
+    d_queue.push_own(unicast_packet("00"), 1, start);
     EXPECT_FALSE(d_queue.poll(start));
     EXPECT_GE(d_queue.next_deadline(), at(0.0025));
     EXPECT_LE(d_queue.next_deadline(), at(0.025));
@@ -82,7 +83,7 @@ TEST_F(ChannelAccess, ABusyChannelMeansRandomBackoff)
 TEST_F(ChannelAccess, SixteenBusyChecksDropThePacket)
 {
     d_queue.set_busy_until(at(100));
-    d_queue.push_own(unicast("00"), 1, start);
+    d_queue.push_own(unicast_packet("00"), 1, start);
     EXPECT_TRUE(run().empty());
     EXPECT_EQ(d_counters.backoffs, 15);
     EXPECT_EQ(d_counters[Reason::channel_busy], 1);
@@ -92,23 +93,23 @@ TEST_F(ChannelAccess, SixteenBusyChecksDropThePacket)
 TEST_F(ChannelAccess, AnAckGoesFirstAndWithoutCarrierSense)
 {
     d_queue.set_busy_until(at(1));
-    d_queue.push_own(unicast("00"), 1, start);
-    d_queue.push_ack(packet_of(ack), {}, at(0.001));
+    d_queue.push_own(unicast_packet("00"), 1, start);
+    d_queue.push_ack(packet_of(ack_hex), {}, at(0.001));
     EXPECT_EQ(d_queue.poll(at(0.001)).value().packet.type, PacketType::ack);
 }
 
 TEST_F(ChannelAccess, OnePacketIsOnTheAirAtATime)
 {
-    d_queue.push_own(unicast("00"), 1, start);
+    d_queue.push_own(unicast_packet("00"), 1, start);
     d_queue.push_own(packet_of("c0 112233"), 2, start);
     EXPECT_EQ(run(), (std::vector{ 0.0, 0.1 }));
 }
 
 TEST_F(ChannelAccess, ThreeDeferralsRestartTheWait)
 {
-    d_queue.push_flood_forward(unicast("21"), 0, start);
+    d_queue.push_flood_forward(unicast_packet("21"), 0, start);
     for (int i = 1; i <= 3; ++i) {
-        d_queue.overhear(unicast("12"), at(i));
+        d_queue.overhear(unicast_packet("12"), at(i));
         EXPECT_GE(d_queue.next_deadline(), at(i));
         EXPECT_LE(d_queue.next_deadline(), at(i + 0.2));
     }
@@ -118,26 +119,26 @@ TEST_F(ChannelAccess, ThreeDeferralsRestartTheWait)
 
 TEST_F(ChannelAccess, AFourthCopyAbandonsTheForward)
 {
-    d_queue.push_flood_forward(unicast("21"), 0, start);
+    d_queue.push_flood_forward(unicast_packet("21"), 0, start);
     for (int i = 0; i < 4; ++i)
-        d_queue.overhear(unicast("12"), start);
+        d_queue.overhear(unicast_packet("12"), start);
     EXPECT_TRUE(run().empty());
     EXPECT_EQ(d_counters[Reason::too_many_deferrals], 1);
 }
 
 TEST_F(ChannelAccess, TheSendersRetryAndOtherPacketsDeferNothing)
 {
-    d_queue.push_flood_forward(unicast("21"), 0, start);
-    d_queue.overhear(unicast("30"), start);
-    d_queue.overhear(unicast("12", "60"), start);
+    d_queue.push_flood_forward(unicast_packet("21"), 0, start);
+    d_queue.overhear(unicast_packet("30"), start);
+    d_queue.overhear(unicast_packet("12", "60"), start);
     EXPECT_EQ(d_counters.deferrals, 0);
 }
 
 TEST_F(ChannelAccess, AnOverheardAckCancelsAPendingForward)
 {
     for (const std::string& heard :
-         { ack, std::string("d0 112233 aabbcc 00 00000001 84 01020304 55555555") }) {
-        d_queue.push_flood_forward(unicast("21", "", true), 0, start);
+         { ack_hex, std::string("d0 112233 aabbcc 00 00000001 84 01020304 55555555") }) {
+        d_queue.push_flood_forward(unicast_packet("21", "", true), 0, start);
         d_queue.overhear(packet_of(heard), start);
         EXPECT_TRUE(run().empty());
     }
@@ -146,18 +147,18 @@ TEST_F(ChannelAccess, AnOverheardAckCancelsAPendingForward)
 
 TEST_F(ChannelAccess, AnAckCancelsNothingElse)
 {
-    d_queue.push_flood_forward(unicast("21", "", true), 0, start);
+    d_queue.push_flood_forward(unicast_packet("21", "", true), 0, start);
     d_queue.overhear(packet_of("c8 01020305 99999999"), start);
     EXPECT_EQ(run().size(), 1);
-    d_queue.push_flood_forward(unicast("21"), 0, d_now);
-    d_queue.push_own(unicast("00", "60", true), 1, d_now);
-    d_queue.overhear(packet_of(ack), d_now);
+    d_queue.push_flood_forward(unicast_packet("21"), 0, d_now);
+    d_queue.push_own(unicast_packet("00", "60", true), 1, d_now);
+    d_queue.overhear(packet_of(ack_hex), d_now);
     EXPECT_EQ(run().size(), 2);
 }
 
 TEST_F(Confirmation, AFloodOriginatorRetriesThreeTimes)
 {
-    d_queue.push_own(unicast("30"), 1, start);
+    d_queue.push_own(unicast_packet("30"), 1, start);
     EXPECT_EQ(run().size(), 4);
     EXPECT_EQ(d_counters.retries, 3);
     EXPECT_EQ(d_queue.take_results().at(0).failure, Reason::unconfirmed);
@@ -167,7 +168,7 @@ TEST_F(Confirmation, RetriesWaitTheTimeoutAndAGrowingRandomDelay)
 {
     std::array<std::vector<double>, 3> delays_s;
     for (int i = 0; i < 300; ++i) {
-        d_queue.push_own(unicast("30"), 1, d_now);
+        d_queue.push_own(unicast_packet("30"), 1, d_now);
         const auto times_s = run();
         for (size_t retry = 0; retry < 3; ++retry) // One T_frame to send, and four to listen.
             delays_s.at(retry).push_back(times_s.at(retry + 1) - times_s.at(retry) - 0.5);
@@ -181,27 +182,27 @@ TEST_F(Confirmation, RetriesWaitTheTimeoutAndAGrowingRandomDelay)
 
 TEST_F(Confirmation, AnyRepeaterConfirmsAFloodThoughItRewritesIt)
 {
-    d_queue.push_own(unicast("30", "20"), 1, start);
+    d_queue.push_own(unicast_packet("30", "20"), 1, start);
     EXPECT_EQ(run(0.3).size(), 1);
-    d_queue.overhear(unicast("21", "22 9999 521eab"), at(0.3));
+    d_queue.overhear(unicast_packet("21", "22 9999 521eab"), at(0.3));
     EXPECT_TRUE(run().empty());
     EXPECT_EQ(d_queue.take_results().at(0).failure, std::nullopt);
 }
 
 TEST_F(Confirmation, ARoutedHopListensForTheNextHopOnly)
 {
-    d_queue.push_named_forward(unicast("10", "32 9999"), start);
+    d_queue.push_named_forward(unicast_packet("10", "32 9999"), start);
     EXPECT_EQ(run(0.3).size(), 1);
-    d_queue.overhear(unicast("10", "34 7777 9999"), at(0.3));
+    d_queue.overhear(unicast_packet("10", "34 7777 9999"), at(0.3));
     EXPECT_EQ(run(0.7).size(), 1);
-    d_queue.overhear(unicast("01", "30"), at(0.7));
+    d_queue.overhear(unicast_packet("01", "30"), at(0.7));
     EXPECT_TRUE(run().empty());
     EXPECT_EQ(d_counters.confirmed, 1);
 }
 
 TEST_F(Confirmation, ARoutedHopRetriesThreeTimes)
 {
-    d_queue.push_named_forward(unicast("10", "32 9999"), start);
+    d_queue.push_named_forward(unicast_packet("10", "32 9999"), start);
     EXPECT_EQ(run().size(), 4);
     EXPECT_EQ(d_counters.forwarded, 1);
     EXPECT_EQ(d_counters[Reason::unconfirmed], 1);
@@ -209,15 +210,15 @@ TEST_F(Confirmation, ARoutedHopRetriesThreeTimes)
 
 TEST_F(Confirmation, FloodRepeatersNeverRetry)
 {
-    d_queue.push_flood_forward(unicast("21"), 10, start);
+    d_queue.push_flood_forward(unicast_packet("21"), 10, start);
     EXPECT_EQ(run().size(), 1);
-    d_queue.push_named_forward(unicast("21", "30"), d_now);
+    d_queue.push_named_forward(unicast_packet("21", "30"), d_now);
     EXPECT_EQ(run().size(), 1);
 }
 
 TEST_F(Confirmation, APacketThatNobodyMayRepeatIsSentOnce)
 {
-    d_queue.push_own(unicast("00"), 1, start);
+    d_queue.push_own(unicast_packet("00"), 1, start);
     EXPECT_EQ(run().size(), 1);
 }
 
