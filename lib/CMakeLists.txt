@@ -9,8 +9,10 @@ hamnet70_library(dmr hamnet70_common nlohmann_json::nlohmann_json PkgConfig::sod
 hamnet70_library(sim hamnet70_link hamnet70_mesh)
 
 # The loops vectorise only if maths functions need not set errno or raise exceptions.
-target_compile_options(hamnet70_phy PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd
-    $<$<NOT:$<BOOL:${HAMNET70_SANITIZE}>>:-O3>)
+target_compile_options(hamnet70_phy PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
+if(NOT HAMNET70_SANITIZE)
+    target_compile_options(hamnet70_phy PRIVATE -O3)
+endif()
 
 if(NOT HAMNET70_CORES_ONLY)
     hamnet70_library(search hamnet70_phy PkgConfig::fftw Volk::volk)

@@ -5,9 +5,9 @@ namespace gr::hamnet70::mesh {
 namespace {
 
 /// A unicast between two other nodes: the hop count's two digits, or none, and the options.
-std::string unicast(const std::string& hops,
-                    const std::string& options = "",
-                    const std::string& mic = "01020304")
+std::string unicast_hex(const std::string& hops,
+                        const std::string& options = "",
+                        const std::string& mic = "01020304")
 {
     return (hops.empty() ? "d0" : "d1" + hops) + "aabbcc 112233 00 00000001" + options + "ff 68" +
            mic;
@@ -47,13 +47,13 @@ TEST_F(Forwarding, EveryDefinedTypeIsRoutable)
 
 TEST_F(Forwarding, RouteRetryIsKeptButNeverAdded)
 {
-    EXPECT_EQ(result(unicast("30", "60")), sent(unicast("21", "60")));
-    EXPECT_EQ(result(unicast("30")), sent(unicast("21")));
+    EXPECT_EQ(result(unicast_hex("30", "60")), sent(unicast_hex("21", "60")));
+    EXPECT_EQ(result(unicast_hex("30")), sent(unicast_hex("21")));
 }
 
 TEST_F(Forwarding, LocallyHandledUnicastStops)
 {
-    EXPECT_EQ(result(unicast("30"), {}, true), "handled_locally");
+    EXPECT_EQ(result(unicast_hex("30"), {}, true), "handled_locally");
 }
 
 TEST_F(Forwarding, OwnAndArrivedTrafficStops)
@@ -68,139 +68,142 @@ TEST_F(Forwarding, OwnAndArrivedTrafficStops)
 
 TEST_F(Forwarding, UnknownCriticalOptionsStopAndOthersAreKept)
 {
-    EXPECT_EQ(result(unicast("30", "10")), "unknown_critical_option");
-    EXPECT_EQ(result(unicast("30", "d002")), "unknown_critical_option");
-    EXPECT_EQ(result(unicast("30", "c1aa 21bb")), sent(unicast("21", "c1aa 21bb")));
+    EXPECT_EQ(result(unicast_hex("30", "10")), "unknown_critical_option");
+    EXPECT_EQ(result(unicast_hex("30", "d002")), "unknown_critical_option");
+    EXPECT_EQ(result(unicast_hex("30", "c1aa 21bb")), sent(unicast_hex("21", "c1aa 21bb")));
 }
 
 TEST_F(Forwarding, PolicyMayTurnItOff)
 {
     d_config.repeater.enabled = false;
-    EXPECT_EQ(result(unicast("30")), "repeater_off");
+    EXPECT_EQ(result(unicast_hex("30")), "repeater_off");
 }
 
 TEST_F(Forwarding, LicensedModeNeedsACallsignAndNoEncryption)
 {
     d_config.mode = NodeConfig{}.mode;
-    EXPECT_EQ(result(unicast("30")), "no_operator_callsign");
+    EXPECT_EQ(result(unicast_hex("30")), "no_operator_callsign");
     EXPECT_EQ(result("d1 30 aabbcc 112233 80 00000001 425cac 01020304"), "encrypted");
 }
 
 TEST_F(Forwarding, StationCallsignIsOursOrAbsent)
 {
     d_config.repeater.any_region = true;
-    EXPECT_EQ(result(unicast("30", "425cac 3457c479b8 427853")),
-              sent(unicast("21", "425cac 727853")));
+    EXPECT_EQ(result(unicast_hex("30", "425cac 3457c479b8 427853")),
+              sent(unicast_hex("21", "425cac 727853")));
     d_config.mode = Mode::licensed;
-    EXPECT_EQ(result(unicast("30", "425cac")), sent(unicast("21", "425cac 321eab")));
-    EXPECT_EQ(result(unicast("30", "425cac 3457c479b8")), sent(unicast("21", "425cac 321eab")));
+    EXPECT_EQ(result(unicast_hex("30", "425cac")), sent(unicast_hex("21", "425cac 321eab")));
+    EXPECT_EQ(result(unicast_hex("30", "425cac 3457c479b8")),
+              sent(unicast_hex("21", "425cac 321eab")));
 }
 
 TEST_F(Forwarding, OnlyTheNextHintForwards)
 {
-    EXPECT_EQ(result(unicast("30", "34 9999 7777")), "not_next_hop");
-    EXPECT_EQ(result(unicast("", "34 7777 9999")), sent(unicast("", "32 9999")));
+    EXPECT_EQ(result(unicast_hex("30", "34 9999 7777")), "not_next_hop");
+    EXPECT_EQ(result(unicast_hex("", "34 7777 9999")), sent(unicast_hex("", "32 9999")));
 }
 
 TEST_F(Forwarding, ARoutedHopSkipsTheFloodChecks)
 {
     d_config.repeater = { .regions = { 1 }, .default_region = 1, .bridge = true, .min_snr_db = 20 };
-    EXPECT_EQ(result(unicast("00", "34 7777 9999 820002"), { .snr_db = 5 }),
-              sent(unicast("00", "32 9999 820002")));
-    EXPECT_EQ(result(unicast("30", "34 7777 9999")), sent(unicast("30", "32 9999")));
+    EXPECT_EQ(result(unicast_hex("00", "34 7777 9999 820002"), { .snr_db = 5 }),
+              sent(unicast_hex("00", "32 9999 820002")));
+    EXPECT_EQ(result(unicast_hex("30", "34 7777 9999")), sent(unicast_hex("30", "32 9999")));
 }
 
 TEST_F(Forwarding, TheLastHintLeavesAnEmptyRouteAndGoesOnToTheFloodChecks)
 {
-    EXPECT_EQ(result(unicast("30", "32 7777")), sent(unicast("21", "30")));
-    EXPECT_EQ(result(unicast("", "32 7777")), "no_flood_hops");
-    EXPECT_EQ(result(unicast("30", "32 7777 6114"), { .snr_db = 19 }), "snr_too_low");
+    EXPECT_EQ(result(unicast_hex("30", "32 7777")), sent(unicast_hex("21", "30")));
+    EXPECT_EQ(result(unicast_hex("", "32 7777")), "no_flood_hops");
+    EXPECT_EQ(result(unicast_hex("30", "32 7777 6114"), { .snr_db = 19 }), "snr_too_low");
 }
 
 TEST_F(Forwarding, TheLaterRuleTreatsTheLastHintAsRouted)
 {
     d_config.repeater.last_hint_rule = LastHintRule::routed_hop;
-    EXPECT_EQ(result(unicast("", "32 7777")), sent(unicast("", "30")));
-    EXPECT_EQ(result(unicast("30", "32 7777")), sent(unicast("30", "30")));
+    EXPECT_EQ(result(unicast_hex("", "32 7777")), sent(unicast_hex("", "30")));
+    EXPECT_EQ(result(unicast_hex("30", "32 7777")), sent(unicast_hex("30", "30")));
 }
 
 TEST_F(Forwarding, AnEmptyRouteFloods)
 {
-    EXPECT_EQ(result(unicast("21", "30")), sent(unicast("12", "30")));
+    EXPECT_EQ(result(unicast_hex("21", "30")), sent(unicast_hex("12", "30")));
 }
 
 TEST_F(Forwarding, OneRegionMustMatch)
 {
-    EXPECT_EQ(result(unicast("30", "b20003")), "region_mismatch");
+    EXPECT_EQ(result(unicast_hex("30", "b20003")), "region_mismatch");
     d_config.repeater.any_region = true;
-    EXPECT_EQ(result(unicast("30", "b20003")), sent(unicast("21", "b20003")));
+    EXPECT_EQ(result(unicast_hex("30", "b20003")), sent(unicast_hex("21", "b20003")));
     d_config.repeater = { .regions = { 1, 2 } };
-    EXPECT_EQ(result(unicast("30", "b20003")), "region_mismatch");
-    EXPECT_EQ(result(unicast("30", "b20003 020002")), sent(unicast("21", "b20003 020002")));
-    EXPECT_EQ(result(unicast("30")), sent(unicast("21")));
+    EXPECT_EQ(result(unicast_hex("30", "b20003")), "region_mismatch");
+    EXPECT_EQ(result(unicast_hex("30", "b20003 020002")), sent(unicast_hex("21", "b20003 020002")));
+    EXPECT_EQ(result(unicast_hex("30")), sent(unicast_hex("21")));
 }
 
 TEST_F(Forwarding, ARegionIsInsertedOnlyWhereThereIsNone)
 {
     d_config.repeater = { .regions = { 3 }, .default_region = 0x7853 };
-    EXPECT_EQ(result(unicast("30")), sent(unicast("21", "b27853")));
-    EXPECT_EQ(result(unicast("30", "b20003")), sent(unicast("21", "b20003")));
+    EXPECT_EQ(result(unicast_hex("30")), sent(unicast_hex("21", "b27853")));
+    EXPECT_EQ(result(unicast_hex("30", "b20003")), sent(unicast_hex("21", "b20003")));
 }
 
 TEST_F(Forwarding, ABridgeCarriesNoFloodWithoutARegion)
 {
     d_config.repeater = { .regions = { 3 }, .default_region = 1, .bridge = true };
-    EXPECT_EQ(result(unicast("30")), "bridge_needs_region");
-    EXPECT_EQ(result(unicast("30", "b20003")), sent(unicast("21", "b20003")));
+    EXPECT_EQ(result(unicast_hex("30")), "bridge_needs_region");
+    EXPECT_EQ(result(unicast_hex("30", "b20003")), sent(unicast_hex("21", "b20003")));
 }
 
 TEST_F(Forwarding, AFloodSpendsOneHop)
 {
-    EXPECT_EQ(result(unicast("1e")), sent(unicast("0f")));
-    EXPECT_EQ(result(unicast("04")), "no_flood_hops");
-    EXPECT_EQ(result(unicast("")), "no_flood_hops");
-    EXPECT_EQ(result(unicast("1f")), "no_flood_hops");
+    EXPECT_EQ(result(unicast_hex("1e")), sent(unicast_hex("0f")));
+    EXPECT_EQ(result(unicast_hex("04")), "no_flood_hops");
+    EXPECT_EQ(result(unicast_hex("")), "no_flood_hops");
+    EXPECT_EQ(result(unicast_hex("1f")), "no_flood_hops");
 }
 
 TEST_F(Forwarding, TheHigherRssiThresholdApplies)
 {
-    EXPECT_EQ(result(unicast("30", "515a"), { .rssi_dbm = -90.5 }), "rssi_too_low");
-    EXPECT_EQ(result(unicast("30", "515a"), { .rssi_dbm = -90 }), sent(unicast("21", "515a")));
-    EXPECT_EQ(result(unicast("30", "50"), { .rssi_dbm = -101 }), "rssi_too_low");
+    EXPECT_EQ(result(unicast_hex("30", "515a"), { .rssi_dbm = -90.5 }), "rssi_too_low");
+    EXPECT_EQ(result(unicast_hex("30", "515a"), { .rssi_dbm = -90 }),
+              sent(unicast_hex("21", "515a")));
+    EXPECT_EQ(result(unicast_hex("30", "50"), { .rssi_dbm = -101 }), "rssi_too_low");
     d_config.repeater.min_rssi_dbm = -95;
-    EXPECT_EQ(result(unicast("30"), { .rssi_dbm = -96 }), "rssi_too_low");
-    EXPECT_EQ(result(unicast("30", "5182"), { .rssi_dbm = -96 }), "rssi_too_low");
-    EXPECT_EQ(result(unicast("30", "515a"), { .rssi_dbm = -92 }), "rssi_too_low");
+    EXPECT_EQ(result(unicast_hex("30"), { .rssi_dbm = -96 }), "rssi_too_low");
+    EXPECT_EQ(result(unicast_hex("30", "5182"), { .rssi_dbm = -96 }), "rssi_too_low");
+    EXPECT_EQ(result(unicast_hex("30", "515a"), { .rssi_dbm = -92 }), "rssi_too_low");
 }
 
 TEST_F(Forwarding, TheHigherSnrThresholdApplies)
 {
-    EXPECT_EQ(result(unicast("30", "91fe"), { .snr_db = -2.5 }), "snr_too_low");
-    EXPECT_EQ(result(unicast("30", "91fe"), { .snr_db = -2 }), sent(unicast("21", "91fe")));
-    EXPECT_EQ(result(unicast("30", "90"), { .snr_db = -4 }), "snr_too_low");
+    EXPECT_EQ(result(unicast_hex("30", "91fe"), { .snr_db = -2.5 }), "snr_too_low");
+    EXPECT_EQ(result(unicast_hex("30", "91fe"), { .snr_db = -2 }), sent(unicast_hex("21", "91fe")));
+    EXPECT_EQ(result(unicast_hex("30", "90"), { .snr_db = -4 }), "snr_too_low");
     d_config.repeater.min_snr_db = 8;
-    EXPECT_EQ(result(unicast("30"), { .snr_db = 7 }), "snr_too_low");
-    EXPECT_EQ(result(unicast("30", "9102"), { .snr_db = 7 }), "snr_too_low");
-    EXPECT_EQ(result(unicast("30", "910c"), { .snr_db = 10 }), "snr_too_low");
+    EXPECT_EQ(result(unicast_hex("30"), { .snr_db = 7 }), "snr_too_low");
+    EXPECT_EQ(result(unicast_hex("30", "9102"), { .snr_db = 7 }), "snr_too_low");
+    EXPECT_EQ(result(unicast_hex("30", "910c"), { .snr_db = 10 }), "snr_too_low");
 }
 
 TEST_F(Forwarding, NoThresholdAppliesToWhatWasNotMeasured)
 {
-    EXPECT_EQ(result(unicast("30", "5101"), { .snr_db = 5 }), sent(unicast("21", "5101")));
+    EXPECT_EQ(result(unicast_hex("30", "5101"), { .snr_db = 5 }), sent(unicast_hex("21", "5101")));
 }
 
 TEST_F(Forwarding, TheTraceGetsOurHintFirst)
 {
-    EXPECT_EQ(result(unicast("30", "22 9999")), sent(unicast("21", "24 7777 9999")));
-    EXPECT_EQ(result(unicast("", "20 14 7777 8888")), sent(unicast("", "22 7777 12 8888")));
+    EXPECT_EQ(result(unicast_hex("30", "22 9999")), sent(unicast_hex("21", "24 7777 9999")));
+    EXPECT_EQ(result(unicast_hex("", "20 14 7777 8888")), sent(unicast_hex("", "22 7777 12 8888")));
 }
 
 TEST_F(Forwarding, TraceSignalGetsAnEntryEvenWithoutMeasurements)
 {
-    EXPECT_EQ(result(unicast("30", "a2 1111"), { .snr_db = -1.5, .rssi_dbm = -90 }),
-              sent(unicast("21", "a4 5af1 1111")));
-    EXPECT_EQ(result(unicast("30", "a0"), { .snr_db = 30 }), sent(unicast("21", "a2 007f")));
-    EXPECT_EQ(result(unicast("30", "a0")), sent(unicast("21", "a2 0000")));
+    EXPECT_EQ(result(unicast_hex("30", "a2 1111"), { .snr_db = -1.5, .rssi_dbm = -90 }),
+              sent(unicast_hex("21", "a4 5af1 1111")));
+    EXPECT_EQ(result(unicast_hex("30", "a0"), { .snr_db = 30 }),
+              sent(unicast_hex("21", "a2 007f")));
+    EXPECT_EQ(result(unicast_hex("30", "a0")), sent(unicast_hex("21", "a2 0000")));
 }
 
 TEST_F(Forwarding, ATraceMayNotOutgrowTheFrame)
@@ -222,7 +225,7 @@ TEST_F(Forwarding, StepsRunInOrder)
     d_config.mode = Mode::licensed;
     d_config.repeater = { .regions = { 1 }, .min_rssi_dbm = -100, .min_snr_db = 10 };
     Repeater repeater(d_config, key_of(0x77));
-    Packet packet = packet_of(unicast("00", "10 10 12 9999 820002"));
+    Packet packet = packet_of(unicast_hex("00", "10 10 12 9999 820002"));
     packet.payload.resize(228);
     const auto refusal = [&](const Signal& signal, bool handled = false, double time_s = 4000) {
         return repeater.consider(packet, signal, handled, at(time_s)).refusal();
@@ -251,14 +254,15 @@ CacheKey key_for(const std::string& text) { return CacheKey::of(packet_of(text))
 
 TEST(Duplicates, TheKeyIsTheMicWhateverRepeatersChange)
 {
-    EXPECT_EQ(key_for(unicast("30", "20")), key_for(unicast("", "22 9999 10 421eab 420001")));
-    EXPECT_NE(key_for(unicast("30")), key_for(unicast("30", "", "01020305")));
+    EXPECT_EQ(key_for(unicast_hex("30", "20")),
+              key_for(unicast_hex("", "22 9999 10 421eab 420001")));
+    EXPECT_NE(key_for(unicast_hex("30")), key_for(unicast_hex("30", "", "01020305")));
 }
 
 TEST(Duplicates, RouteRetryIsASecondIdentity)
 {
-    EXPECT_NE(key_for(unicast("30")), key_for(unicast("30", "60")));
-    EXPECT_EQ(key_for(unicast("30", "60")), key_for(unicast("12", "22 9999 40")));
+    EXPECT_NE(key_for(unicast_hex("30")), key_for(unicast_hex("30", "60")));
+    EXPECT_EQ(key_for(unicast_hex("30", "60")), key_for(unicast_hex("12", "22 9999 40")));
 }
 
 TEST(Duplicates, AcksAndBroadcastsAreHashedWithoutDynamicFields)
