@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dmr/stream_log.h"
 
+#include <algorithm>
+
 template <>
 struct fmt::formatter<gr::hamnet70::dmr::SlotId> : formatter<string_view> {
     auto format(const gr::hamnet70::dmr::SlotId& where, format_context& context) const
     {
-        return fmt::format_to(context.out(), "repeater {} slot {}", where.repeater_id, where.slot);
+        // Not format_to(), which clang cannot link against a libfmt that GCC built.
+        const std::string text = fmt::format("repeater {} slot {}", where.repeater_id, where.slot);
+        return std::copy(text.begin(), text.end(), context.out());
     }
 };
 

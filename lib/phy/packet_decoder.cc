@@ -70,8 +70,8 @@ bool PacketDecoder::equalise(const Arrival& arrival, Baseband& baseband)
         Baseband equalised = baseband;
         equalised.equalise(equaliser->taps, equaliser->centre);
         const float noise_before = std::exchange(d_initial_noise, equaliser->noise);
-        const bool better = improves(arrival, equalised, calm_channel) |
-                            improves(arrival, equalised, agile_channel);
+        const bool calm_is_better = improves(arrival, equalised, calm_channel);
+        const bool better = improves(arrival, equalised, agile_channel) || calm_is_better;
         if (better)
             baseband = std::move(equalised);
         else
