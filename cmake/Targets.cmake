@@ -32,14 +32,19 @@ if(EXISTS ${PROJECT_SOURCE_DIR}/../shared/vectors)
     list(APPEND HAMNET70_TEST_ENVIRONMENT HAMNET70_SHARED=${PROJECT_SOURCE_DIR}/../shared)
 endif()
 
-# Python is not instrumented, so it has to be given the sanitizer's runtime, and its own leaks excused.
+set(test_python ${PYTHON_EXECUTABLE})
 set(python_environment "")
 if(HAMNET70_SANITIZE MATCHES "^address")
-    set(python_environment LD_PRELOAD=libasan.so.8:libstdc++.so.6
-        ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0)
+    set(sanitizer_runtime libasan.so.8:libstdc++.so.6)
+    set(python_environment ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0) # Python leaks
 elseif(HAMNET70_SANITIZE STREQUAL "thread")
-    set(python_environment LD_PRELOAD=libtsan.so.2
-        TSAN_OPTIONS=ignore_noninstrumented_modules=1)
+    set(sanitizer_runtime libtsan.so.2)
+    # The child that turns a HackRF off starts a thread after its fork.
+    set(python_environment TSAN_OPTIONS=ignore_noninstrumented_modules=1:die_after_fork=0)
+endif()
+if(DEFINED sanitizer_runtime)
+    set(test_python ${PROJECT_BINARY_DIR}/sanitized-python)
+    configure_file(cmake/sanitized-python.in ${test_python} @ONLY)
 endif()
 
 # One test for each unittest file that matches the pattern.
@@ -47,9 +52,9 @@ function(hamnet70_python_tests pattern label)
     hamnet70_glob(scripts ${pattern})
     foreach(script IN LISTS scripts)
         get_filename_component(name ${script} NAME_WE)
-        add_test(NAME ${name} COMMAND ${PYTHON_EXECUTABLE} ${script} -v)
+        add_test(NAME ${name} COMMAND ${test_python} ${script} -v)
         set_tests_properties(${name} PROPERTIES
-            LABELS ${label} TIMEOUT 600
+            LABELS ${label} TIMEOUT 600 SKIP_RETURN_CODE 77
             ENVIRONMENT "${HAMNET70_TEST_ENVIRONMENT};${python_environment}")
     endforeach()
 endfunction()

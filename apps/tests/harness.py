@@ -107,6 +107,15 @@ class Process:
         return self.wait()
 
 
+def namespace_or_skip_script():
+    """For a script whose tests all need one: without it, CTest reports the script as skipped."""
+    try:
+        return Namespace()
+    except unittest.SkipTest as reason:
+        print(reason)
+        sys.exit(77)
+
+
 class Namespace:
     """A network namespace with loopback up. It has no name, so nothing can be left behind."""
 

@@ -4,7 +4,7 @@
 import os
 import sys
 
-from harness import BUILD, Namespace
+from harness import BUILD, namespace_or_skip_script
 
 # The frequency that the simulated channel stands for.
 FREQUENCY = 435e6
@@ -45,6 +45,6 @@ def restart_among_standins():
     """Runs this script again, with the stand-ins loaded and no network for UHD to search."""
     if os.environ.get("LD_PRELOAD") == ENVIRONMENT["LD_PRELOAD"]:
         return
-    Namespace().close()  # raises where there are none
+    namespace_or_skip_script().close()
     unshare = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() != 0 else [])]
     os.execvpe("unshare", [*unshare, sys.executable, *sys.argv], {**os.environ, **ENVIRONMENT})

@@ -31,8 +31,8 @@ class Raw(RecordingTest):
 
     def test_a_pipe_that_cuts_samples_apart(self):
         path = self.write("a.cf32", FLOATS)
-        with subprocess.Popen(["dd", f"if={path}", "bs=61", "status=none"], stdout=subprocess.PIPE,
-                              env={}) as cutter:  # a preloaded ASan would stop dd
+        with subprocess.Popen(["dd", f"if={path}", "bs=61", "status=none"],
+                              stdout=subprocess.PIPE) as cutter:
             self.assert_decodes("-", "--rate=400k", stdin=cutter.stdout)
 
     def test_rate_and_centre_from_the_name(self):
