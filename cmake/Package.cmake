@@ -9,7 +9,11 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
 and a DMR router: GNU Radio blocks for C++, Python and GNU Radio Companion,
 and the hamnet70 program for USRP and HackRF stations and for IQ recordings.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+file(WRITE ${PROJECT_BINARY_DIR}/debian/triggers "activate-noawait ldconfig\n")
+file(WRITE ${PROJECT_BINARY_DIR}/debian/shlibs
+     "libgnuradio-hamnet70 ${PROJECT_VERSION_MAJOR} gr-hamnet70 (>= ${PROJECT_VERSION})\n")
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA
+    ${PROJECT_BINARY_DIR}/debian/triggers ${PROJECT_BINARY_DIR}/debian/shlibs)
 
 # What no linker sees: the Python that the module is built for, the headers that ours include,
 # and the ping that the demo runs.

@@ -40,7 +40,8 @@ if(HAMNET70_SANITIZE MATCHES "^address")
 elseif(HAMNET70_SANITIZE STREQUAL "thread")
     set(sanitizer_runtime libtsan.so.2)
     # The child that turns a HackRF off starts a thread after its fork.
-    set(python_environment TSAN_OPTIONS=ignore_noninstrumented_modules=1:die_after_fork=0)
+    set(python_environment
+        TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1:die_after_fork=0)
 endif()
 if(DEFINED sanitizer_runtime)
     set(test_python ${PROJECT_BINARY_DIR}/sanitized-python)

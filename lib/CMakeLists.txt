@@ -10,7 +10,10 @@ hamnet70_library(sim hamnet70_link hamnet70_mesh)
 
 # The loops vectorise only if maths functions need not set errno or raise exceptions.
 target_compile_options(hamnet70_phy PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
-if(NOT HAMNET70_SANITIZE)
+if(HAMNET70_SANITIZE STREQUAL "thread")
+    # It has no threads, and under TSan it would not keep up with a radio.
+    target_compile_options(hamnet70_phy PRIVATE -O3 -fno-sanitize=thread)
+elseif(NOT HAMNET70_SANITIZE)
     target_compile_options(hamnet70_phy PRIVATE -O3)
 endif()
 
