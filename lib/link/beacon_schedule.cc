@@ -19,6 +19,8 @@ constexpr Duration max_train_credit = seconds(0.5);
 constexpr Duration usual_full_window_interval = seconds(4);
 /// Costs a busy channel less than 2%.
 constexpr Duration busy_full_window_interval = seconds(20);
+/// A full window is an audible gap. Few radios let a call last longer than this.
+constexpr Duration voice_full_window_interval = seconds(180);
 
 constexpr Duration ordinary_turnaround = seconds(0.025);
 constexpr Duration slow_turnaround = seconds(0.04);
@@ -31,7 +33,7 @@ Time BeaconSchedule::due(Load load, bool channel_free) const
     if (!d_opened || (d_train > 0 && (channel_free || d_train_credit > Duration())))
         return Time();
     // Where one client has just come, as after a restart, others may be about to.
-    const bool sparing = load == Load::busy && *d_opened - d_last_admission > admission_memory;
+    const bool sparing = load >= Load::busy && *d_opened - d_last_admission > admission_memory;
     return *d_opened + d_config.digipeater.beacon_interval * (sparing ? 2 : 1);
 }
 
@@ -45,7 +47,7 @@ Duration BeaconSchedule::open_window(Load load, Time now)
     if (d_window_is_full)
         return full;
     // Outside a train, at least every other window suits a radio on USB.
-    d_window_is_wide = d_train == 0 && (load != Load::busy || !d_window_is_wide);
+    d_window_is_wide = d_train == 0 && (load < Load::busy || !d_window_is_wide);
     return d_window_is_wide ? std::clamp(ordinary_turnaround + d_config.radio_latency, usual, full)
                             : usual;
 }
@@ -90,6 +92,8 @@ void BeaconSchedule::note_turn(Duration airtime)
 
 Duration BeaconSchedule::full_window_interval(Load load, Time now) const
 {
+    if (load == Load::voice)
+        return voice_full_window_interval;
     const bool spare = load == Load::busy && now >= d_slow_radios_likely_until;
     return spare ? busy_full_window_interval : usual_full_window_interval;
 }

@@ -14,7 +14,7 @@ namespace gr::hamnet70::link {
 class BeaconSchedule
 {
 public:
-    enum class Load : uint8_t { no_clients, light, busy };
+    enum class Load : uint8_t { no_clients, light, busy, voice };
     enum class Outcome : uint8_t { silence, admission, refusal, reminder, collision };
 
     explicit BeaconSchedule(const Config& config) : d_config(config) {}

@@ -249,6 +249,8 @@ BeaconSchedule::Load Digipeater::load(Time now) const
 {
     if (now - d_last_reply > 2 * d_config.digipeater.max_poll_interval || d_peers.empty())
         return BeaconSchedule::Load::no_clients;
+    if (now < d_voice_until)
+        return BeaconSchedule::Load::voice;
     return now - d_last_bulk_turn < seconds(1) ? BeaconSchedule::Load::busy
                                                : BeaconSchedule::Load::light;
 }

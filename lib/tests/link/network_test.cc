@@ -334,6 +334,37 @@ TEST(Network, ASlowerClientGetsIntoASaturatedNetwork)
     }
 }
 
+TEST(Network, ACallHasNoLongGapsYetASlowClientGetsInAtLast)
+{
+    TestNetwork network(2);
+    network.switch_off(2);
+    network.run_for(seconds(5));
+    std::vector<Time> arrivals;
+    network.on_packet = [&](size_t, const Bytes& packet) {
+        if (parse_ip_header(packet).value().expedited())
+            arrivals.push_back(network.now());
+    };
+    const auto talk_beside_a_transfer = [&](uint32_t frames) {
+        const IpHeader bulk{ TestNetwork::address(1), TestNetwork::address(0) };
+        IpHeader voice{ bulk.dst, bulk.src };
+        voice.dscp = expedited_forwarding;
+        for (uint32_t number = 0; number < frames; number++) {
+            network.send(0, numbered_packet(voice, 83, number));
+            network.send(1, numbered_packet(bulk, 1500, number));
+            network.run_for(seconds(0.06));
+        }
+    };
+    talk_beside_a_transfer(2000);
+    ASSERT_GE(arrivals.size(), 1998U);
+    for (size_t i = 1; i < arrivals.size(); i++)
+        ASSERT_LT(to_seconds(arrivals[i] - arrivals[i - 1]), 0.2) << "frame " << i;
+
+    network.station(2).turnaround = seconds(0.3);
+    network.switch_on(2);
+    talk_beside_a_transfer(3100);
+    EXPECT_TRUE(network.connected(2));
+}
+
 TEST(Scenario, VoiceShortensEveryonesBursts)
 {
     const auto result = sim::run(
