@@ -169,6 +169,9 @@ int demo(Options& options)
     if (settings.recording.empty())
         throw UsageError("--record needs a file name");
     settings.recording = fs::absolute(settings.recording);
+    restart_as_root_of_own_namespaces(
+        { program(), "demo", fmt::format("--esn0={}", settings.esn0_db),
+          fmt::format("--cfo={}", settings.cfo_hz), "--record=" + settings.recording });
 
     catch_stop_signals();
     try {

@@ -5,6 +5,7 @@
 #include "io/net/homebrew_sockets.h"
 #include "options.h"
 #include "stop_signals.h"
+#include "units.h"
 
 namespace gr::hamnet70::app {
 namespace {
@@ -113,8 +114,9 @@ int serve_dmr(Options& options)
         const dmr::Access& access = config.access;
         for (const dmr::Endpoint& address : config.listen)
             fmt::print("listen on {}\n", address.to_string());
-        fmt::print("{} patterns, {} default, {} blacklist entries\n", access.patterns.size(),
-                   access.fallback ? "a" : "no", access.blacklist.size());
+        fmt::print("{}, {} default, {}\n", counted(access.patterns.size(), "pattern"),
+                   access.fallback ? "a" : "no",
+                   counted(access.blacklist.size(), "blacklist pattern"));
         return 0;
     }
     const int stop_signal = catch_stop_signals();

@@ -30,6 +30,13 @@ become(std::vector<std::string>& command, const io::FileDescriptor& output, pid_
         dup2(output.get(), STDOUT_FILENO);
         dup2(output.get(), STDERR_FILENO);
     }
+    replace_this_program(command);
+}
+
+} // namespace
+
+void replace_this_program(std::vector<std::string>& command)
+{
     std::vector<char*> arguments;
     for (std::string& word : command)
         arguments.push_back(word.data());
@@ -38,8 +45,6 @@ become(std::vector<std::string>& command, const io::FileDescriptor& output, pid_
     fmt::print(stderr, "cannot run {}: {}\n", command[0], std::strerror(errno));
     _exit(127);
 }
-
-} // namespace
 
 void pause_for(Duration duration)
 {

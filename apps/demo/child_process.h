@@ -17,6 +17,9 @@ struct Interrupted {
 /// Sleeps, and throws Interrupted.
 void pause_for(Duration duration);
 
+/// Ends with status 127 if the command cannot be run.
+[[noreturn]] void replace_this_program(std::vector<std::string>& command);
+
 /// A command in a session of its own, so that Ctrl-C reaches only this program, which then ends its
 /// children in order. A child is killed if this program dies.
 class ChildProcess

@@ -10,11 +10,11 @@ from harness import PROGRAM, SystemTest, run
 
 
 class Demo(SystemTest):
-    def start_demo(self):
+    def start_demo(self, *prefix):
         self.namespace()  # skips the test where there can be none
         self.scratch = self.folder / "tmp"
         self.scratch.mkdir()
-        return self.start(PROGRAM, "demo", "--record", self.folder / "it's a demo.cf32",
+        return self.start(*prefix, PROGRAM, "demo", "--record", self.folder / "it's a demo.cf32",
                           env={"TMPDIR": str(self.scratch)})
 
     def check_nothing_is_left(self):
@@ -34,6 +34,15 @@ class Demo(SystemTest):
         decoded = run(*shlex.split(demo.stdout().splitlines()[-1]), cwd=self.folder)
         self.assertEqual(decoded.returncode, 0, decoded.stderr)
         self.assertGreater(decoded.stdout.count("TCP"), 100_000 / 1500)
+
+    def test_it_needs_no_root(self):
+        as_user = "unshare", "--map-user=1000", "--map-group=1000"
+        if run(*as_user, "unshare", "--map-root-user", "--net", "true").returncode != 0:
+            self.skipTest("user namespaces are not allowed here")
+        demo = self.start_demo(*as_user)
+        self.assertEqual(demo.wait(), 0)
+        self.assertIn("The checksums match", demo.stdout())
+        self.check_nothing_is_left()
 
     def test_ctrl_c_cleans_up(self):
         demo = self.start_demo().wait_for("IPv4 ping")

@@ -97,7 +97,7 @@ class Dmr(DmrSite):
         for encoding in "utf-8", "utf-8-sig", "utf-16":
             path.write_text(example, encoding, newline="\r\n")
             checked = run(PROGRAM, "dmr", "--config", path, "--check")
-            self.assertIn("1 patterns, a default, 1 blacklist entries", checked.stdout)
+            self.assertIn("1 pattern, a default, 1 blacklist pattern", checked.stdout)
             self.assertEqual(checked.stderr, "")
         path.write_text(json.dumps({"global": {"max_missed": "3"}}))
         refused = run(PROGRAM, "dmr", "--config", path)
