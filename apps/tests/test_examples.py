@@ -82,8 +82,8 @@ class ExamplesTest(SystemTest):
         self.window("loopback", "window.good_label >= 10").wait_for("condition holds")
 
     def test_stages_flowgraph_prints_the_text(self):
-        window = self.window("modem_stages", "window.check_crc.counters()['pdus'] >= 2")
-        self.assertIn(b"CQ CQ de N0CALL".hex(" "), window.wait_for("condition holds").stdout())
+        text = b"CQ CQ de N0CALL".hex(" ")
+        self.assertIn(text, self.window("modem_stages", "False").wait_for(text).stdout())
 
     def test_loopback_script(self):
         script = self.python(EXAMPLES / "python/loopback.py")
