@@ -23,6 +23,14 @@ struct DemoSettings {
     double esn0_db = 18;
     double cfo_hz = 5000;
     std::string recording = "hamnet70-demo.cf32";
+
+    /// As the options that both `demo` and `air` take.
+    std::vector<std::string> appended_to(std::vector<std::string> command) const
+    {
+        command.insert(command.end(), { fmt::format("--esn0={}", esn0_db),
+                                        fmt::format("--cfo={}", cfo_hz), "--record=" + recording });
+        return command;
+    }
 };
 
 class TemporaryFolder
@@ -113,9 +121,7 @@ void show_link(const DemoSettings& settings, const TemporaryFolder& folder)
     const NetworkNamespace hill;
     const NetworkNamespace home;
     setenv("STATE_DIRECTORY", (folder / "").c_str(), 1); // for the leases
-    ChildProcess air({ program(), "air", folder / "air.sock",
-                       fmt::format("--esn0={}", settings.esn0_db),
-                       fmt::format("--cfo={}", settings.cfo_hz), "--record=" + settings.recording },
+    ChildProcess air(settings.appended_to({ program(), "air", folder / "air.sock" }),
                      folder / "air.log");
     air.wait_for_output("listening");
     ChildProcess digipeater = start_station(hill, "digipeater", "N0DIGI", folder);
@@ -169,9 +175,7 @@ int demo(Options& options)
     if (settings.recording.empty())
         throw UsageError("--record needs a file name");
     settings.recording = fs::absolute(settings.recording);
-    restart_as_root_of_own_namespaces(
-        { program(), "demo", fmt::format("--esn0={}", settings.esn0_db),
-          fmt::format("--cfo={}", settings.cfo_hz), "--record=" + settings.recording });
+    restart_as_root_of_own_namespaces(settings.appended_to({ program(), "demo" }));
 
     catch_stop_signals();
     try {

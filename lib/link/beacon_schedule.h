@@ -14,6 +14,7 @@ namespace gr::hamnet70::link {
 class BeaconSchedule
 {
 public:
+    /// In rising order of what a long window costs.
     enum class Load : uint8_t { no_clients, light, busy, voice };
     enum class Outcome : uint8_t { silence, admission, refusal, reminder, collision };
 

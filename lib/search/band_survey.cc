@@ -77,7 +77,7 @@ bool BandSurvey::glance(const SampleHistory& history, int64_t at)
 
 bool BandSurvey::is_lively(double offset_hz) const
 {
-    const long centre = wrap(std::lround(offset_hz / d_bin_hz) + d_size / 2);
+    const long centre = wrap(std::lround(offset_hz / d_bin_hz) + centre_bin());
     long count = 0;
     for (long bin = centre - d_half_width; bin <= centre + d_half_width; bin++)
         count += d_glanced[wrap(bin)] > glance_threshold * d_noise ? 1 : 0;
@@ -195,7 +195,7 @@ std::optional<Sighting> BandSurvey::strongest_outside(double channel_hz) const
     std::optional<long> best;
     for (long bin = 0; bin < d_size; bin++) {
         if (std::abs(offset_of(bin) - channel_hz) > 0.8 * d_symbol_rate_hz &&
-            std::abs(bin - d_size / 2) > dc_spike_bins &&
+            std::abs(bin - centre_bin()) > dc_spike_bins &&
             d_power_sum[bin] > (best ? d_power_sum[*best] : min_ratio * noise))
             best = bin;
     }

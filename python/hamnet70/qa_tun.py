@@ -13,7 +13,7 @@ import unittest.mock
 import pmt
 from gnuradio import blocks, gr, hamnet70
 
-from harness import Namespace, run, wait_until
+from harness import namespace_or_skip_script, run, wait_until
 
 INSIDE = "HAMNET70_IN_TEST_NAMESPACE"
 SETUP = {"addresses": "10.70.0.2/24 fd70::2/64", "gateways": "10.70.0.1 fd70::1",
@@ -29,7 +29,7 @@ def configured():
     return all(text in shown for text in ("10.70.0.2/24", "fd70::2/64", "192.0.2.0/24"))
 
 
-@unittest.skipUnless(INSIDE in os.environ, "network namespaces need root or user namespaces")
+@unittest.skipUnless(INSIDE in os.environ, "only in the namespace that this script makes")
 class TunTest(unittest.TestCase):
     def start(self, **arguments):
         self.tun = hamnet70.tun(name="hn0", **arguments)
@@ -146,7 +146,7 @@ class TunTest(unittest.TestCase):
 
 
 def rerun_in_namespace():
-    namespace = Namespace()
+    namespace = namespace_or_skip_script()
     status = subprocess.call([*namespace.prefix, sys.executable, *sys.argv],
                              env={**os.environ, INSIDE: "1"})
     namespace.close()
@@ -155,8 +155,5 @@ def rerun_in_namespace():
 
 if __name__ == "__main__":
     if INSIDE not in os.environ:
-        try:
-            rerun_in_namespace()
-        except unittest.SkipTest:
-            pass
+        rerun_in_namespace()
     unittest.main()
