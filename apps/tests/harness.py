@@ -10,6 +10,7 @@ import json
 import os
 import pathlib
 import random
+import shutil
 import signal
 import subprocess
 import sys
@@ -58,6 +59,12 @@ def run(*command, env=None, **arguments):
     return subprocess.run(
         [str(word) for word in command], env={**os.environ, **(env or {})},
         capture_output=True, text=True, timeout=3 * PATIENCE_S, **arguments)
+
+
+def grcc(folder, *flowgraphs, **arguments):
+    """Compiles into the folder, with our own Python, which may carry a sanitizer's runtime."""
+    return run(sys.executable, shutil.which("grcc"), "-o", folder, *flowgraphs,
+               env={"HOME": str(folder)}, **arguments)
 
 
 class Process:

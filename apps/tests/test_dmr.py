@@ -5,13 +5,12 @@ import json
 import os
 import pathlib
 import re
-import shutil
 import subprocess
 import sys
 import unittest
 
 import repeater
-from harness import DIGIPEATER_IPV4, PROGRAM, SystemTest, run, wait_until
+from harness import DIGIPEATER_IPV4, PROGRAM, SystemTest, grcc, run, wait_until
 
 EXAMPLES = pathlib.Path(os.environ["HAMNET70_SOURCE"], "examples")
 LOOPBACK = {"bind_ipv4": "127.0.0.1", "port_ipv4": 0, "bind_ipv6": "::1", "port_ipv6": 0}
@@ -105,8 +104,7 @@ class Dmr(DmrSite):
         self.assertIn("dmr.json: global.max_missed must be a whole number", refused.stderr)
 
     def test_the_grc_example_routes_connectionless_frames(self):
-        run(sys.executable, shutil.which("grcc"), "-o", self.folder,
-            EXAMPLES / "dmr_connectionless.grc", env={"HOME": str(self.folder)}, check=True)
+        grcc(self.folder, EXAMPLES / "dmr_connectionless.grc", check=True)
         flowgraph = self.start(sys.executable, self.folder / "dmr_connectionless.py")
         flowgraph.wait_for("stream_start").wait_for("2f a0 52 00 00 09 00 04 c3 26")
 

@@ -4,7 +4,6 @@
 import json
 import os
 import pathlib
-import shutil
 import sys
 import tempfile
 import unittest
@@ -13,7 +12,7 @@ import numpy
 from gnuradio import hamnet70
 
 from flowgraphs import RadioRig, tagged
-from harness import DIGIPEATER_IPV4, PROGRAM, SystemTest, run, wait_until
+from harness import DIGIPEATER_IPV4, PROGRAM, SystemTest, grcc, run, wait_until
 from standin_radios import (CALLSIGNS, ENVIRONMENT, FREQUENCY, events, hackrf_environment,
                             soapy_args, uhd_args)
 
@@ -49,8 +48,7 @@ class ExamplesTest(SystemTest):
         as_digipeater.write_text((EXAMPLES / "usrp_station.grc").read_text()
                                  .replace("role: client", "role: digipeater")
                                  .replace("id: usrp_station", "id: usrp_digipeater"))
-        cls.grcc = run(sys.executable, shutil.which("grcc"), "-o", cls.compiled, as_digipeater,
-                       *EXAMPLES.glob("*.grc"), env={"HOME": str(cls.compiled)})
+        cls.grcc = grcc(cls.compiled, as_digipeater, *EXAMPLES.glob("*.grc"))
 
     def python(self, script, *arguments, **options):
         return self.start(sys.executable, script, *arguments, **options)

@@ -8,7 +8,7 @@ import signal
 import sys
 import unittest
 
-from harness import PROGRAM, SystemTest, run, wait_until
+from harness import PROGRAM, SystemTest, grcc, run, wait_until
 
 
 class MeshNodes(SystemTest):
@@ -97,7 +97,7 @@ class MeshNodes(SystemTest):
 
     def test_the_grc_example_is_a_working_station(self):
         example = pathlib.Path(os.environ["HAMNET70_SOURCE"], "examples", "mesh_node.grc")
-        compiled = run("grcc", "-o", self.folder, example, env={"HOME": str(self.folder)})
+        compiled = grcc(self.folder, example)
         self.assertEqual(compiled.returncode, 0, compiled.stdout + compiled.stderr)
         peer = self.node(1)
         self.start(sys.executable, self.folder / "mesh_station.py", "--air-socket", self.air.socket,
