@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-hamnet70_glob(sources *.cc commands/*.cc decode/*.cc demo/*.cc)
+hamnet70_glob(sources *.cc)
+list(FILTER sources EXCLUDE REGEX "/apps/tests/")
 add_executable(hamnet70 ${sources})
 target_include_directories(hamnet70 PRIVATE .)
 target_link_libraries(hamnet70 PRIVATE gnuradio-hamnet70 hamnet70_pdu hamnet70_io hamnet70_search

@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
-# Folders are the source lists: a new file is picked up by the next build.
+# Folders are the source lists, with all below them: a new file is picked up by the next build.
 function(hamnet70_glob result)
-    file(GLOB files CONFIGURE_DEPENDS ${ARGN})
+    file(GLOB_RECURSE files CONFIGURE_DEPENDS ${ARGN})
     set(${result} ${files} PARENT_SCOPE)
 endfunction()
 
 # The static library hamnet70_AREA from lib/AREA, linked to the other arguments.
 function(hamnet70_library area)
-    hamnet70_glob(sources ${area}/*.cc ${area}/*/*.cc)
+    hamnet70_glob(sources ${area}/*.cc)
     add_library(hamnet70_${area} STATIC ${sources})
     target_include_directories(hamnet70_${area} PUBLIC ${PROJECT_SOURCE_DIR}/lib)
     target_link_libraries(hamnet70_${area} PUBLIC ${ARGN})

@@ -4,7 +4,7 @@
 #include "common/require.h"
 #include "common/text.h"
 #include "link/frame.h"
-#include "link/interface.h"
+#include "link/parameters.h"
 
 #include <algorithm>
 #include <fmt/core.h>

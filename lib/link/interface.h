@@ -5,8 +5,6 @@
 
 namespace gr::hamnet70::link {
 
-inline constexpr size_t max_dns_servers = 8;
-
 /// How the host's network interface should be set up.
 struct Interface {
     std::vector<IpPrefix> addresses;

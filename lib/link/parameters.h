@@ -5,6 +5,8 @@
 
 namespace gr::hamnet70::link {
 
+inline constexpr size_t max_dns_servers = 8;
+
 /// Configuration block 0xF0, by which a digipeater says that it knows our link extensions.
 struct Announcement {
     PerFamily<uint8_t> prefix_length; ///< of the pools; 0 where there is none

@@ -4,6 +4,7 @@
 #include "phy/filter_design.h"
 #include "phy/fir.h"
 #include "phy/mixer.h"
+#include "phy/packet_format.h"
 #include "phy/vectorize.h"
 
 namespace gr::hamnet70::phy {
@@ -19,7 +20,7 @@ using FilterBank = std::array<std::array<PlaneTaps, 2>, phases + 1>;
 const FilterBank& matched_filters()
 {
     static const auto bank = [] {
-        const auto pulse = root_raised_cosine(samples_per_symbol * phases, half_span);
+        const auto pulse = root_raised_cosine(samples_per_symbol * phases, half_span, roll_off);
         FilterBank filters{};
         for (size_t phase = 0; phase <= phases; phase++)
             for (size_t tap = 0; tap < 4 * half_span; tap++)

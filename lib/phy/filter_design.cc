@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/filter_design.h"
 
-#include "phy/packet_format.h"
-
 #include <complex>
 #include <liquid/liquid.h>
 #include <numbers>
@@ -24,7 +22,7 @@ double bessel_i0(double x)
 
 } // namespace
 
-std::vector<float> root_raised_cosine(size_t samples_per_symbol, size_t half_span)
+std::vector<float> root_raised_cosine(size_t samples_per_symbol, size_t half_span, float roll_off)
 {
     std::vector<float> taps(2 * samples_per_symbol * half_span + 1);
     liquid_firdes_rrcos(samples_per_symbol, half_span, roll_off, 0, taps.data());

@@ -8,7 +8,7 @@ namespace gr::hamnet70::phy {
 
 /// The root-raised-cosine pulse of unit energy, from -half_span to +half_span symbols, faded
 /// out over the outer two.
-std::vector<float> root_raised_cosine(size_t samples_per_symbol, size_t half_span);
+std::vector<float> root_raised_cosine(size_t samples_per_symbol, size_t half_span, float roll_off);
 
 /// Taps on each side of the centre that a Kaiser low-pass needs. Frequencies are in cycles a
 /// sample.

@@ -3,6 +3,7 @@
 
 #include "phy/filter_design.h"
 #include "phy/fir.h"
+#include "phy/packet_format.h"
 
 #include <numbers>
 
@@ -16,7 +17,7 @@ constexpr size_t taps = 2 * PulseShaper::half_span;
 const std::vector<float>& pulse_bank()
 {
     static const auto bank = [] {
-        const auto pulse = root_raised_cosine(phases, PulseShaper::half_span);
+        const auto pulse = root_raised_cosine(phases, PulseShaper::half_span, roll_off);
         std::vector<float> rows;
         for (size_t phase = 0; phase <= phases; phase++)
             for (size_t tap = 1; tap <= taps; tap++)
