@@ -3,7 +3,7 @@
 
 #include "io/file/output_file.h"
 #include "link/address.h"
-#include "phy/reception.h"
+#include "phy/rx/decode/reception.h"
 
 #include <map>
 

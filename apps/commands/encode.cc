@@ -4,8 +4,8 @@
 #include "io/file/text_file.h"
 #include "io/recording/recording_writer.h"
 #include "options.h"
-#include "phy/crc.h"
-#include "phy/transmitter.h"
+#include "phy/format/crc.h"
+#include "phy/tx/transmitter.h"
 #include "units.h"
 
 #include <fmt/core.h>

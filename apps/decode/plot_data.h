@@ -3,7 +3,7 @@
 
 #include "decode/spectrogram.h"
 #include "io/recording/recording_container.h"
-#include "phy/tuned_receiver.h"
+#include "phy/rx/tuned_receiver.h"
 
 #include <map>
 #include <random>

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each hand-written kernel beside the library routine that it replaces.
 
-#include "phy/crc.h"
-#include "phy/downconverter.h"
-#include "phy/fir.h"
-#include "phy/mixer.h"
+#include "phy/dsp/downconverter.h"
+#include "phy/dsp/fir.h"
+#include "phy/dsp/mixer.h"
+#include "phy/format/crc.h"
 
 #include <benchmark/benchmark.h>
 #include <liquid/liquid.h>

@@ -2,9 +2,9 @@
 // The whole receiver on channels that load it in different ways. "real_time" is how many seconds
 // of signal a CPU second handles.
 
-#include "phy/burst.h"
-#include "phy/mixer.h"
-#include "phy/receiver.h"
+#include "phy/dsp/mixer.h"
+#include "phy/rx/receiver.h"
+#include "phy/tx/burst.h"
 #include "sim/burst_channel.h"
 
 #include <benchmark/benchmark.h>

@@ -2,8 +2,8 @@
 // Our Viterbi kernels beside GNU Radio's cc_decoder and libfec, on a 1500-byte frame.
 // The peers get the punctured bits as erasures, so all do the same number of trellis steps.
 
-#include "phy/packet_format.h"
-#include "phy/viterbi.h"
+#include "phy/fec/convolutional/viterbi.h"
+#include "phy/format/packet_format.h"
 
 #include <benchmark/benchmark.h>
 #include <gnuradio/fec/cc_decoder.h>

@@ -5,8 +5,8 @@
 #include "blocks/pdu.h"
 #include "blocks/streams.h"
 #include "common/require.h"
-#include "phy/burst_queue.h"
-#include "phy/transmitter.h"
+#include "phy/tx/burst_queue.h"
+#include "phy/tx/transmitter.h"
 
 namespace gr::hamnet70 {
 

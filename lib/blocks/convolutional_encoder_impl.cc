@@ -2,7 +2,7 @@
 #include <gnuradio/hamnet70/convolutional_encoder.h>
 
 #include "blocks/pdu_stage.h"
-#include "phy/convolutional_code.h"
+#include "phy/fec/convolutional/convolutional_code.h"
 
 namespace gr::hamnet70 {
 namespace {

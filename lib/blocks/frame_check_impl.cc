@@ -3,7 +3,7 @@
 
 #include "blocks/pdu_stage.h"
 #include "common/require.h"
-#include "phy/crc.h"
+#include "phy/format/crc.h"
 
 namespace gr::hamnet70 {
 namespace {

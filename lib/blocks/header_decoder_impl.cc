@@ -6,8 +6,8 @@
 #include "blocks/preamble_tag.h"
 #include "blocks/streams.h"
 #include "common/require.h"
-#include "phy/packet_decoder.h"
-#include "phy/soft_bits.h"
+#include "phy/fec/convolutional/soft_bits.h"
+#include "phy/rx/decode/packet_decoder.h"
 
 namespace gr::hamnet70 {
 namespace {

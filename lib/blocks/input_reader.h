@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/sample.h"
+#include "phy/dsp/sample.h"
 
 #include <gnuradio/block.h>
 

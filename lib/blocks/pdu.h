@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/bytes.h"
-#include "phy/reception.h"
+#include "phy/rx/decode/reception.h"
 
 #include <optional>
 #include <pmt/pmt.h>

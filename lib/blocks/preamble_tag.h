@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/pdu.h"
-#include "phy/preamble_finder.h"
+#include "phy/rx/detect/preamble_finder.h"
 
 namespace gr::hamnet70 {
 

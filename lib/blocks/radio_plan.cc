@@ -3,7 +3,7 @@
 
 #include "common/require.h"
 #include "io/radio/transmit_rules.h"
-#include "phy/packet_format.h"
+#include "phy/format/packet_format.h"
 
 #include <fmt/core.h>
 

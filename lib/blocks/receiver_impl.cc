@@ -4,8 +4,8 @@
 #include "blocks/input_reader.h"
 #include "blocks/pdu.h"
 #include "blocks/streams.h"
-#include "phy/crc.h"
-#include "phy/receiver.h"
+#include "phy/format/crc.h"
+#include "phy/rx/receiver.h"
 
 #include <mutex>
 

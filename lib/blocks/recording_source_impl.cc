@@ -3,7 +3,7 @@
 
 #include "common/require.h"
 #include "io/recording/recording.h"
-#include "phy/tuned_receiver.h"
+#include "phy/rx/tuned_receiver.h"
 
 #include <atomic>
 #include <gnuradio/io_signature.h>

@@ -2,7 +2,7 @@
 #include <gnuradio/hamnet70/transmitter.h>
 
 #include "blocks/burst_source.h"
-#include "phy/crc.h"
+#include "phy/format/crc.h"
 
 namespace gr::hamnet70 {
 namespace {

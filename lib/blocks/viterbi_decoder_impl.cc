@@ -2,8 +2,8 @@
 #include <gnuradio/hamnet70/viterbi_decoder.h>
 
 #include "blocks/pdu_stage.h"
-#include "phy/soft_bits.h"
-#include "phy/viterbi.h"
+#include "phy/fec/convolutional/soft_bits.h"
+#include "phy/fec/convolutional/viterbi.h"
 
 namespace gr::hamnet70 {
 namespace {

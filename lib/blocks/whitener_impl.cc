@@ -2,7 +2,7 @@
 #include <gnuradio/hamnet70/whitener.h>
 
 #include "blocks/pdu_stage.h"
-#include "phy/whitening.h"
+#include "phy/format/whitening.h"
 
 namespace gr::hamnet70 {
 namespace {

@@ -2,10 +2,10 @@
 // The receiver on arbitrary samples. A fuzzer would never guess a preamble, so most inputs
 // are put behind a real one: as symbols, or as raw floats with all their infinities and NaNs.
 
-#include "phy/crc.h"
-#include "phy/modulation.h"
-#include "phy/pulse_shaper.h"
-#include "phy/receiver.h"
+#include "phy/format/crc.h"
+#include "phy/format/modulation.h"
+#include "phy/rx/receiver.h"
+#include "phy/tx/pulse_shaper.h"
 
 #include <cstdlib>
 #include <cstring>

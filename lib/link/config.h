@@ -4,7 +4,7 @@
 #include "common/time.h"
 #include "link/address.h"
 #include "link/ip_address.h"
-#include "phy/packet_format.h"
+#include "phy/format/packet_format.h"
 
 namespace gr::hamnet70::link {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame.h"
 
-#include "phy/crc.h"
+#include "phy/format/crc.h"
 
 #include <array>
 

@@ -3,7 +3,7 @@
 
 #include "link/counters.h"
 #include "link/frame.h"
-#include "phy/packet_format.h"
+#include "phy/format/packet_format.h"
 
 #include <deque>
 #include <memory>

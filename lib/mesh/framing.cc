@@ -3,7 +3,7 @@
 
 #include "common/require.h"
 #include "mesh/packet.h"
-#include "phy/packet_format.h"
+#include "phy/format/packet_format.h"
 
 namespace gr::hamnet70::mesh {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/tuned_receiver.h"
+#include "phy/rx/tuned_receiver.h"
 #include "search/band_survey.h"
 
 #include <list>

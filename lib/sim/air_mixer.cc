@@ -2,7 +2,7 @@
 #include "sim/air_mixer.h"
 
 #include "common/require.h"
-#include "phy/transmitter.h"
+#include "phy/tx/transmitter.h"
 
 #include <algorithm>
 #include <numbers>

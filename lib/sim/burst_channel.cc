@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/burst_channel.h"
 
-#include "phy/burst.h"
-#include "phy/crc.h"
-#include "phy/pulse_shaper.h"
+#include "phy/format/crc.h"
+#include "phy/tx/burst.h"
+#include "phy/tx/pulse_shaper.h"
 
 #include <boost/random/normal_distribution.hpp>
 #include <numbers>

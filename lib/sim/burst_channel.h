@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/packet_format.h"
-#include "phy/sample.h"
+#include "phy/dsp/sample.h"
+#include "phy/format/packet_format.h"
 
 #include <random>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/packet_format.h"
+#include "phy/format/packet_format.h"
 
 namespace gr::hamnet70::sim {
 

@@ -2,8 +2,8 @@
 #include "sim/modem_trial.h"
 
 #include "common/require.h"
-#include "phy/header.h"
-#include "phy/receiver.h"
+#include "phy/format/header.h"
+#include "phy/rx/receiver.h"
 #include "sim/burst_channel.h"
 
 namespace gr::hamnet70::sim {

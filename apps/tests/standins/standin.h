@@ -2,8 +2,8 @@
 #pragma once
 
 #include "io/air/air_socket.h"
-#include "phy/downconverter.h"
-#include "phy/upconverter.h"
+#include "phy/dsp/downconverter.h"
+#include "phy/dsp/upconverter.h"
 
 #include <algorithm>
 #include <fstream>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/bytes.h"
-#include "phy/sample.h"
+#include "phy/dsp/sample.h"
 
 namespace gr::hamnet70::io {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/reception.h"
+#include "phy/rx/decode/reception.h"
 
 namespace gr::hamnet70::io {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/time.h"
-#include "phy/sample.h"
+#include "phy/dsp/sample.h"
 
 #include <map>
 #include <string>

@@ -4,7 +4,7 @@
 #include "io/radio/device_burst.h"
 #include "io/radio/radio_device.h"
 #include "io/radio/receive_queue.h"
-#include "phy/downconverter.h"
+#include "phy/dsp/downconverter.h"
 
 #include <atomic>
 #include <optional>

@@ -3,7 +3,7 @@
 
 #include "common/require.h"
 #include "common/text.h"
-#include "phy/packet_format.h"
+#include "phy/format/packet_format.h"
 
 #include <algorithm>
 #include <fmt/core.h>

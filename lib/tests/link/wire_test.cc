@@ -2,7 +2,7 @@
 #include "link/extension.h"
 #include "link/frame.h"
 #include "link/parameters.h"
-#include "phy/crc.h"
+#include "phy/format/crc.h"
 #include "support.h"
 
 #include <fstream>

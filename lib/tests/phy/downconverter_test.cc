@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/downconverter.h"
+#include "phy/dsp/downconverter.h"
 
 #include <gtest/gtest.h>
 #include <numbers>

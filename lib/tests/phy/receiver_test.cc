@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/burst.h"
-#include "phy/mixer.h"
-#include "phy/modulation.h"
-#include "phy/receiver.h"
+#include "phy/dsp/mixer.h"
+#include "phy/format/modulation.h"
+#include "phy/rx/receiver.h"
+#include "phy/tx/burst.h"
 #include "sim/burst_channel.h"
 #include "sim/loss_curves.h"
 #include "sim/modem_trial.h"

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/burst_queue.h"
-#include "phy/crc.h"
-#include "phy/modulation.h"
-#include "phy/transmitter.h"
-#include "phy/whitening.h"
+#include "phy/format/crc.h"
+#include "phy/format/modulation.h"
+#include "phy/format/whitening.h"
+#include "phy/tx/burst_queue.h"
+#include "phy/tx/transmitter.h"
 
 #include <gtest/gtest.h>
 #include <liquid/liquid.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/upconverter.h"
+#include "phy/dsp/upconverter.h"
 
 #include <gtest/gtest.h>
 #include <numbers>

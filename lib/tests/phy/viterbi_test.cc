@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/burst.h"
-#include "phy/crc.h"
-#include "phy/frame_decoder.h"
-#include "phy/modulation.h"
-#include "phy/next_best_paths.h"
-#include "phy/path_probability.h"
-#include "phy/soft_bits.h"
-#include "phy/viterbi.h"
+#include "phy/fec/convolutional/frame_decoder.h"
+#include "phy/fec/convolutional/next_best_paths.h"
+#include "phy/fec/convolutional/path_probability.h"
+#include "phy/fec/convolutional/soft_bits.h"
+#include "phy/fec/convolutional/viterbi.h"
+#include "phy/format/crc.h"
+#include "phy/format/modulation.h"
+#include "phy/tx/burst.h"
 
 #include <algorithm>
 #include <gtest/gtest.h>

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/dsp/sample.h"
+
+#include <memory>
+
+namespace gr::hamnet70::phy {
+
+struct DownconverterConfig {
+    double input_rate_hz = 0;
+    double output_rate_hz = 0; ///< at most the input rate
+    double offset_hz = 0;      ///< this input frequency becomes zero
+    double passband_hz = 0;    ///< kept flat and free of aliases on each side of zero
+};
+
+/// Picks a channel out of a wider stream: a mixer, half-band stages, then a resampler.
+/// Output sample n lies at time n / output_rate_hz, so the filters add no delay to timestamps.
+class Downconverter
+{
+public:
+    explicit Downconverter(const DownconverterConfig& config);
+    ~Downconverter();
+
+    /// Appends to `out` all that the input so far determines.
+    void process(SampleView in, Samples& out);
+
+private:
+    struct Stages;
+    std::unique_ptr<Stages> d_stages;
+};
+
+} // namespace gr::hamnet70::phy

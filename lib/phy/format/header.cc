@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/format/header.h"
+
+#include "phy/format/modulation.h"
+
+#include <algorithm>
+#include <liquid/liquid.h>
+
+namespace gr::hamnet70::phy {
+namespace {
+
+constexpr size_t word_bits = 12;
+using Scores = std::array<float, 256>;
+
+/// The Hamming word of each byte.
+const std::array<uint16_t, 256>& hamming_words()
+{
+    static const auto words = [] {
+        std::array<uint16_t, 256> table{};
+        fec code = fec_create(LIQUID_FEC_HAMMING128, nullptr);
+        for (unsigned byte = 0; byte < table.size(); byte++) {
+            std::array<uint8_t, 2> pair{ static_cast<uint8_t>(byte), 0 };
+            std::array<uint8_t, 3> coded{};
+            fec_encode(code, pair.size(), pair.data(), coded.data());
+            table[byte] = read_be(coded) >> word_bits;
+        }
+        fec_destroy(code);
+        return table;
+    }();
+    return words;
+}
+
+unsigned field_of(const Header& header)
+{
+    return static_cast<unsigned>(header.modcod) << 12 | header.data_symbols();
+}
+
+struct ValidHeader {
+    uint16_t field;
+    uint16_t frame_bytes;
+};
+
+const std::vector<ValidHeader>& valid_headers()
+{
+    static const auto headers = [] {
+        std::vector<ValidHeader> all;
+        for (const Modcod modcod : { Modcod::qam16, Modcod::qpsk })
+            for (size_t bytes = shortest_frame_bytes; bytes <= max_frame_bytes(modcod); bytes++)
+                all.push_back({ static_cast<uint16_t>(field_of({ modcod, bytes })),
+                                static_cast<uint16_t>(bytes) });
+        return all;
+    }();
+    return headers;
+}
+
+/// The log-likelihood of each byte, up to a constant, from its six symbols.
+Scores score_bytes(SampleView symbols, float noise)
+{
+    // Sums over the first and the last six bits, for each pattern of ones.
+    std::array<std::array<float, 64>, 2> halves{};
+    const float scale = -4 * half_distance(Modcod::qpsk) / noise;
+    for (size_t bit = 0; bit < word_bits; bit++) {
+        const Sample symbol = symbols[(word_bits - 1 - bit) / 2];
+        const float score = scale * (bit % 2 == 0 ? symbol.real() : symbol.imag());
+        auto& sums = halves[bit / 6];
+        const size_t known = size_t{ 1 } << bit % 6;
+        for (size_t pattern = 0; pattern < known; pattern++)
+            sums[known + pattern] = sums[pattern] + score;
+    }
+    Scores scores;
+    std::transform(hamming_words().begin(), hamming_words().end(), scores.begin(),
+                   [&](unsigned word) { return halves[0][word & 63] + halves[1][word >> 6]; });
+    return scores;
+}
+
+} // namespace
+
+std::array<uint8_t, 3> encode_header(const Header& header)
+{
+    const unsigned field = field_of(header);
+    const unsigned coded = hamming_words()[field >> 8] << word_bits | hamming_words()[field & 0xFF];
+    return { static_cast<uint8_t>(coded >> 16), static_cast<uint8_t>(coded >> 8),
+             static_cast<uint8_t>(coded) };
+}
+
+std::optional<Header> decode_header(SampleView symbols, float noise)
+{
+    // Above 10 dB a wrong bit is interference, not noise, and must not outvote the code.
+    noise = std::max(noise, 0.1F);
+    const Scores high = score_bytes(symbols.first(6), noise);
+    const Scores low = score_bytes(symbols.subspan(6, 6), noise);
+
+    ValidHeader best{};
+    float best_score = -std::numeric_limits<float>::infinity();
+    for (const ValidHeader& header : valid_headers()) {
+        const float score = high[header.field >> 8] + low[header.field & 0xFF];
+        if (score > best_score) {
+            best_score = score;
+            best = header;
+        }
+    }
+    // Noise makes a wrong word e^15 times as likely as the right one under once in a million.
+    constexpr float max_shortfall_nats = 15;
+    const float unconstrained =
+        *std::max_element(high.begin(), high.end()) + *std::max_element(low.begin(), low.end());
+    if (!(unconstrained - best_score <= max_shortfall_nats))
+        return std::nullopt;
+    return Header{ static_cast<Modcod>(best.field >> 12), best.frame_bytes };
+}
+
+} // namespace gr::hamnet70::phy

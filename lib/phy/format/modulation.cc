@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/format/modulation.h"
+
+#include <cmath>
+
+namespace gr::hamnet70::phy {
+namespace {
+
+Sample point(unsigned bits, Modcod modcod)
+{
+    constexpr std::array<float, 2> qpsk_levels{ 1, -1 };
+    constexpr std::array<float, 4> qam_levels{ -3, -1, 3, 1 };
+    return modcod == Modcod::qpsk ? Sample(qpsk_levels[bits & 1], qpsk_levels[bits >> 1 & 1])
+                                  : Sample(qam_levels[bits >> 2 & 3], qam_levels[bits & 3]);
+}
+
+} // namespace
+
+void modulate(ByteView bytes, Modcod modcod, Samples& symbols)
+{
+    const auto step = static_cast<int>(bits_per_symbol(modcod));
+    for (const uint8_t byte : bytes)
+        for (int shift = 8 - step; shift >= 0; shift -= step)
+            symbols.push_back(half_distance(modcod) * point(byte >> shift, modcod));
+}
+
+Sample nearest_symbol(Sample received, Modcod modcod)
+{
+    const float unit = half_distance(modcod);
+    const auto nearest = [&](float value) {
+        const bool outer = modcod == Modcod::qam16 && std::abs(value) > 2 * unit;
+        return std::copysign(outer ? 3 * unit : unit, value);
+    };
+    return { nearest(received.real()), nearest(received.imag()) };
+}
+
+} // namespace gr::hamnet70::phy

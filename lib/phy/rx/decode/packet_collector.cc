@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/rx/decode/packet_collector.h"
+
+#include "phy/rx/detect/preamble_finder.h"
+#include "phy/rx/track/symbol_block.h"
+
+#include <numbers>
+
+namespace gr::hamnet70::phy {
+namespace {
+
+/// Bounds the work when every preamble promises a long packet.
+constexpr size_t max_pending = 4;
+/// Samples awaited after a packet. The rest of the matched filter's span matters little, and
+/// without it the burst's own filter tail is enough to release its last packet.
+constexpr int64_t lookahead = 3 * samples_per_symbol;
+constexpr int64_t lead_in = 20 * samples_per_symbol;
+/// Back-to-back packets may seem to overlap by this much, through clock error.
+constexpr double overlap_tolerance = 2 * samples_per_symbol;
+constexpr size_t known_symbols = preamble_symbols + header_symbols;
+
+int64_t header_due(const Acquisition& acquisition)
+{
+    return std::llround(acquisition.position) +
+           samples_per_symbol * static_cast<int64_t>(known_symbols) + 2 * lookahead;
+}
+
+int64_t packet_due(const Arrival& arrival) { return std::llround(arrival.end()) + lookahead; }
+
+} // namespace
+
+SignalReport Arrival::report(double symbol_rate_hz) const
+{
+    return { .modcod = header.modcod,
+             .time_s = acquisition.position / samples_per_symbol / symbol_rate_hz,
+             .duration_s = static_cast<double>(header.packet_symbols()) / symbol_rate_hz,
+             .esn0_db = -10 * std::log10(acquisition.noise),
+             .cfo_hz = acquisition.frequency / (2 * std::numbers::pi) * symbol_rate_hz,
+             .level_dbfs = 20 * std::log10(std::abs(acquisition.gain)) };
+}
+
+void PacketCollector::process(SampleView channel, std::span<const Acquisition> acquisitions)
+{
+    d_window.append(channel);
+    d_headers_due.insert(d_headers_due.end(), acquisitions.begin(), acquisitions.end());
+    serve_until(d_window.end());
+
+    int64_t oldest = d_window.end() - std::max(PreambleFinder::max_report_delay, header_due({}));
+    if (!d_pending.empty())
+        oldest = std::min<int64_t>(oldest, std::llround(d_pending.front().acquisition.position));
+    d_window.forget_before(oldest - lead_in);
+}
+
+void PacketCollector::finish() { serve_until(std::numeric_limits<int64_t>::max() - 1); }
+
+/// Serves headers and packets in the order in which they fall due, whatever the chunks were.
+void PacketCollector::serve_until(int64_t position)
+{
+    constexpr int64_t none = std::numeric_limits<int64_t>::max();
+    while (true) {
+        const auto packet = std::min_element(d_pending.begin(), d_pending.end(),
+                                             [](auto& a, auto& b) { return a.end() < b.end(); });
+        const int64_t next_packet = packet == d_pending.end() ? none : packet_due(*packet);
+        const int64_t next_header =
+            d_headers_due.empty() ? none : header_due(d_headers_due.front());
+        if (std::min(next_packet, next_header) > position)
+            return;
+        if (next_packet <= next_header) {
+            const Arrival arrival = *packet;
+            d_pending.erase(packet);
+            complete(arrival);
+        } else {
+            const Acquisition acquisition = d_headers_due.front();
+            d_headers_due.pop_front();
+            read_header(acquisition);
+        }
+    }
+}
+
+void PacketCollector::read_header(const Acquisition& acquisition)
+{
+    d_baseband.load(d_window, acquisition, known_symbols, header_due(acquisition));
+    std::array<Sample, block_symbols> symbols; // a whole block is quicker to filter than 12 symbols
+    d_baseband.matched_filter(known_symbols - block_symbols, symbols);
+    const auto header = decode_header(SampleView(symbols).last(header_symbols), acquisition.noise);
+    if (!header) {
+        d_callbacks.on_bad_header();
+        return;
+    }
+    for (Arrival& earlier : d_pending)
+        earlier.overlapped |= acquisition.position < earlier.end() - overlap_tolerance;
+    if (d_pending.size() == max_pending) {
+        d_callbacks.on_abandoned(d_pending.front());
+        d_pending.erase(d_pending.begin());
+    }
+    const Arrival& arrival = d_pending.emplace_back(Arrival{ acquisition, *header });
+    const double remaining =
+        (arrival.end() - static_cast<double>(d_window.end())) / samples_per_symbol;
+    d_callbacks.on_header(arrival, std::max(remaining, 0.0));
+}
+
+void PacketCollector::complete(const Arrival& arrival)
+{
+    // The demodulator filters whole blocks, so the last may reach past the packet.
+    d_baseband.load(d_window, arrival.acquisition, arrival.header.packet_symbols() + block_symbols,
+                    packet_due(arrival));
+    d_callbacks.on_complete(arrival, d_baseband);
+}
+
+} // namespace gr::hamnet70::phy

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/format/header.h"
+#include "phy/rx/decode/reception.h"
+#include "phy/rx/detect/baseband.h"
+
+#include <deque>
+#include <functional>
+
+namespace gr::hamnet70::phy {
+
+/// A packet whose header has been read.
+struct Arrival {
+    Acquisition acquisition;
+    Header header;
+    bool overlapped = false; ///< another preamble lies inside it, so it most likely broke off
+
+    /// One past its last symbol, in samples.
+    double end() const
+    {
+        return acquisition.position +
+               static_cast<double>(samples_per_symbol * header.packet_symbols());
+    }
+
+    /// As far as the preamble tells.
+    SignalReport report(double symbol_rate_hz) const;
+};
+
+/// Reads the header behind each preamble, and holds the samples until the packet is complete.
+/// Several packets can be pending, since one may begin inside another.
+class PacketCollector
+{
+public:
+    struct Callbacks {
+        std::function<void(const Arrival&, double remaining_symbols)> on_header;
+        std::function<void()> on_bad_header;
+        std::function<void(const Arrival&, Baseband&)> on_complete;
+        /// Too many packets began inside this one.
+        std::function<void(const Arrival&)> on_abandoned;
+    };
+
+    explicit PacketCollector(Callbacks callbacks) : d_callbacks(std::move(callbacks)) {}
+
+    /// Takes a PreambleFinder's output.
+    void process(SampleView channel, std::span<const Acquisition> acquisitions);
+
+    /// The stream ends: completes what is pending as if silence followed.
+    void finish();
+
+private:
+    void serve_until(int64_t position);
+    void read_header(const Acquisition& acquisition);
+    void complete(const Arrival& arrival);
+
+    Callbacks d_callbacks;
+    SampleWindow d_window;
+    std::deque<Acquisition> d_headers_due;
+    std::vector<Arrival> d_pending;
+    Baseband d_baseband;
+};
+
+} // namespace gr::hamnet70::phy

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/rx/detect/baseband.h"
+
+#include "phy/dsp/filter_design.h"
+#include "phy/dsp/fir.h"
+#include "phy/dsp/mixer.h"
+#include "phy/dsp/vectorize.h"
+#include "phy/format/packet_format.h"
+
+namespace gr::hamnet70::phy {
+namespace {
+
+constexpr size_t half_span = 10; // symbols of the matched filter on each side
+constexpr size_t phases = 64;    // for each sample; the nearest is off by -49 dB
+constexpr size_t margin = half_span + static_cast<size_t>(Baseband::max_drift) + 1;
+
+using PlaneTaps = std::array<float, 2 * half_span>;
+using FilterBank = std::array<std::array<PlaneTaps, 2>, phases + 1>;
+
+const FilterBank& matched_filters()
+{
+    static const auto bank = [] {
+        const auto pulse = root_raised_cosine(samples_per_symbol * phases, half_span, roll_off);
+        FilterBank filters{};
+        for (size_t phase = 0; phase <= phases; phase++)
+            for (size_t tap = 0; tap < 4 * half_span; tap++)
+                filters[phase][tap % 2][tap / 2] =
+                    pulse[(tap + 1) * phases - phase] / samples_per_symbol;
+        return filters;
+    }();
+    return bank;
+}
+
+/// Keeps an impulse from overflowing what follows, and leaves room for a neighbour 60 dB up.
+HAMNET70_VECTORIZE
+void clip(float* values, size_t count)
+{
+    constexpr float limit = 2000;
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        const float below = values[i] < limit ? values[i] : limit; // NaN, from an overflow, too
+        values[i] = below > -limit ? below : -limit;
+    }
+}
+
+} // namespace
+
+void Baseband::load(const SampleWindow& window,
+                    const Acquisition& acquisition,
+                    size_t symbols,
+                    int64_t limit)
+{
+    const int64_t origin =
+        std::llround(acquisition.position) - samples_per_symbol * static_cast<int64_t>(margin);
+    const size_t length = symbols + 2 * margin;
+    d_first_symbol = acquisition.position - static_cast<double>(origin);
+    d_samples.resize(samples_per_symbol * length);
+    window.read(origin, limit, d_samples);
+
+    const double reference = d_first_symbol / samples_per_symbol + reference_symbol;
+    Mixer mixer(-acquisition.frequency / samples_per_symbol,
+                std::polar(1.0, acquisition.frequency * reference) / acquisition.gain);
+    mixer.mix(d_samples, d_samples.data());
+    clip(floats_of(d_samples.data()), 2 * d_samples.size());
+    for (Samples& plane : d_planes)
+        plane.resize(length);
+    deinterleave(d_samples.data(), length, d_planes[0].data(), d_planes[1].data());
+}
+
+void Baseband::matched_filter(double time, std::span<Sample> symbols) const
+{
+    const double position = d_first_symbol + samples_per_symbol * time;
+    const auto whole = static_cast<size_t>(position);
+    const auto& taps =
+        matched_filters()[std::lrint((position - static_cast<double>(whole)) * phases)];
+    const size_t first = whole + 1 - samples_per_symbol * half_span;
+    const Sample* leading = &d_planes[first % 2][first / 2];
+    const Sample* trailing = &d_planes[(first + 1) % 2][(first + 1) / 2];
+    fir_pair({ leading, taps[0] }, { trailing, taps[1] }, symbols);
+}
+
+void Baseband::equalise(SampleView taps, size_t centre)
+{
+    // fir() runs forwards through its input, so it takes the taps in reverse.
+    std::vector<float> real_taps;
+    std::vector<float> imaginary_taps;
+    for (auto tap = taps.rbegin(); tap != taps.rend(); ++tap) {
+        real_taps.push_back(tap->real());
+        imaginary_taps.push_back(tap->imag());
+    }
+    for (Samples& plane : d_planes) {
+        Samples padded(plane.size() + taps.size() - 1);
+        std::copy(plane.begin(), plane.end(), &padded[taps.size() - 1 - centre]);
+        Samples turned(padded.size());
+        std::transform(padded.begin(), padded.end(), turned.begin(),
+                       [](Sample x) { return Sample(-x.imag(), x.real()); });
+        fir_pair({ padded.data(), real_taps }, { turned.data(), imaginary_taps }, plane);
+    }
+}
+
+} // namespace gr::hamnet70::phy

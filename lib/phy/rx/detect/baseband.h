@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/rx/detect/acquisition.h"
+
+#include <array>
+
+namespace gr::hamnet70::phy {
+
+/// One packet's samples with the acquired carrier, phase and level taken out.
+/// Times are in symbols from the first symbol of the preamble.
+class Baseband
+{
+public:
+    /// How far matched_filter() may look outside the symbols that were loaded.
+    static constexpr double max_drift = 4;
+
+    /// Samples from position `limit` on are taken as zero, so that the result does not depend on
+    /// how much more of the stream happens to be there.
+    void
+    load(const SampleWindow& window, const Acquisition& acquisition, size_t symbols, int64_t limit);
+
+    /// The matched filter's output at `time` and at each symbol after it.
+    void matched_filter(double time, std::span<Sample> symbols) const;
+
+    /// Applies a symbol-spaced filter whose tap `centre` has no delay.
+    void equalise(SampleView taps, size_t centre);
+
+private:
+    Samples d_samples;
+    /// The even and the odd samples, so that filters that step by symbols read in order.
+    std::array<Samples, 2> d_planes;
+    double d_first_symbol = 0; ///< in samples
+};
+
+} // namespace gr::hamnet70::phy

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/rx/detect/preamble_finder.h"
+
+#include "phy/dsp/vectorize.h"
+
+#include <numbers>
+
+namespace gr::hamnet70::phy {
+namespace {
+
+/// The signal's half width, and a carrier offset of a fifth of the symbol rate.
+constexpr double passband_symbol_rates = (1 + roll_off) / 2 + 0.2;
+/// Larger values could overflow in the filters.
+constexpr float max_sample = 1e35F;
+/// A second peak this soon after a preamble is its echo.
+constexpr int64_t echo_reach = 16 * samples_per_symbol;
+/// Enough for a preamble that is not yet reported, and the matched filter's lead-in.
+constexpr int64_t history = PreambleFinder::max_report_delay + 64;
+
+DownconverterConfig downconversion_for(const ChannelConfig& config)
+{
+    check_rates(config.sample_rate_hz, config.symbol_rate_hz, config.offset_hz);
+    return { .input_rate_hz = config.sample_rate_hz,
+             .output_rate_hz = samples_per_symbol * config.symbol_rate_hz,
+             .offset_hz = config.offset_hz,
+             .passband_hz = passband_symbol_rates * config.symbol_rate_hz };
+}
+
+inline bool is_usable(float value) { return std::abs(value) <= max_sample; } // false for NaN
+
+HAMNET70_VECTORIZE
+bool all_usable(const float* values, size_t count)
+{
+    int bad = 0;
+#pragma omp simd reduction(| : bad)
+    for (size_t i = 0; i < count; i++)
+        bad |= !is_usable(values[i]);
+    return bad == 0;
+}
+
+} // namespace
+
+PreambleFinder::PreambleFinder(const ChannelConfig& config)
+    : d_downconverter(downconversion_for(config))
+{
+    const double dc_symbol_rates = -config.offset_hz / config.symbol_rate_hz;
+    if (std::abs(dc_symbol_rates) < passband_symbol_rates)
+        d_dc_canceller.emplace(2 * std::numbers::pi * dc_symbol_rates / samples_per_symbol);
+    constexpr double drain_symbols = 32;
+    d_drain_samples =
+        static_cast<size_t>(drain_symbols * config.sample_rate_hz / config.symbol_rate_hz);
+}
+
+const PreambleFinder::Output& PreambleFinder::process(SampleView samples)
+{
+    d_output.channel.clear();
+    d_output.acquisitions.clear();
+    d_downconverter.process(mend(samples), d_output.channel);
+    if (d_dc_canceller)
+        d_dc_canceller->process(d_output.channel);
+    d_window.forget_before(d_window.end() - history);
+    d_window.append(d_output.channel);
+    d_detector.process(d_output.channel, d_detections);
+    acquire_detections();
+    return d_output;
+}
+
+SampleView PreambleFinder::mend(SampleView samples)
+{
+    if (all_usable(floats_of(samples.data()), 2 * samples.size()))
+        return samples;
+    d_mended.assign(samples.begin(), samples.end());
+    for (Sample& sample : d_mended) {
+        if (!is_usable(sample.real()) || !is_usable(sample.imag())) {
+            sample = 0;
+            d_bad_samples++;
+        }
+    }
+    return d_mended;
+}
+
+void PreambleFinder::acquire_detections()
+{
+    auto next = d_detections.begin();
+    for (; next != d_detections.end() && next->position + acquisition_span <= d_window.end();
+         ++next) {
+        if (next->position < d_ignore_before)
+            continue;
+        if (const auto acquisition = acquire(d_window, *next, d_scratch)) {
+            d_output.acquisitions.push_back(*acquisition);
+            d_ignore_before = next->position + echo_reach;
+        }
+    }
+    d_detections.erase(d_detections.begin(), next);
+}
+
+} // namespace gr::hamnet70::phy

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/format/header.h"
+
+namespace gr::hamnet70::phy {
+
+/// A frame after whitening and the convolutional code.
+struct CodedPacket {
+    Header header;
+    Bytes coded;
+};
+
+/// Whether a frame of this length can be sent.
+constexpr bool fits(const Header& header)
+{
+    return header.frame_bytes >= shortest_frame_bytes &&
+           header.frame_bytes <= max_frame_bytes(header.modcod);
+}
+
+/// Whitening, then the convolutional code.
+Bytes code_frame(Bytes frame);
+
+/// Throws std::invalid_argument unless each frame fits its MODCOD.
+std::vector<CodedPacket> encode_packets(std::span<const Packet> packets);
+
+/// The symbols that the receiver knows once it has read the header: preamble and header.
+Samples known_symbols(const Header& header);
+
+/// Ramp-up, idle, the packets and ramp-down.
+Samples burst_symbols(std::span<const CodedPacket> packets, const BurstShape& shape);
+
+/// Throws std::invalid_argument, naming the part, if it is absurdly long.
+void check_shape(const BurstShape& shape);
+
+} // namespace gr::hamnet70::phy

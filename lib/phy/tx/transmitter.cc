@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/tx/transmitter.h"
+
+#include "common/require.h"
+
+namespace gr::hamnet70::phy {
+namespace {
+
+PulseShaper make_shaper(const TransmitterConfig& config)
+{
+    check_rates(config.sample_rate_hz, config.symbol_rate_hz, config.offset_hz);
+    check_shape(config.shape);
+    require_range("amplitude", config.amplitude, 0, 1e6);
+    return { config.sample_rate_hz / config.symbol_rate_hz,
+             config.offset_hz / config.sample_rate_hz, config.amplitude };
+}
+
+} // namespace
+
+Transmitter::Transmitter(const TransmitterConfig& config)
+    : d_shape(config.shape), d_shaper(make_shaper(config))
+{
+}
+
+void Transmitter::start(std::span<const Packet> packets) { start_coded(encode_packets(packets)); }
+
+void Transmitter::start_coded(std::span<const CodedPacket> packets)
+{
+    d_shaper.start(burst_symbols(packets, d_shape));
+}
+
+Samples Transmitter::burst(std::span<const Packet> packets)
+{
+    start(packets);
+    Samples samples(remaining());
+    read(samples);
+    return samples;
+}
+
+} // namespace gr::hamnet70::phy
