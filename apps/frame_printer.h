@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/file/output_file.h"
-#include "link/address.h"
+#include "link/wire/address.h"
 #include "phy/rx/decode/reception.h"
 
 #include <map>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame.h"
+#include "link/wire/frame.h"
 
 namespace gr::hamnet70::app {
 

@@ -8,7 +8,7 @@
 #include "common/require.h"
 #include "dmr/heard_repeaters.h"
 #include "io/net/homebrew_sockets.h"
-#include "link/frame.h"
+#include "link/wire/frame.h"
 
 namespace gr::hamnet70 {
 namespace {

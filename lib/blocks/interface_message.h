@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/pdu.h"
-#include "link/interface.h"
+#include "link/ip/interface.h"
 
 // What the mac block tells the tun block.
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/config.h"
+#include "link/common/config.h"
 
 #include <gnuradio/hamnet70/mac.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/extension.h"
-#include "link/frame.h"
-#include "link/parameters.h"
+#include "link/wire/extension.h"
+#include "link/wire/frame.h"
+#include "link/wire/parameters.h"
 #include "phy/format/crc.h"
 
 #include <cstdlib>

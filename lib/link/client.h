@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/contention.h"
+#include "link/access/contention.h"
 #include "link/mac.h"
 
 #include <unordered_set>

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/beacon_schedule.h"
+#include "link/access/beacon_schedule.h"
+#include "link/access/poll_schedule.h"
+#include "link/ip/router.h"
 #include "link/mac.h"
-#include "link/poll_schedule.h"
-#include "link/router.h"
 
 namespace gr::hamnet70::link {
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/connection.h"
-#include "link/interface.h"
-#include "link/medium.h"
+#include "link/access/medium.h"
+#include "link/arq/connection.h"
+#include "link/ip/interface.h"
 
 #include <utility>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/leases.h"
+#include "link/ip/leases.h"
 
 namespace gr::hamnet70::io {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/ip_address.h"
+#include "link/wire/ip_address.h"
 
 namespace gr::hamnet70::io {
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/path_mtu.h"
+#include "link/ip/path_mtu.h"
 #include "sim/loss_curves.h"
 #include "support.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/ip_packet.h"
+#include "link/ip/ip_packet.h"
 #include "sim/link_scenario.h"
 
 #include <gtest/gtest.h>

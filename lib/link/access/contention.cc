@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/access/contention.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace gr::hamnet70::link {
+namespace {
+
+constexpr unsigned max_doublings = 9;
+
+// A digipeater that senses collisions beacons many times a second, and then the count decides.
+// Otherwise the cause is more likely a weak signal, and the wait has a limit in time. That limit
+// grows in the end, in case there is a crowd after all.
+constexpr double usual_limit_s = 4;
+constexpr unsigned waits_at_usual_limit = 3;
+constexpr double longest_limit_s = 60;
+
+constexpr Duration longest_gap_in_train = seconds(0.7);
+constexpr Duration patience_in_train = seconds(10);
+
+constexpr Duration wait_after_refusal = seconds(5);
+
+} // namespace
+
+bool Contention::may_answer(Time now)
+{
+    const bool in_train = now - std::exchange(d_last_beacon, now) < longest_gap_in_train;
+    if (std::exchange(d_outstanding, false))
+        back_off(in_train, now);
+    // A train that has ended was too short for our range. Only the first time is that news.
+    const bool left_behind = d_backed_off_in_train && !in_train && d_waits_cut_short == 0;
+    const Time limit = d_skip_until + (in_train ? patience_in_train : Duration());
+    d_cut_short = d_beacons_to_skip > 0 && (left_behind || now >= limit);
+    if (d_cut_short) {
+        d_beacons_to_skip = 0;
+        d_waits_cut_short++;
+    }
+    if (d_beacons_to_skip == 0)
+        return true;
+    d_beacons_to_skip--;
+    return false;
+}
+
+void Contention::back_off(bool in_train, Time now)
+{
+    // With no train, the digipeater sensed no collision and probably just missed us.
+    if (!in_train && d_free_retries > 0) {
+        d_free_retries--;
+        return;
+    }
+    d_backed_off_in_train = in_train;
+    // A range that outlasted the time limit is wide enough. If we have now set off a train, the
+    // crowd has gone, and the few who are left need only a small range to part.
+    if (!d_cut_short)
+        d_failures++;
+    else if (in_train)
+        d_failures = 2;
+    d_beacons_to_skip = d_random() % (uint64_t{ 1 } << std::min(d_failures, max_doublings));
+    const unsigned excess = d_waits_cut_short - std::min(d_waits_cut_short, waits_at_usual_limit);
+    const double limit_s = std::min(usual_limit_s * std::pow(1.6, excess), longest_limit_s);
+    d_skip_until = now + seconds(std::uniform_real_distribution(limit_s / 2, limit_s)(d_random));
+}
+
+void Contention::came_too_late()
+{
+    if (std::exchange(d_outstanding, false))
+        d_free_retries = max_free_retries;
+}
+
+void Contention::succeeded()
+{
+    d_outstanding = false;
+    d_backed_off_in_train = false;
+    d_free_retries = max_free_retries;
+    d_failures = d_waits_cut_short = 0;
+    d_beacons_to_skip = 0;
+}
+
+void Contention::refused(Time now)
+{
+    succeeded(); // in being heard
+
+    d_beacons_to_skip = UINT64_MAX;
+    d_skip_until = now + wait_after_refusal;
+}
+
+} // namespace gr::hamnet70::link

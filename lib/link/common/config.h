@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common/time.h"
+#include "link/wire/address.h"
+#include "link/wire/ip_address.h"
+#include "phy/format/packet_format.h"
+
+namespace gr::hamnet70::link {
+
+enum class Role : uint8_t { digipeater, client };
+
+std::string_view name_of(Role role);
+/// Throws std::invalid_argument with the parameter's name.
+Role require_role(std::string_view parameter, std::string_view text);
+
+/// What a digipeater keeps for one callsign.
+struct Reservation {
+    Address call;
+    PerFamily<std::optional<IpAddress>> address; ///< from the pool where none is given
+    std::vector<IpPrefix> subnets;               ///< that lie behind the client
+};
+
+struct DigipeaterConfig {
+    PerFamily<std::optional<IpPrefix>> pool; ///< our own address, and the clients' network
+    std::vector<IpAddress> dns;
+    std::vector<Reservation> reservations;
+    std::vector<std::string> allow; ///< upper-case callsigns with * and ?; empty allows all
+    std::vector<std::string> deny;
+    size_t max_clients = 256;
+    bool client_to_client = true;
+    double multicast_bit_rate = 16e3; ///< for all copies together
+    Duration beacon_interval = seconds(1);
+    Duration max_poll_interval = seconds(1);
+    Duration max_turnaround = seconds(0.3); ///< of the slowest client that can connect
+
+    /// Gives a digipeater that has no pool 10.70.0.1/24 and fd70::1/64.
+    void default_the_pools();
+    bool admits(Address call) const;
+};
+
+struct Config {
+    Role role = Role::client;
+    Address call;
+    uint64_t seed = 1;
+
+    double symbol_rate_hz = phy::default_symbol_rate_hz;
+    Duration reply_delay{};   ///< from the end of a burst that we heard to our own
+    Duration radio_latency{}; ///< how late our radio hands us what it hears
+
+    bool extensions = true;
+    // Each of these adapts to the link unless it is set.
+    std::optional<phy::Modcod> modcod;
+    std::optional<size_t> burst_frames;
+    std::optional<size_t> frame_bytes;
+    std::optional<Duration> max_burst;
+
+    Duration timeout = seconds(30); ///< of a connection whose peer is silent
+    size_t queue_bytes = 128 << 10; ///< for each peer
+    bool thin_acks = true;
+
+    DigipeaterConfig digipeater;
+    std::optional<Address> only_digipeater; ///< a client takes any unless this is set
+
+    /// Throws std::invalid_argument, naming the key of the station config that is wrong.
+    void validate() const;
+
+    Duration airtime(size_t bytes, phy::Modcod frame_modcod) const;
+    Duration longest_frame() const;
+    Duration ramps() const;
+    /// The longest wait for the start of a reply.
+    Duration longest_turnaround() const;
+};
+
+} // namespace gr::hamnet70::link

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/ip/leases.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace gr::hamnet70::link {
+namespace {
+
+/// Bounds the table, however wide the pools are.
+constexpr uint32_t max_hosts = 4096;
+
+uint32_t low_bits(const IpAddress& address)
+{
+    return static_cast<uint32_t>(read_be(address.bytes().last(4)));
+}
+
+/// The first host number beyond the smaller pool. The last address of a pool is for broadcasts.
+uint32_t host_limit(const DigipeaterConfig& config)
+{
+    uint32_t limit = max_hosts;
+    for (const IpFamily family : ip_families)
+        if (const auto& pool = config.pool[family])
+            limit = std::min(limit, (1U << std::min(pool->address.bits() - pool->length, 31U)) - 1);
+    return limit;
+}
+
+} // namespace
+
+LeaseTable::LeaseTable(const DigipeaterConfig& config, const std::vector<Lease>& saved)
+    : d_config(config)
+{
+    std::set<std::optional<IpAddress>> taken(config.dns.begin(), config.dns.end());
+    for (const IpFamily family : ip_families) {
+        if (config.pool[family])
+            taken.insert(config.pool[family]->address);
+        for (const Reservation& reservation : config.reservations)
+            taken.insert(reservation.address[family]);
+    }
+    taken.erase(std::nullopt);
+    for (uint32_t host = 1, limit = host_limit(config); host < limit; host++) {
+        const Lease lease = lease_of({}, host);
+        if (!taken.contains(lease.address.v4) && !taken.contains(lease.address.v6))
+            d_free.insert(host);
+    }
+    for (const Reservation& reservation : config.reservations)
+        d_reservations[reservation.call] = &reservation;
+    for (const Lease& lease : saved) {
+        const auto host = host_of(lease);
+        if (host && !d_holders.contains(lease.call) && d_free.erase(*host) > 0)
+            d_holders[lease.call] = d_away.insert(d_away.end(), { lease.call, *host });
+    }
+}
+
+std::optional<Lease> LeaseTable::acquire(Address call)
+{
+    Lease lease{ call };
+    if (const auto reserved = d_reservations.find(call); reserved != d_reservations.end())
+        lease.address = reserved->second->address;
+    for (const IpFamily family : ip_families) {
+        if (lease.address[family] || !d_config.pool[family])
+            continue;
+        const auto host = hold_host(call);
+        if (!host)
+            return std::nullopt;
+        lease.address[family] = lease_of(call, *host).address[family];
+    }
+    return lease;
+}
+
+std::optional<uint32_t> LeaseTable::hold_host(Address call)
+{
+    if (!d_holders.contains(call)) {
+        if (d_free.empty() && d_away.empty())
+            return std::nullopt;
+        if (d_free.empty()) {
+            d_free.insert(d_away.front().host);
+            d_holders.erase(d_away.front().call);
+            d_away.pop_front();
+        }
+        d_holders[call] =
+            d_away.insert(d_away.end(), { call, d_free.extract(d_free.begin()).value() });
+        d_changed = true;
+    }
+    const auto holder = d_holders[call];
+    if (!std::exchange(holder->in_use, true))
+        d_present.splice(d_present.end(), d_away, holder);
+    return holder->host;
+}
+
+void LeaseTable::release(Address call)
+{
+    const auto found = d_holders.find(call);
+    if (found != d_holders.end() && std::exchange(found->second->in_use, false))
+        d_away.splice(d_away.end(), d_present, found->second);
+}
+
+std::vector<Lease> LeaseTable::to_save() const
+{
+    std::vector<Lease> leases;
+    for (const Holders* holders : { &d_away, &d_present })
+        for (const Holder& holder : *holders)
+            leases.push_back(lease_of(holder.call, holder.host));
+    return leases;
+}
+
+Lease LeaseTable::lease_of(Address call, uint32_t host) const
+{
+    Lease lease{ call };
+    for (const IpFamily family : ip_families)
+        if (const auto& pool = d_config.pool[family])
+            lease.address[family] = pool->network().address + host;
+    return lease;
+}
+
+std::optional<uint32_t> LeaseTable::host_of(const Lease& lease) const
+{
+    for (const IpFamily family : ip_families) {
+        const auto& pool = d_config.pool[family];
+        if (pool && lease.address[family] && pool->contains(*lease.address[family]))
+            return low_bits(*lease.address[family]) - low_bits(pool->network().address);
+    }
+    return std::nullopt;
+}
+
+} // namespace gr::hamnet70::link

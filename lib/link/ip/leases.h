@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/common/config.h"
+
+#include <list>
+#include <set>
+#include <unordered_map>
+#include <utility>
+
+namespace gr::hamnet70::link {
+
+struct Lease {
+    Address call;
+    PerFamily<std::optional<IpAddress>> address;
+
+    bool operator==(const Lease&) const = default;
+};
+
+/// Hands out addresses. A callsign gets the same host number in both pools, and keeps it until
+/// the pools are exhausted and no other has been away for longer.
+class LeaseTable
+{
+public:
+    /// Saved leases that no longer fit the configuration are forgotten.
+    LeaseTable(const DigipeaterConfig& config, const std::vector<Lease>& saved);
+
+    /// Nothing if all addresses are in use.
+    std::optional<Lease> acquire(Address call);
+    void release(Address call);
+
+    /// The leases from the pools, the longest unused first.
+    std::vector<Lease> to_save() const;
+    /// Whether a host number has changed hands since the last call.
+    bool take_changed() { return std::exchange(d_changed, false); }
+
+private:
+    struct Holder {
+        Address call;
+        uint32_t host = 0;
+        bool in_use = false;
+    };
+    using Holders = std::list<Holder>;
+
+    Lease lease_of(Address call, uint32_t host) const;
+    std::optional<uint32_t> host_of(const Lease& lease) const;
+    std::optional<uint32_t> hold_host(Address call);
+
+    const DigipeaterConfig& d_config;
+    std::unordered_map<Address, const Reservation*, AddressHash> d_reservations;
+    std::set<uint32_t> d_free;
+    Holders d_away;
+    Holders d_present;
+    std::unordered_map<Address, Holders::iterator, AddressHash> d_holders;
+    bool d_changed = false;
+};
+
+} // namespace gr::hamnet70::link

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/wire/extension.h"
+
+#include "link/wire/frame.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::hamnet70::link {
+namespace {
+
+constexpr uint8_t wants_report_flag = 0x01;
+constexpr uint8_t short_bursts_flag = 0x02;
+constexpr uint8_t first_flag = 0x80;
+constexpr uint8_t last_flag = 0x40;
+
+// One byte covers -10 to 53.5 dB.
+constexpr double lowest_esn0_db = -10;
+constexpr double esn0_step_db = 0.25;
+constexpr uint8_t unknown_esn0 = 0xFF;
+
+uint8_t encode_esn0(std::optional<double> esn0_db)
+{
+    if (!esn0_db)
+        return unknown_esn0;
+    const double steps = std::round((*esn0_db - lowest_esn0_db) / esn0_step_db);
+    return static_cast<uint8_t>(std::clamp(steps, 0.0, unknown_esn0 - 1.0));
+}
+
+uint8_t flag_if(bool condition, uint8_t flag) { return condition ? flag : 0; }
+
+} // namespace
+
+Bytes serialise(const Report& report)
+{
+    const uint8_t flags = flag_if(report.wants_report, wants_report_flag) |
+                          flag_if(report.short_bursts, short_bursts_flag);
+    return { connectionless_protocol::link_extension, extension_version, flags,
+             encode_esn0(report.esn0_db) };
+}
+
+std::optional<Report> parse_report(ByteView payload)
+{
+    ByteReader reader(payload);
+    if (reader.u8() != connectionless_protocol::link_extension || reader.u8() != extension_version)
+        return std::nullopt;
+    const uint8_t flags = reader.u8();
+    const uint8_t esn0 = reader.u8();
+    if (!reader.ok())
+        return std::nullopt;
+    Report report{ .wants_report = (flags & wants_report_flag) != 0,
+                   .short_bursts = (flags & short_bursts_flag) != 0 };
+    if (esn0 != unknown_esn0)
+        report.esn0_db = lowest_esn0_db + esn0 * esn0_step_db;
+    return report;
+}
+
+Bytes serialise(const Segment& segment)
+{
+    Bytes payload(segment_header_bytes + segment.data.size());
+    payload[0] = data_protocol::segment;
+    payload[1] = flag_if(segment.first, first_flag) | flag_if(segment.last, last_flag);
+    std::copy(segment.data.begin(), segment.data.end(), payload.begin() + segment_header_bytes);
+    return payload;
+}
+
+std::optional<Segment> parse_segment(ByteView payload)
+{
+    if (payload.size() <= segment_header_bytes || payload[0] != data_protocol::segment)
+        return std::nullopt;
+    return Segment{ .first = (payload[1] & first_flag) != 0,
+                    .last = (payload[1] & last_flag) != 0,
+                    .data = payload.subspan(segment_header_bytes) };
+}
+
+} // namespace gr::hamnet70::link
