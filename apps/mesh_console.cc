@@ -4,7 +4,7 @@
 #include "blocks/pdu.h"
 #include "common/text.h"
 #include "io/file/file_descriptor.h"
-#include "mesh/keys.h"
+#include "mesh/security/keys.h"
 #include "units.h"
 
 #include <fmt/core.h>

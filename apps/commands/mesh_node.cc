@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/require.h"
 #include "common/text.h"
-#include "mesh/framing.h"
-#include "mesh/keys.h"
+#include "mesh/security/keys.h"
+#include "mesh/wire/framing.h"
 #include "mesh_console.h"
 #include "mesh_options.h"
 #include "radio.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/mesh_messages.h"
 
-#include "mesh/framing.h"
-#include "mesh/payload.h"
+#include "mesh/wire/framing.h"
+#include "mesh/wire/payload.h"
 
 namespace gr::hamnet70 {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/pdu.h"
-#include "mesh/message.h"
+#include "mesh/common/message.h"
 
 #include <set>
 

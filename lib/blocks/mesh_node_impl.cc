@@ -5,8 +5,8 @@
 #include "common/text.h"
 #include "io/config/mesh_config.h"
 #include "io/config/mesh_files.h"
-#include "mesh/framing.h"
 #include "mesh/node.h"
+#include "mesh/wire/framing.h"
 
 #include <boost/circular_buffer.hpp>
 #include <gnuradio/hamnet70/mesh_node.h>

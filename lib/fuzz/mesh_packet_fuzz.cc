@@ -2,7 +2,7 @@
 // A packet that parses must rebuild to the same bytes. Whatever a node then sends must parse, and
 // must differ from what it heard.
 #include "mesh/node.h"
-#include "mesh/payload.h"
+#include "mesh/wire/payload.h"
 
 #include <algorithm>
 #include <cstdlib>

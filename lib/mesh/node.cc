@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mesh/node.h"
 
-#include "mesh/payload.h"
+#include "mesh/wire/payload.h"
 
 namespace gr::hamnet70::mesh {
 namespace {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "mesh/inbox.h"
-#include "mesh/repeater.h"
+#include "mesh/endpoint/inbox.h"
+#include "mesh/forwarding/repeater.h"
 
 namespace gr::hamnet70::mesh {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/mesh_air.h"
 
-#include "mesh/framing.h"
+#include "mesh/wire/framing.h"
 #include "sim/loss_curves.h"
 
 #include <cmath>

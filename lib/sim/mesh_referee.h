@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "mesh/keys.h"
+#include "mesh/security/keys.h"
 
 #include <map>
 #include <set>

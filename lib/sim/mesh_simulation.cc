@@ -2,7 +2,7 @@
 #include "sim/mesh_simulation.h"
 
 #include "common/require.h"
-#include "mesh/framing.h"
+#include "mesh/wire/framing.h"
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "mesh/message.h"
+#include "mesh/common/message.h"
 
 #include <memory>
 

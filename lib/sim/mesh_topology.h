@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "mesh/timing.h"
+#include "mesh/wire/timing.h"
 
 #include <string_view>
 #include <vector>

@@ -4,7 +4,7 @@
 #include "common/require.h"
 #include "common/text.h"
 #include "io/config/mesh_files.h"
-#include "mesh/framing.h"
+#include "mesh/wire/framing.h"
 
 namespace gr::hamnet70::io {
 namespace {

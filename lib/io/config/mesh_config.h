@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "mesh/config.h"
+#include "mesh/common/config.h"
 
 #include <gnuradio/hamnet70/mesh_settings.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/file/file_descriptor.h"
-#include "mesh/keys.h"
+#include "mesh/security/keys.h"
 
 /// What a mesh node keeps on disk. Failures throw std::runtime_error with the path and the cause.
 namespace gr::hamnet70::io {

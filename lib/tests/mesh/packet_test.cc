@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "mesh/framing.h"
-#include "mesh/payload.h"
+#include "mesh/wire/framing.h"
+#include "mesh/wire/payload.h"
 #include "support.h"
 
 namespace gr::hamnet70::mesh {

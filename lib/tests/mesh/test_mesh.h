@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "mesh/payload.h"
+#include "mesh/wire/payload.h"
 #include "support.h"
 
 #include <set>
