@@ -3,7 +3,7 @@
 
 #include "common/require.h"
 #include "hackrf_guardian.h"
-#include "sim/air_mixer.h"
+#include "sim/channel/air_mixer.h"
 #include "stop_signals.h"
 
 #include <csignal>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sim/link_scenario.h"
+#include "sim/link/link_scenario.h"
 
 namespace gr::hamnet70::app {
 

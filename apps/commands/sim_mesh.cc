@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "options.h"
-#include "sim/mesh_simulation.h"
+#include "sim/mesh/mesh_simulation.h"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "options.h"
-#include "sim/modem_trial.h"
+#include "sim/channel/modem_trial.h"
 
 #include <fmt/core.h>
 

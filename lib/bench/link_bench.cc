@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/client.h"
 #include "link/digipeater.h"
-#include "sim/link_scenario.h"
+#include "sim/link/link_scenario.h"
 
 #include <benchmark/benchmark.h>
 

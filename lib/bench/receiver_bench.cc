@@ -5,7 +5,7 @@
 #include "phy/dsp/mixer.h"
 #include "phy/rx/receiver.h"
 #include "phy/tx/burst.h"
-#include "sim/burst_channel.h"
+#include "sim/channel/burst_channel.h"
 
 #include <benchmark/benchmark.h>
 #include <volk/volk.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radio_ports.h"
 #include "io/air/air_radio.h"
-#include "sim/air_mixer.h"
+#include "sim/channel/air_mixer.h"
 
 #include <gnuradio/hamnet70/air_transceiver.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Feeds a connected digipeater and client frames in each other's name, and packets from the host.
 #include "link/ip/ip_packet.h"
-#include "sim/link_scenario.h"
+#include "sim/link/link_scenario.h"
 
 using namespace gr::hamnet70;
 

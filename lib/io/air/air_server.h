@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/air/air_socket.h"
-#include "sim/air_mixer.h"
+#include "sim/channel/air_mixer.h"
 
 #include <deque>
 

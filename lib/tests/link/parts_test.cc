@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/ip/path_mtu.h"
-#include "sim/loss_curves.h"
+#include "sim/channel/loss_curves.h"
 #include "support.h"
 
 namespace gr::hamnet70::link {

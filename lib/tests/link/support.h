@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/ip/ip_packet.h"
-#include "sim/link_scenario.h"
+#include "sim/link/link_scenario.h"
 
 #include <gtest/gtest.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/mesh_simulation.h"
+#include "sim/mesh/mesh_simulation.h"
 #include "support.h"
 
 namespace gr::hamnet70::sim {

@@ -3,9 +3,9 @@
 #include "phy/format/modulation.h"
 #include "phy/rx/receiver.h"
 #include "phy/tx/burst.h"
-#include "sim/burst_channel.h"
-#include "sim/loss_curves.h"
-#include "sim/modem_trial.h"
+#include "sim/channel/burst_channel.h"
+#include "sim/channel/loss_curves.h"
+#include "sim/channel/modem_trial.h"
 
 #include <gtest/gtest.h>
 #include <numbers>

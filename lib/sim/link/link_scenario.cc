@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/link_scenario.h"
+#include "sim/link/link_scenario.h"
 
 #include "common/require.h"
 

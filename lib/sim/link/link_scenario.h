@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sim/link_traffic.h"
+#include "sim/link/link_traffic.h"
 
 namespace gr::hamnet70::sim {
 

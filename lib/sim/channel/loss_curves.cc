@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/loss_curves.h"
+#include "sim/channel/loss_curves.h"
 
 #include <algorithm>
 #include <cmath>

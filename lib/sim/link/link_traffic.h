@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sim/link_network.h"
+#include "sim/link/link_network.h"
 
 namespace gr::hamnet70::sim {
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/burst_channel.h"
+#include "sim/channel/burst_channel.h"
 
 #include "phy/format/crc.h"
 #include "phy/tx/burst.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/mesh_air.h"
+#include "sim/mesh/mesh_air.h"
 
 #include "mesh/wire/framing.h"
-#include "sim/loss_curves.h"
+#include "sim/channel/loss_curves.h"
 
 #include <cmath>
 #include <numbers>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/air_mixer.h"
+#include "sim/channel/air_mixer.h"
 
 #include "common/require.h"
 #include "phy/tx/transmitter.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/link_network.h"
+#include "sim/link/link_network.h"
 
-#include "sim/loss_curves.h"
+#include "sim/channel/loss_curves.h"
 
 #include <algorithm>
 #include <cmath>

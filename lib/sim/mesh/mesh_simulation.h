@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sim/mesh_air.h"
-#include "sim/mesh_referee.h"
+#include "sim/mesh/mesh_air.h"
+#include "sim/mesh/mesh_referee.h"
 
 namespace gr::hamnet70::sim {
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/mesh_topology.h"
+#include "sim/mesh/mesh_topology.h"
 
 #include <cmath>
 #include <deque>

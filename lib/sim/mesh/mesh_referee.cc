@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/mesh_referee.h"
+#include "sim/mesh/mesh_referee.h"
 
 namespace gr::hamnet70::sim {
 namespace {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/mesh_simulation.h"
+#include "sim/mesh/mesh_simulation.h"
 
 #include "common/require.h"
 #include "mesh/wire/framing.h"

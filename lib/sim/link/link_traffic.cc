@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/link_traffic.h"
+#include "sim/link/link_traffic.h"
 
 #include "common/text.h"
 

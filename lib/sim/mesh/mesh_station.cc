@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/mesh_station.h"
+#include "sim/mesh/mesh_station.h"
 
 #include "mesh/node.h"
 

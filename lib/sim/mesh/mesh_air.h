@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sim/mesh_station.h"
-#include "sim/mesh_topology.h"
+#include "sim/mesh/mesh_station.h"
+#include "sim/mesh/mesh_topology.h"
 
 #include <list>
 #include <map>

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/modem_trial.h"
+#include "sim/channel/modem_trial.h"
 
 #include "common/require.h"
 #include "phy/format/header.h"
 #include "phy/rx/receiver.h"
-#include "sim/burst_channel.h"
+#include "sim/channel/burst_channel.h"
 
 namespace gr::hamnet70::sim {
 
