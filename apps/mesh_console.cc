@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mesh_console.h"
 
-#include "blocks/pdu.h"
+#include "blocks/common/pdu.h"
 #include "common/text.h"
 #include "io/file/file_descriptor.h"
 #include "mesh/security/keys.h"

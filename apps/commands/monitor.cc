@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/pdu.h"
-#include "blocks/streams.h"
+#include "blocks/common/pdu.h"
+#include "blocks/common/streams.h"
 #include "frame_printer.h"
 #include "options.h"
 #include "radio.h"

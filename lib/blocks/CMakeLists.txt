@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
 # The program reads PDUs too, and the shared library exports nothing but blocks.
-add_library(hamnet70_pdu STATIC pdu.cc)
+add_library(hamnet70_pdu STATIC common/pdu.cc)
 target_link_libraries(hamnet70_pdu PUBLIC hamnet70_phy gnuradio::gnuradio-pmt)
 
 hamnet70_glob(sources *.cc)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/driver_blocks.h"
+#include "blocks/radio/driver_blocks.h"
 
 #include <algorithm>
 #include <fmt/format.h>

@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/common/deadline_timer.h"
+#include "blocks/mesh/mesh_messages.h"
+#include "common/require.h"
+#include "common/text.h"
+#include "io/config/mesh_config.h"
+#include "io/config/mesh_files.h"
+#include "mesh/node.h"
+#include "mesh/wire/framing.h"
+
+#include <boost/circular_buffer.hpp>
+#include <gnuradio/hamnet70/mesh_node.h>
+#include <gnuradio/io_signature.h>
+
+namespace gr::hamnet70 {
+namespace {
+
+class mesh_node_impl final : public mesh_node
+{
+public:
+    mesh_node_impl(const MeshSettings& settings, const mesh::NodeConfig& config)
+        : gr::block("mesh_node", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
+          d_settings(settings),
+          d_address(link::Address::from_bytes(config.callsign)),
+          d_longest_packet(mesh::burst_airtime(phy::max_frame_bytes(phy::Modcod::qpsk),
+                                               settings.symbol_rate_hz)),
+          d_node(config, [this] { return next_frame_counter(); }),
+          d_frame_counter(settings.key_file)
+    {
+        if (io::make_private(settings.key_file))
+            d_logger->warn("others could read {}; now only its owner can",
+                           printable(settings.key_file));
+        for (const auto& port : { d_frame_out, d_received, d_report })
+            message_port_register_out(port);
+        add_input("frame_in", &mesh_node_impl::handle_frame);
+        add_input("activity", &mesh_node_impl::handle_activity);
+        add_input("send", &mesh_node_impl::handle_send);
+    }
+
+    bool start() override
+    {
+        {
+            const std::lock_guard lock(d_mutex);
+            if (d_settings.announce)
+                d_node.send({}, Clock::now());
+            d_timer.set(Clock::now());
+        }
+        d_timer.start();
+        return gr::block::start();
+    }
+
+    bool stop() override
+    {
+        d_timer.stop();
+        return gr::block::stop();
+    }
+
+    std::string public_key() const override { return to_hex(d_node.public_key()); }
+
+    std::map<std::string, uint64_t> counters() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        auto counters = d_node.counters().by_name();
+        counters["malformed_pdus"] = d_malformed_pdus;
+        counters["bad_frames"] = d_bad_frames;
+        counters["other_frames"] = d_other_frames;
+        counters["own_frames"] = d_own_frames;
+        return counters;
+    }
+
+private:
+    void add_input(const char* port, void (mesh_node_impl::*handle)(const pmt::pmt_t&, Time))
+    {
+        message_port_register_in(pmt::mp(port));
+        set_msg_handler(pmt::mp(port), [this, handle](const pmt::pmt_t& message) {
+            const std::lock_guard lock(d_mutex);
+            (this->*handle)(message, Clock::now());
+            service();
+        });
+    }
+
+    void handle_frame(const pmt::pmt_t& message, Time now)
+    {
+        const auto pdu = parse_pdu(message);
+        const auto frame = pdu ? link::parse_frame(pdu->data) : std::nullopt;
+        if (!frame) {
+            ++(pdu ? d_bad_frames : d_malformed_pdus);
+            return;
+        }
+        const auto is_this_frame = [&](const Bytes& sent) {
+            return std::ranges::equal(sent, pdu->data);
+        };
+        if (std::ranges::any_of(d_recently_sent, is_this_frame)) {
+            ++d_own_frames; // A full-duplex radio hears itself.
+            return;
+        }
+        const auto packet = mesh::packet_in(*frame);
+        if (!packet) {
+            ++d_other_frames;
+            return;
+        }
+        mesh::Signal signal{ .snr_db = pdu->meta.number("esn0_db") };
+        if (const auto level_dbfs = pdu->meta.number("level_dbfs");
+            level_dbfs && d_settings.rssi_offset_db)
+            signal.rssi_dbm = *level_dbfs + *d_settings.rssi_offset_db;
+        d_node.receive(*packet, signal, now);
+        if (now >= d_quiet_until)
+            d_quiet_until = now + seconds(d_settings.reply_delay_s);
+    }
+
+    void handle_activity(const pmt::pmt_t& message, Time now)
+    {
+        const auto meta = Metadata::parse(message);
+        const auto remaining_s = meta ? meta->number("remaining_s") : std::nullopt;
+        if (remaining_s)
+            d_node.set_busy_until(
+                now + seconds(std::clamp(*remaining_s, 0.0, to_seconds(d_longest_packet))));
+        else
+            ++d_malformed_pdus;
+    }
+
+    void handle_send(const pmt::pmt_t& input, Time now)
+    {
+        const auto pdu = parse_pdu(input);
+        const pmt::pmt_t user_id = pdu ? pdu->meta.get("id") : pmt::PMT_NIL;
+        auto message = pdu ? to_mesh_message(*pdu) : std::nullopt;
+        if (!message) {
+            ++d_malformed_pdus;
+            message_port_pub(d_report, to_failure_dict(user_id, "malformed_pdu"));
+        } else if (const auto id = d_node.send(std::move(*message), now)) {
+            d_user_ids[*id] = user_id;
+        } else {
+            message_port_pub(d_report, to_failure_dict(user_id, mesh::name(*id.refusal())));
+        }
+    }
+
+    /// Publishes what the node has for us, and sets the timer. Needs the mutex.
+    void service()
+    {
+        const Time now = Clock::now();
+        const bool quiet = now < d_quiet_until;
+        if (const auto packet = quiet ? std::nullopt : d_node.poll(now)) {
+            d_recently_sent.push_back(mesh::to_frame(*packet, d_address));
+            message_port_pub(d_frame_out,
+                             make_frame_pdu({ .frame = d_recently_sent.back() }, true));
+        }
+        for (const mesh::Delivery& delivery : d_node.take_deliveries())
+            message_port_pub(d_received, d_encoder.to_pdu(delivery));
+        for (const mesh::Report& report : d_node.take_reports()) {
+            if (const auto user_id = d_user_ids.extract(report.id))
+                message_port_pub(d_report, to_report_dict(user_id.mapped(), report));
+        }
+        d_timer.set(quiet ? d_quiet_until : d_node.next_deadline());
+    }
+
+    std::optional<uint32_t> next_frame_counter()
+    {
+        try {
+            return d_frame_counter.next();
+        } catch (const std::exception& error) {
+            d_logger->error("{}", error.what());
+            return std::nullopt;
+        }
+    }
+
+    const pmt::pmt_t d_frame_out = pmt::mp("frame_out");
+    const pmt::pmt_t d_received = pmt::mp("received");
+    const pmt::pmt_t d_report = pmt::mp("report");
+    const MeshSettings d_settings;
+    const link::Address d_address;
+    const Duration d_longest_packet;
+
+    mutable std::mutex d_mutex;
+    mesh::Node d_node;
+    io::FrameCounterFile d_frame_counter;
+    DeliveryEncoder d_encoder;
+    std::map<mesh::MessageId, pmt::pmt_t> d_user_ids;
+    boost::circular_buffer<Bytes> d_recently_sent{ 4 };
+    Time d_quiet_until{};
+    uint64_t d_malformed_pdus = 0;
+    uint64_t d_bad_frames = 0;
+    uint64_t d_other_frames = 0;
+    uint64_t d_own_frames = 0;
+
+    // Last, so that its thread has ended before anything else is destroyed.
+    DeadlineTimer d_timer{ [this] {
+        const std::lock_guard lock(d_mutex);
+        service();
+    } };
+};
+
+} // namespace
+
+mesh_node::sptr mesh_node::make(const MeshSettings& settings)
+{
+    require_range("reply_delay", settings.reply_delay_s, 0, 1);
+    require_range("rssi_offset", settings.rssi_offset_db.value_or(0), -300, 300);
+    require(!settings.min_rssi_dbm || settings.rssi_offset_db,
+            "a minimum RSSI needs an RSSI offset, since an SDR measures only dBFS");
+    return gnuradio::make_block_sptr<mesh_node_impl>(settings, io::load_mesh_config(settings));
+}
+
+} // namespace gr::hamnet70
