@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "block_logs.h"
-#include "command.h"
+#include "cli/block_logs.h"
+#include "cli/command.h"
+#include "cli/options.h"
 #include "common/text.h"
-#include "options.h"
 
 #include <algorithm>
 #include <cstdio>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "cli/options.h"
+#include "cli/stop_signals.h"
 #include "common/require.h"
 #include "io/air/air_server.h"
-#include "options.h"
-#include "stop_signals.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "cli/options.h"
 #include "common/text.h"
 #include "decode/outputs.h"
-#include "options.h"
 
 #include <csignal>
 #include <fmt/core.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "cli/options.h"
+#include "cli/stop_signals.h"
 #include "common/text.h"
 #include "demo/child_process.h"
 #include "demo/tcp_transfer.h"
-#include "options.h"
-#include "stop_signals.h"
 
 #include <filesystem>
 #include <fmt/core.h>

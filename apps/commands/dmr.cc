@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "cli/options.h"
+#include "cli/stop_signals.h"
+#include "cli/units.h"
+#include "dmr/dmr_log.h"
 #include "dmr/homebrew_server.h"
 #include "dmr/router.h"
-#include "dmr_log.h"
 #include "io/net/homebrew_sockets.h"
-#include "options.h"
-#include "stop_signals.h"
-#include "units.h"
 
 namespace gr::hamnet70::app {
 namespace {

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "cli/options.h"
+#include "cli/units.h"
 #include "common/require.h"
 #include "common/text.h"
 #include "io/file/text_file.h"
 #include "io/recording/recording_writer.h"
-#include "options.h"
 #include "phy/format/crc.h"
 #include "phy/tx/transmitter.h"
-#include "units.h"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>

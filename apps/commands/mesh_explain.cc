@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/text.h"
 #include "io/config/mesh_config.h"
+#include "mesh/mesh_options.h"
 #include "mesh/node.h"
 #include "mesh/wire/framing.h"
 #include "mesh/wire/payload.h"
-#include "mesh_options.h"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "cli/options.h"
 #include "io/config/mesh_files.h"
-#include "options.h"
 
 #include <fmt/core.h>
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/require.h"
 #include "common/text.h"
+#include "mesh/mesh_console.h"
+#include "mesh/mesh_options.h"
 #include "mesh/security/keys.h"
 #include "mesh/wire/framing.h"
-#include "mesh_console.h"
-#include "mesh_options.h"
-#include "radio.h"
+#include "radio/radio.h"
 
 #include <deque>
 #include <fmt/core.h>

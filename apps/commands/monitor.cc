@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/pdu.h"
 #include "blocks/common/streams.h"
-#include "frame_printer.h"
-#include "options.h"
-#include "radio.h"
+#include "cli/options.h"
+#include "frames/frame_printer.h"
+#include "radio/radio.h"
 
 #include <fmt/core.h>
 #include <gnuradio/block.h>

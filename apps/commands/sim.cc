@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "cli/options.h"
+#include "cli/table.h"
 #include "common/require.h"
 #include "common/text.h"
 #include "io/config/station_config.h"
-#include "options.h"
-#include "sim_report.h"
-#include "table.h"
+#include "sim/sim_report.h"
 
 #include <cmath>
 #include <sstream>

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "cli/options.h"
+#include "cli/stop_signals.h"
+#include "cli/table.h"
 #include "common/require.h"
 #include "common/text.h"
 #include "io/file/output_file.h"
 #include "io/net/status_socket.h"
-#include "options.h"
-#include "radio.h"
-#include "station_settings.h"
-#include "stop_signals.h"
-#include "table.h"
+#include "radio/radio.h"
+#include "station/station_settings.h"
 
 #include <fmt/core.h>
 #include <gnuradio/hamnet70/pcap_sink.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "cli/options.h"
+#include "cli/table.h"
 #include "common/text.h"
 #include "io/net/status_socket.h"
-#include "options.h"
-#include "table.h"
 
 #include <map>
 #include <nlohmann/json.hpp>

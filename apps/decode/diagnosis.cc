@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/diagnosis.h"
 
-#include "units.h"
+#include "cli/units.h"
 
 #include <cmath>
 #include <fmt/core.h>

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/outputs.h"
 
-#include "command.h"
+#include "cli/command.h"
+#include "cli/units.h"
 #include "common/text.h"
 #include "decode/diagnosis.h"
 #include "decode/plot.h"
-#include "frame_summary.h"
+#include "frames/frame_summary.h"
 #include "io/capture/pcapng.h"
 #include "io/recording/recording_name.h"
-#include "units.h"
 
 #include <cmath>
 #include <fmt/core.h>

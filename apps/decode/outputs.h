@@ -4,7 +4,7 @@
 #include "decode/plot_data.h"
 #include "decode/progress_bar.h"
 #include "decode/recording_decoder.h"
-#include "frame_printer.h"
+#include "frames/frame_printer.h"
 #include "io/recording/sigmf_writer.h"
 
 namespace gr::hamnet70::app {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/plot.h"
 
+#include "cli/units.h"
 #include "decode/svg.h"
-#include "units.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/plot_data.h"
 
-#include "frame_summary.h"
+#include "frames/frame_summary.h"
 
 namespace gr::hamnet70::app {
 namespace {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/progress_bar.h"
 
-#include "units.h"
+#include "cli/units.h"
 
 #include <cstdio>
 #include <cstdlib>

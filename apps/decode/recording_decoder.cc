@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/recording_decoder.h"
 
-#include "command.h"
+#include "cli/command.h"
+#include "cli/units.h"
 #include "common/require.h"
-#include "units.h"
 
 #include <fmt/core.h>
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "radio_settings.h"
+#include "radio/radio_settings.h"
 
+#include "cli/options.h"
 #include "common/require.h"
 #include "common/text.h"
 #include "io/radio/transmit_rules.h"
-#include "options.h"
 
 #include <charconv>
 #include <fmt/core.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "block_logs.h"
+#include "cli/block_logs.h"
 
 #include <cstdlib>
 #include <gnuradio/logger.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "stop_signals.h"
+#include "cli/stop_signals.h"
 
 #include "io/file/file_descriptor.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/time.h"
-#include "radio_settings.h"
+#include "radio/radio_settings.h"
 
 #include <cstdint>
 #include <gnuradio/runtime_types.h>

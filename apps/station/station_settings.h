@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "radio_settings.h"
+#include "radio/radio_settings.h"
 
 #include <gnuradio/hamnet70/mac.h>
 #include <gnuradio/hamnet70/tun.h>

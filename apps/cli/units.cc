@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "units.h"
+#include "cli/units.h"
 
 #include <cmath>
 #include <fmt/core.h>

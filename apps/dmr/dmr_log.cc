@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr_log.h"
+#include "dmr/dmr_log.h"
 
 #include <fmt/chrono.h>
 #include <spdlog/logger.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame_summary.h"
+#include "frames/frame_summary.h"
 
 #include <algorithm>
 #include <arpa/inet.h>

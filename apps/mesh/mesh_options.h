@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "options.h"
+#include "cli/options.h"
 
 #include <gnuradio/hamnet70/mesh_settings.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "mesh_options.h"
+#include "mesh/mesh_options.h"
 
 namespace gr::hamnet70::app {
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "station_settings.h"
+#include "station/station_settings.h"
 
+#include "cli/options.h"
 #include "common/require.h"
 #include "io/config/station_config.h"
 #include "io/file/text_file.h"
-#include "options.h"
 
 #include <algorithm>
 

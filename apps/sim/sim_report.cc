@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim_report.h"
+#include "sim/sim_report.h"
 
-#include "table.h"
+#include "cli/table.h"
 
 #include <nlohmann/json.hpp>
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "radio.h"
+#include "radio/radio.h"
 
+#include "cli/stop_signals.h"
 #include "common/require.h"
-#include "hackrf_guardian.h"
+#include "radio/hackrf_guardian.h"
 #include "sim/channel/air_mixer.h"
-#include "stop_signals.h"
 
 #include <csignal>
 #include <fmt/core.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "frame_printer.h"
+#include "frames/frame_printer.h"
 
-#include "frame_summary.h"
-#include "units.h"
+#include "cli/units.h"
+#include "frames/frame_summary.h"
 
 #include <cmath>
 #include <fmt/core.h>

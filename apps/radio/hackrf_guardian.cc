@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "hackrf_guardian.h"
+#include "radio/hackrf_guardian.h"
 
 #include "common/time.h"
 #include "io/radio/hackrf_handle.h"

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "mesh_console.h"
+#include "mesh/mesh_console.h"
 
 #include "blocks/common/pdu.h"
+#include "cli/units.h"
 #include "common/text.h"
 #include "io/file/file_descriptor.h"
 #include "mesh/security/keys.h"
-#include "units.h"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
