@@ -5,5 +5,5 @@ add_executable(hamnet70_bench ${sources})
 target_link_libraries(hamnet70_bench PRIVATE hamnet70_io hamnet70_search gnuradio::gnuradio-fec fec
                       benchmark::benchmark_main)
 
-add_executable(bare_forwarder bare_forwarder.cc)
+add_executable(bare_forwarder dmr/bare_forwarder.cc)
 target_link_libraries(bare_forwarder PRIVATE hamnet70_io)

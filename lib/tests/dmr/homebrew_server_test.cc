@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dmr/homebrew_server.h"
-#include "frames.h"
+#include "tests/dmr/frames.h"
 
 #include <gtest/gtest.h>
 #include <sodium/crypto_hash_sha256.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dmr/heard_repeaters.h"
 #include "dmr/router.h"
-#include "frames.h"
+#include "tests/dmr/frames.h"
 
 #include <gtest/gtest.h>
 #include <random>

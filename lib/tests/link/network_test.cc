@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Our digipeater with our clients, in virtual time.
-#include "support.h"
+#include "tests/link/support.h"
 
 namespace gr::hamnet70::link {
 namespace {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/ip/path_mtu.h"
 #include "sim/channel/loss_curves.h"
-#include "support.h"
+#include "tests/link/support.h"
 
 namespace gr::hamnet70::link {
 namespace {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Our stations against scripted peers that know only the specification.
-#include "support.h"
+#include "tests/link/support.h"
 
 namespace gr::hamnet70::link {
 namespace {

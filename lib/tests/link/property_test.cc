@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Seeded runs with losses of every frame type, fading and power cuts at any moment.
-#include "support.h"
+#include "tests/link/support.h"
 
 namespace gr::hamnet70::link {
 namespace {

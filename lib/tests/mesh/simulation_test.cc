@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/mesh/mesh_simulation.h"
-#include "support.h"
+#include "tests/mesh/support.h"
 
 namespace gr::hamnet70::sim {
 namespace {

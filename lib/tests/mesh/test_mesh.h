@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mesh/wire/payload.h"
-#include "support.h"
+#include "tests/mesh/support.h"
 
 #include <set>
 

@@ -3,7 +3,7 @@
 #include "link/wire/frame.h"
 #include "link/wire/parameters.h"
 #include "phy/format/crc.h"
-#include "support.h"
+#include "tests/link/support.h"
 
 #include <fstream>
 #include <gtest/gtest.h>

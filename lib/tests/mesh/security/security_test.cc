@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "support.h"
+#include "tests/mesh/support.h"
 
 #include <fstream>
 #include <nlohmann/json.hpp>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "support.h"
+#include "tests/mesh/support.h"
 
 namespace gr::hamnet70::mesh {
 namespace {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "test_mesh.h"
+#include "tests/mesh/test_mesh.h"
 
 namespace gr::hamnet70::mesh {
 namespace {

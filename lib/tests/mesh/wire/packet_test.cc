@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mesh/wire/framing.h"
 #include "mesh/wire/payload.h"
-#include "support.h"
+#include "tests/mesh/support.h"
 
 namespace gr::hamnet70::mesh {
 namespace {
