@@ -95,11 +95,11 @@ phy::Packet parse_packet(const std::string& line)
         throw std::runtime_error(R"(needs "frame", as pairs of hex digits)");
     const auto modcod = phy::parse_modcod(text_of("modcod"));
     if (!modcod)
-        throw std::runtime_error(R"(needs "modcod", as "qpsk" or "16qam")");
-    if (frame->size() < phy::min_frame_bytes || frame->size() > phy::max_frame_bytes(*modcod))
+        throw std::runtime_error(R"(needs "modcod", as )" + phy::modcod_choices());
+    if (frame->size() < phy::min_frame_bytes || frame->size() > (*modcod)->max_frame_bytes)
         throw std::runtime_error(fmt::format("has a frame of {}, and {} carries {} to {}",
-                                             counted(frame->size(), "byte"), phy::name_of(*modcod),
-                                             phy::min_frame_bytes, phy::max_frame_bytes(*modcod)));
+                                             counted(frame->size(), "byte"), (*modcod)->name,
+                                             phy::min_frame_bytes, (*modcod)->max_frame_bytes));
     return { *frame, *modcod };
 }
 

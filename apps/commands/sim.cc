@@ -132,7 +132,7 @@ struct LinkOptions {
         options.group("Link layer")
             .text("config", "FILE", config_file, "take the link settings from a station config")
             .quantity("symbol-rate", "HZ", symbol_rate_hz, "(default 100k)")
-            .text("modcod", "qpsk|16qam", modcod, "fix the MODCOD")
+            .text("modcod", "NAME", modcod, "fix the MODCOD, to one that 'hamnet70 modcods' lists")
             .custom("burst-frames", "N", "fix the frames in a burst",
                     [this](const std::string& value) { burst_frames = to_count(value); })
             .custom("frame-bytes", "N", "fix the longest frame",
@@ -149,7 +149,7 @@ struct LinkOptions {
         if (!modcod.empty()) {
             config.modcod = phy::parse_modcod(modcod);
             require(config.modcod.has_value(),
-                    "--modcod: '" + modcod + "' is neither qpsk nor 16qam");
+                    "--modcod: '" + modcod + "' is not " + phy::modcod_choices());
         }
         config.burst_frames = burst_frames ? burst_frames : config.burst_frames;
         config.frame_bytes = frame_bytes ? frame_bytes : config.frame_bytes;

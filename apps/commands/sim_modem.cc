@@ -12,7 +12,7 @@ void print_json(const sim::ModemTrial& trial, const sim::ModemTrialResult& resul
     fmt::print(R"({{"modcod":"{}","bytes":{},"esn0_db":{},"sent":{},"lost":{},"damaged":{},)"
                R"("rescued":{},"wrong":{},"esn0_error_db":{:.3f},"cfo_error_hz":{:.2f}}})"
                "\n",
-               name_of(trial.modcod), trial.frame_bytes, trial.esn0_db, result.sent, result.lost,
+               trial.modcod->name, trial.frame_bytes, trial.esn0_db, result.sent, result.lost,
                result.damaged, result.rescued, result.wrong, result.esn0_error_db,
                result.cfo_error_hz);
 }
@@ -21,7 +21,7 @@ void print_text(const sim::ModemTrial& trial, const sim::ModemTrialResult& resul
 {
     fmt::print("{}, {} bytes, Es/N0 {} dB: {} of {} frames lost ({:.2f}%), {} damaged, {} wrong; "
                "reports off by {:.2f} dB and {:.1f} Hz RMS\n",
-               name_of(trial.modcod), trial.frame_bytes, trial.esn0_db, result.lost, result.sent,
+               trial.modcod->name, trial.frame_bytes, trial.esn0_db, result.lost, result.sent,
                100 * static_cast<double>(result.lost) / static_cast<double>(result.sent),
                result.damaged, result.wrong, result.esn0_error_db, result.cfo_error_hz);
 }
@@ -36,11 +36,11 @@ int sim_modem(Options& options)
             "Sends frames through white noise to the receiver and counts those that are lost.\n"
             "Each burst draws its own carrier offset, clock error, timing and phase.\n\n"
             "  hamnet70 sim modem --modcod 16qam --bytes 1500 --esn0 12")
-        .custom("modcod", "NAME", "qpsk or 16qam (default qpsk)",
+        .custom("modcod", "NAME", phy::modcod_choices() + " (default qpsk)",
                 [&](const std::string& word) {
                     const auto modcod = phy::parse_modcod(word);
                     if (!modcod)
-                        throw UsageError("use qpsk or 16qam");
+                        throw UsageError("use " + phy::modcod_choices());
                     trial.modcod = *modcod;
                 })
         .integer("bytes", "N", trial.frame_bytes, "frame length, CRC included")

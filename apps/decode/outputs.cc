@@ -157,7 +157,7 @@ void DecodeOutputs::annotate(const phy::ReceivedFrame& received)
         .comment = fmt::format(
             "{}{}, {}, Es/N0 {:.1f} dB",
             frame ? fmt::format("{}: {}, ", name_of(frame->type), summarise(*frame)) : "",
-            counted(received.frame.size(), "byte"), name_of(signal.modcod), signal.esn0_db),
+            counted(received.frame.size(), "byte"), signal.modcod->name, signal.esn0_db),
     });
 }
 

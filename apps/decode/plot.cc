@@ -71,8 +71,9 @@ public:
         lanes();
         spectrogram();
         esn0();
-        constellation(phy::Modcod::qpsk, "QPSK", left);
-        constellation(phy::Modcod::qam16, "16-QAM", left + 330);
+        const auto busiest = busiest_modcods();
+        constellation(std::min(busiest[0], busiest[1]), left);
+        constellation(std::max(busiest[0], busiest[1]), left + 330);
         table(left + 650);
         return d_svg.finish(page_width, d_y + 310);
     }
@@ -229,14 +230,28 @@ private:
         d_y = chart.box.bottom() + 72;
     }
 
-    void constellation(phy::Modcod modcod, std::string_view name, double x)
+    /// The page has room for the first two.
+    std::array<phy::Modcod, phy::all_modcods.size()> busiest_modcods() const
+    {
+        const auto frames = [this](phy::Modcod modcod) {
+            const auto found = d_data.constellations.find(modcod);
+            return found != d_data.constellations.end() ? found->second.frames : 0;
+        };
+        auto modcods = phy::all_modcods;
+        std::stable_sort(modcods.begin(), modcods.end(),
+                         [&](phy::Modcod a, phy::Modcod b) { return frames(a) > frames(b); });
+        return modcods;
+    }
+
+    void constellation(phy::Modcod modcod, double x)
     {
         constexpr double reach = 1.6;
         const Chart chart{ { x, d_y, 256, 256 }, -reach, reach, -reach, reach };
         const auto found = d_data.constellations.find(modcod);
         const PlotData::Constellation none;
         const auto& constellation = found != d_data.constellations.end() ? found->second : none;
-        heading(x, fmt::format("{} symbols of {}", name, counted(constellation.frames, "frame")));
+        heading(x, fmt::format("{} symbols of {}", modcod->label,
+                               counted(constellation.frames, "frame")));
         d_svg.axes(chart, "I", "Q", true);
         Points points;
         for (const phy::Sample symbol : constellation.symbols)

@@ -32,7 +32,7 @@ json_line(ByteView bytes, const std::optional<link::Frame>& frame, const phy::Si
     return fmt::format(R"({{"time_s":{:.6f},"duration_s":{:.6f},"modcod":"{}","esn0_db":{:.2f},)"
                        R"("cfo_hz":{:.1f},"level_dbfs":{:.2f},{},"frame":"{}"}})"
                        "\n",
-                       finite(signal.time_s), finite(signal.duration_s), name_of(signal.modcod),
+                       finite(signal.time_s), finite(signal.duration_s), signal.modcod->name,
                        finite(signal.esn0_db), finite(signal.cfo_hz), finite(signal.level_dbfs),
                        link_fields, to_hex(bytes));
 }
@@ -47,7 +47,7 @@ std::string readable_line(ByteView bytes,
                             frame->rx_sequence, frame->tx_request ? "over" : "")
               : fmt::format("{:>9} > {:<9} malformed", "?", "?");
     return fmt::format("{:10.4f} s {:<53} {:>5} {:5.1f} dB {:+6} Hz {:4} B  {}\n", signal.time_s,
-                       header, name_of(signal.modcod), signal.esn0_db, std::lround(signal.cfo_hz),
+                       header, signal.modcod->name, signal.esn0_db, std::lround(signal.cfo_hz),
                        bytes.size(), frame ? summarise(*frame) : unreadable);
 }
 

@@ -31,8 +31,7 @@ Json describe(const sim::ClientResult& client)
     json["bulk_delay"] = describe(client.bulk_delay);
     json["ping_time"] = describe(client.ping_time);
     json["voice_delay"] = describe(client.voice_delay);
-    json["modcod"] =
-        client.at_digipeater ? Json(phy::name_of(client.at_digipeater->tx_modcod)) : Json();
+    json["modcod"] = client.at_digipeater ? Json(client.at_digipeater->tx_modcod->name) : Json();
     return json;
 }
 
@@ -57,13 +56,12 @@ std::string to_table(const sim::LinkResult& result)
     };
     for (const sim::ClientResult& client : result.clients) {
         const auto& peer = client.at_digipeater;
-        rows.push_back({ client.call.to_string(), client.group.traffic.to_string(),
-                         cell(client.group.esn0_db, 1),
-                         std::string(peer ? phy::name_of(peer->tx_modcod) : "-"),
-                         cell(client.connected_after_s, 1), cell(client.download_bit_rate / 1e3, 1),
-                         cell(client.upload_bit_rate / 1e3, 1), cell(100 * client.airtime_share, 1),
-                         cell(client.bulk_delay), cell(client.ping_time),
-                         cell(client.voice_delay) });
+        rows.push_back(
+            { client.call.to_string(), client.group.traffic.to_string(),
+              cell(client.group.esn0_db, 1), std::string(peer ? peer->tx_modcod->name : "-"),
+              cell(client.connected_after_s, 1), cell(client.download_bit_rate / 1e3, 1),
+              cell(client.upload_bit_rate / 1e3, 1), cell(100 * client.airtime_share, 1),
+              cell(client.bulk_delay), cell(client.ping_time), cell(client.voice_delay) });
     }
     const auto& counters = result.counters;
     const auto& all_connected = result.all_connected_after_s;

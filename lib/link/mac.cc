@@ -83,7 +83,7 @@ void Mac::send_datagram(Datagram datagram)
 {
     datagram.payload.insert(datagram.payload.begin(), datagram.protocol);
     const size_t size = frame_overhead(d_config.call, datagram.dst) + datagram.payload.size();
-    if (size > phy::max_frame_bytes(datagram.signal.modcod) || datagram.dst == Address() ||
+    if (size > datagram.signal.modcod->max_frame_bytes || datagram.dst == Address() ||
         d_datagrams.size() >= max_waiting_datagrams) {
         d_counters.add(Counter::dropped_datagram);
         return;

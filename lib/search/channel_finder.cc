@@ -16,7 +16,7 @@ constexpr int64_t late_glance_stride = 7;
 constexpr double look_back = 1500;
 /// A trial that starts in the middle of one packet lasts until the next has ended.
 constexpr double trial_length =
-    2 * phy::packet_symbols(phy::max_frame_bytes(phy::Modcod::qpsk), phy::Modcod::qpsk);
+    2 * phy::packet_symbols(phy::Modcod::qpsk->max_frame_bytes, phy::Modcod::qpsk);
 /// A place that stays busy without a single preamble holds someone else's signal.
 constexpr double barren_after = 2 * trial_length;
 constexpr double rest_length = 10 * barren_after;

@@ -42,7 +42,7 @@ Samples noise() { return traffic(Modcod::qpsk, 700, -80); }
 /// Nothing but preambles, each with a header that promises the longest packet.
 Samples empty_promises()
 {
-    const Samples start = known_symbols({ Modcod::qam16, max_frame_bytes(Modcod::qam16) });
+    const Samples start = known_symbols({ Modcod::qam16, Modcod::qam16->max_frame_bytes });
     Samples symbols;
     while (static_cast<double>(symbols.size()) < signal_s * default_symbol_rate_hz)
         symbols.insert(symbols.end(), start.begin(), start.end());

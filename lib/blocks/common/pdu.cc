@@ -152,7 +152,7 @@ Metadata to_metadata(const phy::SignalReport& signal)
     return Metadata()
         .set_number("time_s", signal.time_s)
         .set_number("duration_s", signal.duration_s)
-        .set_text("modcod", phy::name_of(signal.modcod))
+        .set_text("modcod", signal.modcod->name)
         .set_number("esn0_db", signal.esn0_db)
         .set_number("cfo_hz", signal.cfo_hz)
         .set_number("level_dbfs", signal.level_dbfs);
@@ -172,10 +172,9 @@ phy::SignalReport to_signal_report(const Metadata& meta, const phy::SignalReport
 
 pmt::pmt_t make_frame_pdu(const phy::Packet& packet, bool end_of_burst)
 {
-    return make_pdu(Metadata()
-                        .set_text("modcod", phy::name_of(packet.modcod))
-                        .set_flag("end_of_burst", end_of_burst),
-                    packet.frame);
+    return make_pdu(
+        Metadata().set_text("modcod", packet.modcod->name).set_flag("end_of_burst", end_of_burst),
+        packet.frame);
 }
 
 } // namespace gr::hamnet70

@@ -22,8 +22,8 @@ public:
         : gr::block("mesh_node", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_settings(settings),
           d_address(link::Address::from_bytes(config.callsign)),
-          d_longest_packet(mesh::burst_airtime(phy::max_frame_bytes(phy::Modcod::qpsk),
-                                               settings.symbol_rate_hz)),
+          d_longest_packet(
+              mesh::burst_airtime(phy::Modcod::qpsk->max_frame_bytes, settings.symbol_rate_hz)),
           d_node(config, [this] { return next_frame_counter(); }),
           d_frame_counter(settings.key_file)
     {

@@ -49,7 +49,8 @@ protected:
           d_modcod(phy::parse_modcod(config.modcod)),
           d_length_tag(pmt::mp(config.length_tag))
     {
-        require(d_modcod || config.modcod == "auto", "modcod must be qpsk, 16qam or auto");
+        require(d_modcod || config.modcod == "auto",
+                "modcod must be auto, " + phy::modcod_choices());
         require(!config.length_tag.empty(), "length_tag must not be empty");
         this->message_port_register_in(pmt::mp("in"));
         this->set_msg_handler(pmt::mp("in"),
@@ -79,17 +80,16 @@ private:
     std::optional<phy::Header> header_for(const Pdu& pdu)
     {
         const size_t bytes = frame_bytes(pdu.data.size()).value_or(0);
-        const bool fits_qpsk = bytes <= phy::max_frame_bytes(phy::Modcod::qpsk);
-        const auto modcod =
-            pdu.meta.has("modcod")
-                ? phy::parse_modcod(pdu.meta.text("modcod").value_or(""))
-                : d_modcod.value_or(fits_qpsk ? phy::Modcod::qpsk : phy::Modcod::qam16);
+        const auto modcod = pdu.meta.has("modcod")
+                                ? phy::parse_modcod(pdu.meta.text("modcod").value_or(""))
+                                : d_modcod.value_or(phy::first_that_holds(bytes));
         if (!modcod)
             d_counters.drop("malformed", *this->d_logger,
-                            "a PDU whose modcod is not qpsk or 16qam");
+                            "a PDU whose modcod is not " + phy::modcod_choices());
         else if (!phy::fits({ *modcod, bytes }))
             d_counters.drop("bad_length", *this->d_logger,
-                            "a frame outside 3 to 766 bytes (QPSK) or 3 to 1534 (16-QAM)");
+                            fmt::format("a {} frame outside {} to {} bytes", (*modcod)->label,
+                                        phy::shortest_frame_bytes, (*modcod)->max_frame_bytes));
         else
             return phy::Header{ *modcod, bytes };
         return std::nullopt;

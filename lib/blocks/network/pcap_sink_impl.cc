@@ -52,8 +52,7 @@ private:
     void write(const pmt::pmt_t& message, io::Direction direction)
     {
         const auto pdu = parse_pdu(message);
-        if (!pdu || pdu->data.empty() ||
-            pdu->data.size() > phy::max_frame_bytes(phy::Modcod::qam16)) {
+        if (!pdu || pdu->data.empty() || pdu->data.size() > phy::longest_frame_bytes) {
             d_malformed++;
             return;
         }

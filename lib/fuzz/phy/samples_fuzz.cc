@@ -41,7 +41,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     const double samples_per_symbol = choice & 1 ? 4 : 2;
 
     Samples symbols(preamble.begin(), preamble.end());
-    modulate(input.take(3), Modcod::qpsk, symbols);
+    modulate(input.take(3), Mapping::qpsk, symbols);
     while (!(choice & 2) && !input.empty()) {
         const float re = static_cast<int8_t>(input.u8());
         const float im = static_cast<int8_t>(input.u8());

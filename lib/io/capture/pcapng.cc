@@ -84,8 +84,8 @@ Bytes pcapng_packet(ByteView frame,
     if (signal) // the dissector reads this text
         append_option(body, opt_comment,
                       as_bytes(fmt::format("{}, Es/N0 {:.1f} dB, offset {:.0f} Hz, {:.1f} dBFS",
-                                           phy::name_of(signal->modcod), signal->esn0_db,
-                                           signal->cfo_hz, signal->level_dbfs)));
+                                           signal->modcod->name, signal->esn0_db, signal->cfo_hz,
+                                           signal->level_dbfs)));
     return make_block(enhanced_packet_block, body);
 }
 

@@ -57,7 +57,7 @@ void read_link(TomlTable table, link::Config& config)
     if (const auto name = table.text("modcod"); name && to_lower(trim(*name)) != "auto") {
         config.modcod = phy::parse_modcod(trim(*name));
         require(config.modcod.has_value(),
-                table.where("modcod") + " must be \"auto\", \"qpsk\" or \"16qam\"");
+                table.where("modcod") + " must be auto, " + phy::modcod_choices());
     }
     config.burst_frames = table.count("burst_frames");
     config.frame_bytes = table.count("frame_bytes");

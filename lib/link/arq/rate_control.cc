@@ -35,23 +35,17 @@ constexpr double least_useful_success = 0.2;
 constexpr unsigned max_probe_interval = 128;
 constexpr double max_offset_db = 12;
 
-size_t index_of(Modcod modcod) { return static_cast<size_t>(modcod); }
-
 double fill(Modcod modcod, size_t frame_bytes)
 {
-    return static_cast<double>(frame_bytes) / static_cast<double>(phy::max_frame_bytes(modcod));
+    return static_cast<double>(frame_bytes) / static_cast<double>(modcod->max_frame_bytes);
 }
-
-} // namespace
 
 double expected_success(Modcod modcod, size_t frame_bytes, double esn0_db)
 {
-    // The longest frames are lost one time in ten at the knee. Losses fall tenfold in 0.38 dB, and
-    // faster than in proportion with the length, because the receiver rescues short frames.
-    const double knee_db = modcod == Modcod::qpsk ? 5.47 : 11.7;
-    const double decades = (knee_db - esn0_db) / 0.38;
-    return std::exp(-0.105 * std::pow(fill(modcod, frame_bytes), 1.7) * std::pow(10, decades));
+    return 1 - phy::frame_loss(modcod, frame_bytes, esn0_db);
 }
+
+} // namespace
 
 double RateControl::esn0_db() const
 {
@@ -60,7 +54,7 @@ double RateControl::esn0_db() const
 
 double RateControl::success(Modcod modcod, size_t frame_bytes) const
 {
-    const Record& record = d_records[index_of(modcod)];
+    const Record& record = d_records[modcod.index()];
     const double correction = (record.seen + prior_frames) / (record.predicted + prior_frames);
     return std::min(1.0,
                     correction * expected_success(modcod, frame_bytes, esn0_db() + record.trim_db));
@@ -68,7 +62,7 @@ double RateControl::success(Modcod modcod, size_t frame_bytes) const
 
 void RateControl::observe(Modcod modcod, size_t frame_bytes, unsigned failures, Time now)
 {
-    const bool long_frame = frame_bytes > phy::max_frame_bytes(Modcod::qpsk);
+    const bool long_frame = frame_bytes > Modcod::qpsk->max_frame_bytes;
     if (long_frame && failures >= failures_that_block)
         d_long_frames_blocked_until = now + block_time;
     if (modcod == Modcod::qam16 && !d_reported_db)
@@ -79,7 +73,7 @@ void RateControl::observe(Modcod modcod, size_t frame_bytes, unsigned failures, 
     const double weight =
         std::max(fill(modcod, frame_bytes), 0.25) * std::clamp(failures, 2U, 16U) / 2;
     const double kept = std::pow(memory_per_frame, weight);
-    Record& record = d_records[index_of(modcod)];
+    Record& record = d_records[modcod.index()];
     const double seen = failures == 0 ? 1 : 0;
     const double predicted = expected_success(modcod, frame_bytes, esn0_db() + record.trim_db);
     record.seen = kept * record.seen + weight * seen;
@@ -148,11 +142,12 @@ RateControl::Plan RateControl::best_plan(const Conditions& conditions) const
         }
     };
     // The most robust comes last and wins a tie, as when nothing is expected to arrive.
-    for (const Modcod modcod : { Modcod::qam16, Modcod::qpsk }) {
+    for (size_t row = phy::all_modcods.size(); row-- > 0;) {
+        const Modcod modcod(row);
         if (d_config.modcod.value_or(modcod) != modcod)
             continue;
         const size_t longest =
-            std::min(phy::max_frame_bytes(modcod), d_config.frame_bytes.value_or(SIZE_MAX));
+            std::min(modcod->max_frame_bytes, d_config.frame_bytes.value_or(SIZE_MAX));
         consider(modcod, longest);
         for (const size_t bytes : frame_lengths)
             if (bytes < longest && conditions.can_segment && !d_config.frame_bytes)
@@ -163,10 +158,10 @@ RateControl::Plan RateControl::best_plan(const Conditions& conditions) const
 
 bool RateControl::long_frame_may_pass(size_t frame_bytes, Time now) const
 {
-    if (frame_bytes > d_config.frame_bytes.value_or(phy::max_frame_bytes(Modcod::qam16)))
+    if (frame_bytes > d_config.frame_bytes.value_or(phy::longest_frame_bytes))
         return false;
     if (d_config.modcod)
-        return *d_config.modcod == Modcod::qam16;
+        return frame_bytes <= (*d_config.modcod)->max_frame_bytes;
     return now >= d_long_frames_blocked_until &&
            expected_success(Modcod::qam16, frame_bytes, esn0_db()) >= least_useful_success;
 }

@@ -5,9 +5,6 @@
 
 namespace gr::hamnet70::link {
 
-/// The share of frames that a receiver like ours decodes in white noise: a fit to its curves.
-double expected_success(phy::Modcod modcod, size_t frame_bytes, double esn0_db);
-
 /// Chooses MODCOD, frame length and burst length for one direction of one connection.
 ///
 /// The Es/N0 at the peer predicts each choice's frame loss, the losses seen so far correct the
@@ -63,7 +60,7 @@ private:
     const Config& d_config;
     std::optional<double> d_measured_db;
     std::optional<double> d_reported_db;
-    std::array<Record, 2> d_records;
+    std::array<Record, phy::all_modcods.size()> d_records;
     Time d_faded;
     Time d_long_frames_blocked_until;
 

@@ -11,7 +11,7 @@ namespace {
 using phy::Modcod;
 using Cut = SendWindow::Cut;
 
-constexpr size_t max_qpsk_bytes = phy::max_frame_bytes(Modcod::qpsk);
+constexpr size_t max_qpsk_bytes = Modcod::qpsk->max_frame_bytes;
 constexpr Duration max_service_gap = seconds(10);
 
 } // namespace
@@ -165,7 +165,9 @@ bool Sender::cut_for_plain_peer(const Plan& plan, Result& result, Time now)
 Outgoing Sender::transmit(size_t index, const Plan& plan)
 {
     SendWindow::Slot& slot = d_window[index];
-    slot.in_flight = frame_bytes(index) > max_qpsk_bytes ? Modcod::qam16 : plan.modcod;
+    slot.in_flight = frame_bytes(index) <= plan.modcod->max_frame_bytes
+                         ? plan.modcod
+                         : phy::first_that_holds(frame_bytes(index));
     if (slot.transmissions++ > 0)
         d_counters.add(Counter::frames_repeated);
     return {

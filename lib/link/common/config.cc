@@ -137,7 +137,7 @@ void Config::validate() const
                   max_burst_frames);
     require_range("link.frame_bytes",
                   static_cast<double>(frame_bytes.value_or(smallest_frame_limit)),
-                  smallest_frame_limit, phy::max_frame_bytes(phy::Modcod::qam16));
+                  smallest_frame_limit, phy::longest_frame_bytes);
     require_range("link.max_burst", to_seconds(max_burst.value_or(seconds(1))), 0.001, 60);
     require_range("link.timeout", to_seconds(timeout), 1, 3600);
     require_range("link.queue_bytes", static_cast<double>(queue_bytes), 4096, 1 << 24);
@@ -152,7 +152,10 @@ Duration Config::airtime(size_t bytes, phy::Modcod frame_modcod) const
 
 Duration Config::longest_frame() const
 {
-    return airtime(phy::max_frame_bytes(phy::Modcod::qam16), phy::Modcod::qam16);
+    Duration longest{};
+    for (const phy::Modcod each : phy::all_modcods)
+        longest = std::max(longest, airtime(each->max_frame_bytes, each));
+    return longest;
 }
 
 Duration Config::ramps() const { return seconds(phy::BurstShape().symbols() / symbol_rate_hz); }

@@ -34,8 +34,8 @@ Json describe(const PeerStatus& peer)
     json["last_heard_s"] = rounded(peer.last_heard_s, 1000);
     json["rx_esn0_db"] = rounded(peer.rx_esn0_db, 10);
     json["tx_esn0_db"] = rounded(peer.tx_esn0_db, 10);
-    json["rx_modcod"] = peer.rx_modcod ? Json(phy::name_of(*peer.rx_modcod)) : Json();
-    json["tx_modcod"] = phy::name_of(peer.tx_modcod);
+    json["rx_modcod"] = peer.rx_modcod ? Json((*peer.rx_modcod)->name) : Json();
+    json["tx_modcod"] = peer.tx_modcod->name;
     json["burst_frames"] = peer.burst_frames;
     json["frame_bytes"] = peer.frame_bytes;
     json["turnaround_s"] = rounded(peer.turnaround_s, 10000);

@@ -32,22 +32,23 @@ const std::array<uint16_t, 256>& hamming_words()
 
 unsigned field_of(const Header& header)
 {
-    return static_cast<unsigned>(header.modcod) << 12 | header.data_symbols();
+    return unsigned{ header.modcod->id } << 12 | header.data_symbols();
 }
 
 struct ValidHeader {
     uint16_t field;
     uint16_t frame_bytes;
+    Modcod modcod;
 };
 
 const std::vector<ValidHeader>& valid_headers()
 {
     static const auto headers = [] {
         std::vector<ValidHeader> all;
-        for (const Modcod modcod : { Modcod::qam16, Modcod::qpsk })
-            for (size_t bytes = shortest_frame_bytes; bytes <= max_frame_bytes(modcod); bytes++)
+        for (const Modcod modcod : all_modcods)
+            for (size_t bytes = shortest_frame_bytes; bytes <= modcod->max_frame_bytes; bytes++)
                 all.push_back({ static_cast<uint16_t>(field_of({ modcod, bytes })),
-                                static_cast<uint16_t>(bytes) });
+                                static_cast<uint16_t>(bytes), modcod });
         return all;
     }();
     return headers;
@@ -58,7 +59,7 @@ Scores score_bytes(SampleView symbols, float noise)
 {
     // Sums over the first and the last six bits, for each pattern of ones.
     std::array<std::array<float, 64>, 2> halves{};
-    const float scale = -4 * half_distance(Modcod::qpsk) / noise;
+    const float scale = -4 * half_distance(Mapping::qpsk) / noise;
     for (size_t bit = 0; bit < word_bits; bit++) {
         const Sample symbol = symbols[(word_bits - 1 - bit) / 2];
         const float score = scale * (bit % 2 == 0 ? symbol.real() : symbol.imag());
@@ -105,7 +106,7 @@ std::optional<Header> decode_header(SampleView symbols, float noise)
         *std::max_element(high.begin(), high.end()) + *std::max_element(low.begin(), low.end());
     if (!(unconstrained - best_score <= max_shortfall_nats))
         return std::nullopt;
-    return Header{ static_cast<Modcod>(best.field >> 12), best.frame_bytes };
+    return Header{ best.modcod, best.frame_bytes };
 }
 
 } // namespace gr::hamnet70::phy

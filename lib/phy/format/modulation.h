@@ -19,14 +19,14 @@ inline constexpr auto preamble = [] {
 }();
 
 /// Half the distance between neighbouring points, at unit power.
-constexpr float half_distance(Modcod modcod)
+constexpr float half_distance(Mapping mapping)
 {
-    return modcod == Modcod::qpsk ? 0.70710678F : 0.31622777F;
+    return mapping == Mapping::qpsk ? 0.70710678F : 0.31622777F;
 }
 
 /// Appends the symbols of the bytes, most significant bits first.
-void modulate(ByteView bytes, Modcod modcod, Samples& symbols);
+void modulate(ByteView bytes, Mapping mapping, Samples& symbols);
 
-Sample nearest_symbol(Sample received, Modcod modcod);
+Sample nearest_symbol(Sample received, Mapping mapping);
 
 } // namespace gr::hamnet70::phy

@@ -2,24 +2,12 @@
 #include "phy/format/packet_format.h"
 
 #include "common/require.h"
-#include "common/text.h"
 
 namespace gr::hamnet70::phy {
 
-static_assert(data_symbols(max_frame_bytes(Modcod::qpsk), Modcod::qpsk) <= max_data_symbols);
-static_assert(data_symbols(max_frame_bytes(Modcod::qam16), Modcod::qam16) <= max_data_symbols);
-
-std::string_view name_of(Modcod modcod) { return modcod == Modcod::qpsk ? "qpsk" : "16qam"; }
-
-std::optional<Modcod> parse_modcod(std::string_view name)
-{
-    const std::string lower = to_lower(name);
-    if (lower == "qpsk")
-        return Modcod::qpsk;
-    if (lower == "16qam" || lower == "16-qam" || lower == "qam16")
-        return Modcod::qam16;
-    return std::nullopt;
-}
+static_assert(std::all_of(all_modcods.begin(), all_modcods.end(), [](Modcod modcod) {
+    return data_symbols(modcod->max_frame_bytes, modcod) <= max_data_symbols;
+}));
 
 void check_rates(double sample_rate_hz, double symbol_rate_hz, double offset_hz)
 {

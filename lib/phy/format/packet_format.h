@@ -2,18 +2,9 @@
 #pragma once
 
 #include "common/bytes.h"
-
-#include <optional>
-#include <string_view>
+#include "phy/format/modcod.h"
 
 namespace gr::hamnet70::phy {
-
-/// The values are the PHY header's MODCOD ids. Both use the rate 3/4 code.
-enum class Modcod : uint8_t { qam16 = 0, qpsk = 1 };
-
-/// "16qam" or "qpsk".
-std::string_view name_of(Modcod modcod);
-std::optional<Modcod> parse_modcod(std::string_view name);
 
 inline constexpr double default_symbol_rate_hz = 100e3;
 inline constexpr double default_sample_rate_hz = 400e3;
@@ -41,8 +32,6 @@ struct BurstShape {
     constexpr size_t symbols() const { return ramp_up + idle + ramp_down; }
 };
 
-constexpr size_t bits_per_symbol(Modcod modcod) { return modcod == Modcod::qpsk ? 2 : 4; }
-
 /// Four coded bits for three, with the tail, padded to whole bytes.
 constexpr size_t coded_bytes(size_t frame_bytes)
 {
@@ -51,7 +40,7 @@ constexpr size_t coded_bytes(size_t frame_bytes)
 
 constexpr size_t data_symbols(size_t frame_bytes, Modcod modcod)
 {
-    return 8 * coded_bytes(frame_bytes) / bits_per_symbol(modcod);
+    return 8 * coded_bytes(frame_bytes) / bits_per_symbol(modcod->mapping);
 }
 
 /// Preamble, header and data.
@@ -59,8 +48,6 @@ constexpr size_t packet_symbols(size_t frame_bytes, Modcod modcod)
 {
     return preamble_symbols + header_symbols + data_symbols(frame_bytes, modcod);
 }
-
-constexpr size_t max_frame_bytes(Modcod modcod) { return modcod == Modcod::qpsk ? 766 : 1534; }
 
 /// The frame length that codes to exactly this many bytes, if there is one.
 constexpr std::optional<size_t> frame_bytes_of_coded(size_t coded)

@@ -34,8 +34,8 @@ std::vector<CodedPacket> encode_packets(std::span<const Packet> packets)
         const Header header{ modcod, frame.size() };
         if (!fits(header))
             throw std::invalid_argument(fmt::format("a {} frame holds {} to {} bytes, not {}",
-                                                    name_of(modcod), shortest_frame_bytes,
-                                                    max_frame_bytes(modcod), frame.size()));
+                                                    modcod->name, shortest_frame_bytes,
+                                                    modcod->max_frame_bytes, frame.size()));
         coded.push_back({ header, code_frame(frame) });
     }
     return coded;
@@ -44,7 +44,7 @@ std::vector<CodedPacket> encode_packets(std::span<const Packet> packets)
 Samples known_symbols(const Header& header)
 {
     Samples symbols(preamble.begin(), preamble.end());
-    modulate(encode_header(header), Modcod::qpsk, symbols);
+    modulate(encode_header(header), Mapping::qpsk, symbols);
     return symbols;
 }
 
@@ -58,7 +58,7 @@ Samples burst_symbols(std::span<const CodedPacket> packets, const BurstShape& sh
     for (const CodedPacket& packet : packets) {
         const Samples known = known_symbols(packet.header);
         symbols.insert(symbols.end(), known.begin(), known.end());
-        modulate(packet.coded, packet.header.modcod, symbols);
+        modulate(packet.coded, packet.header.modcod->mapping, symbols);
     }
     for (size_t k = 0; k < shape.ramp_down; k++)
         symbols.emplace_back(std::cos(quarter_turn(k, shape.ramp_down)) * alternating(k));

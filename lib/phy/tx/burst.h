@@ -15,7 +15,7 @@ struct CodedPacket {
 constexpr bool fits(const Header& header)
 {
     return header.frame_bytes >= shortest_frame_bytes &&
-           header.frame_bytes <= max_frame_bytes(header.modcod);
+           header.frame_bytes <= header.modcod->max_frame_bytes;
 }
 
 /// Whitening, then the convolutional code.

@@ -11,7 +11,7 @@ namespace gr::hamnet70::sim {
 ModemTrialResult run(const ModemTrial& trial)
 {
     require_range("bytes", static_cast<double>(trial.frame_bytes), phy::shortest_frame_bytes,
-                  static_cast<double>(phy::max_frame_bytes(trial.modcod)));
+                  static_cast<double>(trial.modcod->max_frame_bytes));
     require_range("esn0", trial.esn0_db, -100, 100);
     require_range("cfo", trial.max_cfo_hz, 0, phy::default_symbol_rate_hz);
     require_range("clock", trial.max_clock_ppm, 0, 10'000);

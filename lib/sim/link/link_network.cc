@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/link/link_network.h"
 
-#include "sim/channel/loss_curves.h"
-
 #include <algorithm>
 #include <cmath>
 
@@ -197,7 +195,7 @@ void LinkNetwork::end_frame(const Flight& flight)
             continue;
         const double level_db = esn0_db(to, from);
         if (intact && !collides(to, flight.span) && !chance(d_channel.extra_loss) &&
-            !chance(frame_loss(packet.modcod, packet.frame.size(), level_db))) {
+            !chance(phy::frame_loss(packet.modcod, packet.frame.size(), level_db))) {
             const link::Signal signal{ packet.modcod, level_db + estimate_error_db(d_random) };
             act(to, [&](link::Mac& mac) { mac.frame_received(packet.frame, signal, d_now); });
         } else if (std::binary_search(flight.noticed_by.begin(), flight.noticed_by.end(), to)) {

@@ -2,7 +2,6 @@
 #include "sim/mesh/mesh_air.h"
 
 #include "mesh/wire/framing.h"
-#include "sim/channel/loss_curves.h"
 
 #include <cmath>
 #include <numbers>
@@ -107,7 +106,7 @@ void MeshAir::end_arrival(size_t node,
     const double luck = mesh::uniform_fraction(d_random);
     const auto survives = [&](double snr_db) {
         return luck < (1 - d_config.loss) *
-                          (1 - frame_loss(phy::Modcod::qpsk, burst->frame_bytes, snr_db));
+                          (1 - phy::frame_loss(phy::Modcod::qpsk, burst->frame_bytes, snr_db));
     };
     if (d_dead[node] || !survives(arrival.snr_db))
         return;

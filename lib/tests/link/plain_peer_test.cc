@@ -39,7 +39,7 @@ public:
         for (const phy::Packet& packet : std::exchange(d_burst, {})) {
             now += mac->config().airtime(packet.frame.size(), packet.modcod);
             const Frame frame = parse_frame(packet.frame).value();
-            EXPECT_LE(packet.frame.size(), phy::max_frame_bytes(packet.modcod));
+            EXPECT_LE(packet.frame.size(), packet.modcod->max_frame_bytes);
             EXPECT_NE(frame.type, FrameType::connectionless);
             EXPECT_TRUE(frame.type != FrameType::data || frame.payload[0] == 0x00 ||
                         frame.payload[0] == 0x10);

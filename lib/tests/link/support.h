@@ -113,4 +113,6 @@ private:
     uint32_t d_probes = 1'000'000;
 };
 
+inline const IpHeader flow{ ip("10.70.0.1"), ip("10.70.0.2") };
+
 } // namespace gr::hamnet70::link

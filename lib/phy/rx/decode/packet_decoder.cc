@@ -89,7 +89,7 @@ bool PacketDecoder::equalise(const Arrival& arrival, Baseband& baseband)
     received.resize(std::min(received.size(), training_symbols));
     sent.clear();
     for (const Sample symbol : received)
-        sent.push_back(nearest_symbol(symbol, arrival.header.modcod));
+        sent.push_back(nearest_symbol(symbol, arrival.header.modcod->mapping));
     apply(received, sent);
     return true;
 }

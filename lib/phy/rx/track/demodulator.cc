@@ -63,7 +63,7 @@ public:
     }
 
     /// Filters the next block into `filtered`, and returns its noise if that is an outlier.
-    float track(const Baseband& baseband, Modcod modcod, size_t count, Sample* filtered)
+    float track(const Baseband& baseband, Mapping mapping, size_t count, Sample* filtered)
     {
         const double step = d_start + block_centre - d_time;
         d_time += step;
@@ -77,7 +77,7 @@ public:
         const float boost = std::norm(channel.inverse_gain);
         const float expected_noise = noise_meter.mean() * boost;
         BlockErrors errors =
-            measure_block(correct_block(filtered, channel), count, modcod, expected_noise);
+            measure_block(correct_block(filtered, channel), count, mapping, expected_noise);
         const float telling_symbols =
             symbols * telling_share(errors.uncertainty / symbols, expected_noise);
 
@@ -87,7 +87,7 @@ public:
                 2 * errors.phase / expected_noise, 2 * telling_symbols / expected_noise));
             BlockChannel turned = channel;
             turned.inverse_gain *= std::polar(1.0F, -turn);
-            errors = measure_block(correct_block(filtered, turned), count, modcod, expected_noise);
+            errors = measure_block(correct_block(filtered, turned), count, mapping, expected_noise);
             errors.phase += telling_symbols * turn;
         }
 
@@ -145,13 +145,13 @@ void demodulate(const Baseband& baseband,
     Tracker tracker(noise, dynamics, blocks);
     for (size_t b = 0; b < blocks; b++) {
         const size_t first = b * block_symbols;
-        outliers[b] = tracker.track(baseband, header.modcod, std::min(block_symbols, count - first),
-                                    &filtered[first]);
+        outliers[b] = tracker.track(baseband, header.modcod->mapping,
+                                    std::min(block_symbols, count - first), &filtered[first]);
     }
 
     const auto phases = tracker.phase.smoothed();
     const auto levels = tracker.level.smoothed();
-    const size_t block_bits = block_symbols * bits_per_symbol(header.modcod);
+    const size_t block_bits = block_symbols * bits_per_symbol(header.modcod->mapping);
     const float mean_noise = tracker.noise_meter.mean();
     result.blocks.resize(blocks);
     result.soft.resize(blocks * block_bits);
@@ -160,11 +160,11 @@ void demodulate(const Baseband& baseband,
         const BlockChannel channel = channel_of(phases[b], levels[b]);
         const float boost = std::norm(channel.inverse_gain);
         result.blocks[b] = correct_block(&filtered[b * block_symbols], channel);
-        demap_block(result.blocks[b], header.modcod, std::max(mean_noise, outliers[b]) * boost,
-                    &result.soft[b * block_bits]);
+        demap_block(result.blocks[b], header.modcod->mapping,
+                    std::max(mean_noise, outliers[b]) * boost, &result.soft[b * block_bits]);
         power += 1 / boost;
     }
-    result.soft.resize(count * bits_per_symbol(header.modcod));
+    result.soft.resize(count * bits_per_symbol(header.modcod->mapping));
     result.symbol_count = count;
     result.power = power / static_cast<double>(blocks);
     result.noise = mean_noise / static_cast<float>(result.power);

@@ -23,12 +23,12 @@ struct Expectation {
 };
 
 /// What was sent on one axis: each decision boundary adds its soft sign.
-template <Modcod modcod>
+template <Mapping mapping>
 inline Expectation expect(float received, float steepness)
 {
-    constexpr float unit = half_distance(modcod);
+    constexpr float unit = half_distance(mapping);
     const float middle = soft_sign(steepness * received);
-    if constexpr (modcod == Modcod::qpsk)
+    if constexpr (mapping == Mapping::qpsk)
         return { unit * middle, unit * unit * (1 - middle * middle) };
     // The boundary on the far side is always sure.
     const float outer = soft_sign(steepness * (std::abs(received) - 2 * unit));
@@ -36,10 +36,10 @@ inline Expectation expect(float received, float steepness)
              unit * unit * (2 - middle * middle - outer * outer) };
 }
 
-template <Modcod modcod>
+template <Mapping mapping>
 inline BlockErrors measure(const SymbolBlock& block, int count, float noise)
 {
-    const float steepness = 2 * half_distance(modcod) / noise;
+    const float steepness = 2 * half_distance(mapping) / noise;
     SymbolBlock sent;
     float phase = 0;
     float level = 0;
@@ -48,8 +48,8 @@ inline BlockErrors measure(const SymbolBlock& block, int count, float noise)
 #pragma omp simd reduction(+ : phase, level, distance, uncertainty)
     for (int k = 0; k < static_cast<int>(block_symbols); k++) {
         const float used = k < count ? 1 : 0;
-        const Expectation re = expect<modcod>(block.re[k], steepness);
-        const Expectation im = expect<modcod>(block.im[k], steepness);
+        const Expectation re = expect<mapping>(block.re[k], steepness);
+        const Expectation im = expect<mapping>(block.im[k], steepness);
         const float error_re = block.re[k] - re.mean;
         const float error_im = block.im[k] - im.mean;
         sent.re[k] = re.mean;
@@ -103,20 +103,21 @@ SymbolBlock correct_block(const Sample* symbols, const BlockChannel& channel)
 }
 
 HAMNET70_VECTORIZE
-BlockErrors measure_block(const SymbolBlock& block, size_t count, Modcod modcod, float noise)
+BlockErrors measure_block(const SymbolBlock& block, size_t count, Mapping mapping, float noise)
 {
-    return modcod == Modcod::qpsk ? measure<Modcod::qpsk>(block, static_cast<int>(count), noise)
-                                  : measure<Modcod::qam16>(block, static_cast<int>(count), noise);
+    return mapping == Mapping::qpsk
+               ? measure<Mapping::qpsk>(block, static_cast<int>(count), noise)
+               : measure<Mapping::qam16>(block, static_cast<int>(count), noise);
 }
 
 HAMNET70_VECTORIZE
-void demap_block(const SymbolBlock& block, Modcod modcod, float noise, SoftBit* soft)
+void demap_block(const SymbolBlock& block, Mapping mapping, float noise, SoftBit* soft)
 {
     // A strong signal is scaled so that a clean inner point just reaches the limit. Scaled by its
     // noise, every bit would be at the limit and the decoder would have hard decisions only.
-    const float unit = half_distance(modcod);
+    const float unit = half_distance(mapping);
     const float scale = std::min(4 * unit / noise / soft_bit_nats, max_soft_bit / unit);
-    if (modcod == Modcod::qpsk) {
+    if (mapping == Mapping::qpsk) {
 #pragma omp simd
         for (size_t k = 0; k < block_symbols; k++) {
             soft[2 * k] = quantise(scale * block.im[k]);

@@ -37,9 +37,9 @@ struct BlockErrors {
 SymbolBlock correct_block(const Sample* symbols, const BlockChannel& channel);
 
 /// Measures the first `count` symbols by soft decisions, for noise of the given power.
-BlockErrors measure_block(const SymbolBlock& block, size_t count, Modcod modcod, float noise);
+BlockErrors measure_block(const SymbolBlock& block, size_t count, Mapping mapping, float noise);
 
 /// Writes the soft bits of all of the block's symbols.
-void demap_block(const SymbolBlock& block, Modcod modcod, float noise, SoftBit* soft);
+void demap_block(const SymbolBlock& block, Mapping mapping, float noise, SoftBit* soft);
 
 } // namespace gr::hamnet70::phy

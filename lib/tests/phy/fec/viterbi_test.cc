@@ -187,9 +187,9 @@ TEST(FrameDecoder, LeavesAFrameThatWasSentWithABadCrc)
 TEST(Header, EveryValidOneSurvivesAWeakWrongBitInEachWord)
 {
     for (const Modcod modcod : { Modcod::qpsk, Modcod::qam16 }) {
-        for (size_t bytes = shortest_frame_bytes; bytes <= max_frame_bytes(modcod); bytes++) {
+        for (size_t bytes = shortest_frame_bytes; bytes <= modcod->max_frame_bytes; bytes++) {
             Samples symbols;
-            modulate(encode_header({ modcod, bytes }), Modcod::qpsk, symbols);
+            modulate(encode_header({ modcod, bytes }), Mapping::qpsk, symbols);
             for (Sample* symbol : { &symbols[bytes % 6], &symbols[6 + bytes / 6 % 6] })
                 *symbol = std::conj(*symbol);
             ASSERT_EQ(decode_header(symbols, 0.3F), (Header{ modcod, bytes }));
@@ -202,7 +202,7 @@ TEST(Header, ReservedModcodsAndImpossibleCountsAreBad)
     // Hamming words from the position rule: MODCOD 2 with 64 symbols, and QPSK with 65.
     for (const char* coded : { "540980", "d20891" }) {
         Samples symbols;
-        modulate(*from_hex(coded), Modcod::qpsk, symbols);
+        modulate(*from_hex(coded), Mapping::qpsk, symbols);
         EXPECT_FALSE(decode_header(symbols, 0.01F)) << coded;
     }
 }

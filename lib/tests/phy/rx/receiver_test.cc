@@ -4,7 +4,6 @@
 #include "phy/rx/receiver.h"
 #include "phy/tx/burst.h"
 #include "sim/channel/burst_channel.h"
-#include "sim/channel/loss_curves.h"
 #include "sim/channel/modem_trial.h"
 
 #include <gtest/gtest.h>
@@ -204,7 +203,7 @@ TEST_F(ReceiverTest, AnnouncesAPacketAsSoonAsItsHeaderIsIn)
 TEST_F(ReceiverTest, CountsAReservedModcodAndHearsThePacketBehindIt)
 {
     Samples symbols(preamble.begin(), preamble.end());
-    modulate(*from_hex("540980"), Modcod::qpsk, symbols);
+    modulate(*from_hex("540980"), Mapping::qpsk, symbols);
     hear(channel.shape(symbols, {}), 20);
     hear(burst(Modcod::qpsk, 30), 20);
     EXPECT_EQ(received, sent);
@@ -294,7 +293,7 @@ TEST(Sensitivity, MeetsItsTargetsAndTheCurveThatTheSimulatorsUse)
             sim::run({ trial.modcod, trial.frame_bytes, trial.esn0_db, 10e3, 40, 300 });
         const double loss = static_cast<double>(result.lost) / static_cast<double>(result.sent);
         EXPECT_LT(loss, 0.10);
-        EXPECT_NEAR(loss, sim::frame_loss(trial.modcod, trial.frame_bytes, trial.esn0_db), 0.05);
+        EXPECT_NEAR(loss, phy::frame_loss(trial.modcod, trial.frame_bytes, trial.esn0_db), 0.05);
         EXPECT_EQ(result.wrong, 0);
     }
 }

@@ -68,16 +68,16 @@ TEST(Crc, EqualsLiquidDspAtEveryAlignment)
 
 TEST(Modulation, EqualsLiquidDsp)
 {
-    for (const Modcod modcod : { Modcod::qpsk, Modcod::qam16 }) {
+    for (const Mapping mapping : { Mapping::qpsk, Mapping::qam16 }) {
         modemcf peer =
-            modemcf_create(modcod == Modcod::qpsk ? LIQUID_MODEM_QPSK : LIQUID_MODEM_QAM16);
-        for (unsigned bits = 0; bits < 1U << bits_per_symbol(modcod); bits++) {
+            modemcf_create(mapping == Mapping::qpsk ? LIQUID_MODEM_QPSK : LIQUID_MODEM_QAM16);
+        for (unsigned bits = 0; bits < 1U << bits_per_symbol(mapping); bits++) {
             Sample expected;
             modemcf_modulate(peer, bits, &expected);
             Samples symbols;
-            modulate(Bytes{ static_cast<uint8_t>(bits) }, modcod, symbols);
+            modulate(Bytes{ static_cast<uint8_t>(bits) }, mapping, symbols);
             EXPECT_LT(std::abs(symbols.back() - expected), 1e-6);
-            EXPECT_LT(std::abs(nearest_symbol(expected * Sample(1.1, 0.1), modcod) - expected),
+            EXPECT_LT(std::abs(nearest_symbol(expected * Sample(1.1, 0.1), mapping) - expected),
                       1e-6);
         }
         modemcf_destroy(peer);
