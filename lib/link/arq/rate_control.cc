@@ -142,8 +142,8 @@ RateControl::Plan RateControl::best_plan(const Conditions& conditions) const
         }
     };
     // The most robust comes last and wins a tie, as when nothing is expected to arrive.
-    for (size_t row = phy::all_modcods.size(); row-- > 0;) {
-        const Modcod modcod(row);
+    for (size_t row = phy::standard_modcods.size(); row-- > 0;) {
+        const Modcod modcod = phy::standard_modcods[row];
         if (d_config.modcod.value_or(modcod) != modcod)
             continue;
         const size_t longest =

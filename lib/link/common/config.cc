@@ -153,12 +153,12 @@ Duration Config::airtime(size_t bytes, phy::Modcod frame_modcod) const
 Duration Config::longest_frame() const
 {
     Duration longest{};
-    for (const phy::Modcod each : phy::all_modcods)
+    for (const phy::Modcod each : phy::standard_modcods)
         longest = std::max(longest, airtime(each->max_frame_bytes, each));
     return longest;
 }
 
-Duration Config::ramps() const { return seconds(phy::BurstShape().symbols() / symbol_rate_hz); }
+Duration Config::ramps() const { return seconds(shape.symbols() / symbol_rate_hz); }
 
 Duration Config::longest_turnaround() const
 {

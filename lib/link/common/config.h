@@ -47,6 +47,10 @@ struct Config {
     double symbol_rate_hz = phy::default_symbol_rate_hz;
     Duration reply_delay{};   ///< from the end of a burst that we heard to our own
     Duration radio_latency{}; ///< how late our radio hands us what it hears
+    Duration deaf_time{};     ///< after our burst, until the radio hears again; peers are told
+    Duration ptt_lead{};      ///< from keying an amplifier to the start of the signal
+    Duration ptt_tail{};      ///< from the end of the signal to releasing it
+    phy::BurstShape shape;
 
     bool extensions = true;
     // Each of these adapts to the link unless it is set.

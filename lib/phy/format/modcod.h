@@ -55,7 +55,6 @@ inline constexpr std::array modcod_table{
 class Modcod
 {
 public:
-    /// The one that every station can receive wherever it can receive a standard one at all.
     static const Modcod qpsk;
     static const Modcod qam16;
 
@@ -79,6 +78,9 @@ inline constexpr auto all_modcods = [] {
         all[index] = Modcod(index);
     return all;
 }();
+
+/// Those of the specification, which need no negotiation.
+inline constexpr std::array standard_modcods{ Modcod::qpsk, Modcod::qam16 };
 
 /// The longest frame that any MODCOD carries.
 inline constexpr size_t longest_frame_bytes =
