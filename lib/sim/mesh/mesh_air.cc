@@ -2,6 +2,7 @@
 #include "sim/mesh/mesh_air.h"
 
 #include "mesh/wire/framing.h"
+#include "phy/format/modcod.h"
 
 #include <cmath>
 #include <numbers>
