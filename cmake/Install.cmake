@@ -3,11 +3,15 @@ include(CMakePackageConfigHelpers)
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-hamnet70)
 set(python_dir ${GR_PYTHON_DIR}/gnuradio/hamnet70)
 
-# Under /usr the loader finds the library; elsewhere this spares users ldconfig.
-if(NOT CMAKE_INSTALL_PREFIX STREQUAL "/usr")
-    set_target_properties(hamnet70 hamnet70_python PROPERTIES
-        INSTALL_RPATH ${CMAKE_INSTALL_FULL_LIBDIR})
-endif()
+# Lets a target that is installed in a folder find the library, wherever the tree is put or moved.
+function(hamnet70_find_library_from target folder)
+    cmake_path(ABSOLUTE_PATH folder BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX})
+    file(RELATIVE_PATH way ${folder} ${CMAKE_INSTALL_FULL_LIBDIR})
+    set_target_properties(${target} PROPERTIES INSTALL_RPATH $ORIGIN/${way})
+endfunction()
+
+hamnet70_find_library_from(hamnet70 ${CMAKE_INSTALL_BINDIR})
+hamnet70_find_library_from(hamnet70_python ${python_dir})
 
 install(TARGETS hamnet70)
 install(TARGETS gnuradio-hamnet70 EXPORT hamnet70_targets)
@@ -38,9 +42,14 @@ install(FILES README.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs TYPE DOC)
 
+# A unit names the program by its whole path, which "cmake --install --prefix" settles.
 hamnet70_glob(units packaging/systemd/*.service.in)
 foreach(template IN LISTS units)
     get_filename_component(unit ${template} NAME_WLE)
-    configure_file(${template} ${unit} @ONLY)
+    install(CODE "
+        set(bindir \"${CMAKE_INSTALL_BINDIR}\")
+        get_filename_component(prefix \"\${CMAKE_INSTALL_PREFIX}/\" ABSOLUTE)
+        cmake_path(ABSOLUTE_PATH bindir BASE_DIRECTORY \"\${prefix}\")
+        configure_file(\"${template}\" \"${PROJECT_BINARY_DIR}/${unit}\" @ONLY)")
     install(FILES ${PROJECT_BINARY_DIR}/${unit} DESTINATION lib/systemd/system)
 endforeach()
