@@ -7,3 +7,6 @@ target_link_libraries(hamnet70_bench PRIVATE hamnet70_io hamnet70_search gnuradi
 
 add_executable(bare_forwarder dmr/bare_forwarder.cc)
 target_link_libraries(bare_forwarder PRIVATE hamnet70_io)
+
+add_executable(liquid_receiver phy/liquid_receiver.cc)
+target_link_libraries(liquid_receiver PRIVATE hamnet70_phy fec)
