@@ -28,9 +28,6 @@ set(HAMNET70_TEST_ENVIRONMENT
     PYTHONPATH=${PROJECT_BINARY_DIR}/python_modules:${PROJECT_SOURCE_DIR}/apps/tests/support
     PYTHONDONTWRITEBYTECODE=1
     GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc)
-if(EXISTS ${PROJECT_SOURCE_DIR}/../shared/vectors)
-    list(APPEND HAMNET70_TEST_ENVIRONMENT HAMNET70_SHARED=${PROJECT_SOURCE_DIR}/../shared)
-endif()
 
 set(test_python ${PYTHON_EXECUTABLE})
 set(python_environment "")

@@ -37,10 +37,10 @@ class MeshTools(SystemTest):
         shown = run(PROGRAM, "mesh", "keygen", "--show", self.key_file())
         self.assertEqual(shown.stdout, PUBLIC + "\n")
 
-    @unittest.skipUnless("HAMNET70_SHARED" in os.environ, "needs the published vectors")
+    @unittest.skipUnless("HAMNET70_VECTORS" in os.environ, "needs the published vectors")
     def test_explain_opens_the_published_packets(self):
         vectors = json.loads(
-            pathlib.Path(os.environ["HAMNET70_SHARED"], "vectors/umsh.json").read_text())
+            pathlib.Path(os.environ["HAMNET70_VECTORS"], "umsh.json").read_text())
         channel = self.key_file(vectors["channel_key"], "channel.key")
         for example in vectors["packets"]:
             answer = self.explain(

@@ -14,11 +14,11 @@ namespace {
 
 TEST(Address, MatchesThePublishedExamples)
 {
-    const char* shared = std::getenv("HAMNET70_SHARED");
-    if (shared == nullptr)
-        GTEST_SKIP() << "HAMNET70_SHARED is not set";
+    const char* folder = std::getenv("HAMNET70_VECTORS");
+    if (folder == nullptr)
+        GTEST_SKIP() << "HAMNET70_VECTORS is not set";
     const auto vectors =
-        nlohmann::json::parse(std::ifstream(std::string(shared) + "/vectors/ham64.json"));
+        nlohmann::json::parse(std::ifstream(std::string(folder) + "/ham64.json"));
     ASSERT_FALSE(vectors["ham64"].empty());
     for (const auto& [text, chunks] : vectors["ham64"].items()) {
         const auto group = IpAddress::parse(text);

@@ -14,10 +14,10 @@ class Vectors : public testing::Test
 protected:
     void SetUp() override
     {
-        const char* shared = std::getenv("HAMNET70_SHARED");
-        if (shared == nullptr)
-            GTEST_SKIP() << "HAMNET70_SHARED is not set";
-        d_file = nlohmann::json::parse(std::ifstream(std::string(shared) + "/vectors/umsh.json"));
+        const char* folder = std::getenv("HAMNET70_VECTORS");
+        if (folder == nullptr)
+            GTEST_SKIP() << "HAMNET70_VECTORS is not set";
+        d_file = nlohmann::json::parse(std::ifstream(std::string(folder) + "/umsh.json"));
         ASSERT_EQ(d_file["packets"].size(), 8);
     }
 
