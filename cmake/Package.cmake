@@ -21,5 +21,5 @@ execute_process(OUTPUT_VARIABLE python COMMAND ${PYTHON_EXECUTABLE} -c
     "import sys; v = sys.version_info[1]; print(f'python3 (>= 3.{v}~), python3 (<< 3.{v + 1})', end='')")
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "${python}, gnuradio, gnuradio-dev, iputils-ping")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "hackrf, uhd-host")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "soapysdr-module-all, wireshark")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libhamlib-utils, soapysdr-module-all, wireshark")
 include(CPack)

@@ -23,6 +23,24 @@ parameters:
   options: ['False', 'True']
   option_labels: [Transmit and receive, Receive only]
   hide: part
+- id: ptt
+  label: PTT Line
+  category: Amplifier
+  dtype: string
+  default: ''
+  hide: ${ 'none' if ptt and receive_only != 'True' else 'part' }
+- id: ptt_lead
+  label: PTT Lead (s)
+  category: Amplifier
+  dtype: real
+  default: 0.02
+  hide: ${ 'part' if ptt else 'all' }
+- id: ptt_tail
+  label: PTT Tail (s)
+  category: Amplifier
+  dtype: real
+  default: 0.005
+  hide: ${ 'part' if ptt else 'all' }
 
 inputs:
 - {label: tx, domain: stream, dtype: complex, hide: '${ receive_only == "True" }'}
@@ -34,6 +52,7 @@ outputs:
 asserts:
 - ${ sample_rate > 0 }
 - ${ -1000 <= position <= 1000 }
+- ${ 0 <= ptt_lead <= 1 and 0 <= ptt_tail <= 1 }
 
 templates:
   imports: from gnuradio import hamnet70
@@ -42,7 +61,10 @@ templates:
         socket=${socket},
         sample_rate=${sample_rate},
         position=${position},
-        receive_only=${receive_only})
+        receive_only=${receive_only},
+        ptt=${ptt},
+        ptt_lead=${ptt_lead} if ${ptt} else None,
+        ptt_tail=${ptt_tail} if ${ptt} else None)
 
 documentation: |-
   A radio on the simulated channel. Start that first, in a terminal: hamnet70 air /tmp/air.sock
@@ -51,6 +73,8 @@ documentation: |-
 
   Sample Rate: four times the channel's symbol rate.
   Position: stations hear each other up to one position apart.
+  PTT Line: keys an amplifier for each burst: rigctld:HOST:PORT, rts:DEVICE, dtr:DEVICE, gpio:CHIP:LINE. ",inverted" may follow a pin. If keying fails, nothing is sent.
+  PTT Lead and Tail: how long the line is keyed before and after the signal. Give the MAC the same.
 
   tx: bursts that begin with a packet_len tag, from the Transmitter.
   rx: received samples, for the Receiver. An rx_time tag follows each break.

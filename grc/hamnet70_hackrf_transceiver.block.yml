@@ -90,6 +90,31 @@ parameters:
   options: ['False', 'True']
   option_labels: [Refuse to transmit, Transmit]
   hide: ${ 'all' if receive_only == 'True' else 'part' }
+- id: ptt
+  label: PTT Line
+  category: Amplifier
+  dtype: string
+  default: ''
+  hide: ${ 'none' if ptt and receive_only != 'True' else 'part' }
+- id: ptt_lead
+  label: PTT Lead (s)
+  category: Amplifier
+  dtype: real
+  default: 0.02
+  hide: ${ 'part' if ptt else 'all' }
+- id: ptt_tail
+  label: PTT Tail (s)
+  category: Amplifier
+  dtype: real
+  default: 0.005
+  hide: ${ 'part' if ptt else 'all' }
+- id: antenna_power
+  label: Antenna Power
+  category: Amplifier
+  dtype: enum
+  options: ['False', 'True']
+  option_labels: ['Off', While receiving]
+  hide: part
 
 inputs:
 - {label: tx, domain: stream, dtype: complex, hide: '${ receive_only == "True" }'}
@@ -106,6 +131,7 @@ asserts:
 - ${ lna_gain in range(0, 41, 8) }
 - ${ vga_gain in range(0, 63, 2) }
 - ${ 0 <= tx_gain <= 47 }
+- ${ 0 <= ptt_lead <= 1 and 0 <= ptt_tail <= 1 }
 
 templates:
   imports: from gnuradio import hamnet70
@@ -126,7 +152,11 @@ templates:
         device_rate=${device_rate},
         ppm=${ppm},
         tuning_offset=${tuning_offset},
-        max_burst_s=${max_burst_s})
+        max_burst_s=${max_burst_s},
+        antenna_power=${antenna_power},
+        ptt=${ptt},
+        ptt_lead=${ptt_lead} if ${ptt} else None,
+        ptt_tail=${ptt_tail} if ${ptt} else None)
 
 documentation: |-
   A HackRF that receives, and switches to transmit for each burst. It drives libhackrf itself, so every burst airs whole and without leading silence.
@@ -142,6 +172,9 @@ documentation: |-
   Device Rate: the radio's own sample rate; 0 chooses 8 MS/s.
   Tuning Offset: the distance of the oscillator, and so of its leak and DC spike, from the channel; 0 chooses 300 kHz.
   Longest Burst: the watchdog cuts off a longer one; 0 chooses 5 s.
+  PTT Line: keys an amplifier for each burst: rigctld:HOST:PORT, rts:DEVICE, dtr:DEVICE, gpio:CHIP:LINE, or antenna-power for the DC on the antenna port. ",inverted" may follow a pin. If keying fails, nothing is sent.
+  PTT Lead and Tail: how long the line is keyed before and after the signal. Give the MAC the same.
+  Antenna Power: feeds a mast preamplifier.
 
   tx: bursts that begin with a packet_len tag, from the Transmitter.
   rx: received samples, for the Receiver. They pause during a burst; an rx_time tag follows each break.

@@ -55,6 +55,42 @@ parameters:
   dtype: file_open
   default: ''
   hide: part
+- id: deaf_time
+  label: Deaf Time (s)
+  category: Burst Timing
+  dtype: raw
+  default: None
+  hide: part
+- id: ptt_lead
+  label: PTT Lead (s)
+  category: Burst Timing
+  dtype: raw
+  default: None
+  hide: part
+- id: ptt_tail
+  label: PTT Tail (s)
+  category: Burst Timing
+  dtype: raw
+  default: None
+  hide: part
+- id: ramp_up
+  label: Ramp-up (symbols)
+  category: Burst Timing
+  dtype: raw
+  default: None
+  hide: part
+- id: idle
+  label: Idle (symbols)
+  category: Burst Timing
+  dtype: raw
+  default: None
+  hide: part
+- id: ramp_down
+  label: Ramp-down (symbols)
+  category: Burst Timing
+  dtype: raw
+  default: None
+  hide: part
 
 inputs:
 - {id: frame_in, domain: message}
@@ -91,6 +127,12 @@ templates:
         symbol_rate=${symbol_rate},
         reply_delay=${reply_delay},
         radio_latency=${radio_latency},
+        deaf_time=${deaf_time},
+        ptt_lead=${ptt_lead},
+        ptt_tail=${ptt_tail},
+        ramp_up=${ramp_up},
+        idle=${idle},
+        ramp_down=${ramp_down},
         extensions=${extensions},
         config=${config})
 
@@ -102,6 +144,8 @@ documentation: |-
   Symbol Rate: as in the Transmitter and the Receiver.
   Reply Delay: the pause before we transmit, for peers that are slow to return to receiving.
   Radio Latency: how late our radio delivers what it hears.
+  Deaf Time: from the end of our burst until our radio hears again, which peers are told: 0.025 for a HackRF, 0.01 for other radios.
+  PTT Lead and Tail: as in the radio block. Ramp-up, Idle and Ramp-down: as in the Transmitter. None takes each of these from the Station Config, or its default.
   Link Extensions: segmentation and signal reports, used only with peers that announce them.
   Station Config: a TOML file as for "hamnet70 station", with leases, subnets, allow lists and more. What this dialog sets overrides it.
 

@@ -91,6 +91,31 @@ parameters:
   options: ['False', 'True']
   option_labels: [Refuse to transmit, Transmit]
   hide: ${ 'all' if receive_only == 'True' else 'part' }
+- id: ptt
+  label: PTT Line
+  category: Amplifier
+  dtype: string
+  default: ''
+  hide: ${ 'none' if ptt and receive_only != 'True' else 'part' }
+- id: ptt_lead
+  label: PTT Lead (s)
+  category: Amplifier
+  dtype: real
+  default: 0.02
+  hide: ${ 'part' if ptt else 'all' }
+- id: ptt_tail
+  label: PTT Tail (s)
+  category: Amplifier
+  dtype: real
+  default: 0.005
+  hide: ${ 'part' if ptt else 'all' }
+- id: antenna_power
+  label: Antenna Power
+  category: Amplifier
+  dtype: enum
+  options: ['False', 'True']
+  option_labels: ['Off', While receiving]
+  hide: part
 
 inputs:
 - {label: tx, domain: stream, dtype: complex, hide: '${ receive_only == "True" }'}
@@ -105,6 +130,7 @@ asserts:
 - ${ -200 <= ppm <= 200 }
 - ${ device_rate >= 0 and tuning_offset >= 0 and max_burst_s >= 0 }
 - ${ 0 <= padding_s <= 0.1 }
+- ${ 0 <= ptt_lead <= 1 and 0 <= ptt_tail <= 1 }
 
 templates:
   imports: from gnuradio import hamnet70
@@ -125,10 +151,14 @@ templates:
         device_rate=${device_rate},
         ppm=${ppm},
         tuning_offset=${tuning_offset},
-        max_burst_s=${max_burst_s})
+        max_burst_s=${max_burst_s},
+        antenna_power=${antenna_power},
+        ptt=${ptt},
+        ptt_lead=${ptt_lead} if ${ptt} else None,
+        ptt_tail=${ptt_tail} if ${ptt} else None)
 
 documentation: |-
-  A PlutoSDR, LimeSDR or other SoapySDR radio, through gr-soapy. An RTL-SDR can only receive. For a HackRF, use the HackRF Transceiver.
+  A PlutoSDR, LimeSDR or other SoapySDR radio. An RTL-SDR can only receive. For a HackRF, use the HackRF Transceiver.
 
   Device Arguments: such as driver=plutosdr, driver=lime or driver=rtlsdr.
   Antennas: empty leaves the choice to the driver.
@@ -138,9 +168,12 @@ documentation: |-
   Callsign: yours. A placeholder such as N0CALL is refused when the flowgraph starts.
   Sample Rate: of the block's ports, the same as the Transmitter's and the Receiver's.
   Crystal Error: how fast the radio's crystal runs.
-  Device Rate: the radio's own sample rate; 0 chooses 2.4 MS/s.
+  Device Rate: the radio's own sample rate; 0 chooses 2.4 MS/s, or the nearest that the radio has.
   Tuning Offset: the distance of the oscillator, and so of its leak and DC spike, from the channel; 0 chooses 300 kHz.
   Longest Burst: the watchdog cuts off a longer one; 0 chooses 5 s.
+  PTT Line: keys an amplifier for each burst: rigctld:HOST:PORT, rts:DEVICE, dtr:DEVICE, gpio:CHIP:LINE. ",inverted" may follow a pin. If keying fails, nothing is sent.
+  PTT Lead and Tail: how long the line is keyed before and after the signal. Give the MAC the same.
+  Antenna Power: feeds a mast preamplifier from an RTL-SDR.
 
   tx: bursts that begin with a packet_len tag, from the Transmitter.
   rx: received samples, for the Receiver. They pause during a burst; an rx_time tag follows each break.

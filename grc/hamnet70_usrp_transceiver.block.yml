@@ -91,6 +91,24 @@ parameters:
   options: ['False', 'True']
   option_labels: [Refuse to transmit, Transmit]
   hide: ${ 'all' if receive_only == 'True' else 'part' }
+- id: ptt
+  label: PTT Line
+  category: Amplifier
+  dtype: string
+  default: ''
+  hide: ${ 'none' if ptt and receive_only != 'True' else 'part' }
+- id: ptt_lead
+  label: PTT Lead (s)
+  category: Amplifier
+  dtype: real
+  default: 0.02
+  hide: ${ 'part' if ptt else 'all' }
+- id: ptt_tail
+  label: PTT Tail (s)
+  category: Amplifier
+  dtype: real
+  default: 0.005
+  hide: ${ 'part' if ptt else 'all' }
 
 inputs:
 - {label: tx, domain: stream, dtype: complex, hide: '${ receive_only == "True" }'}
@@ -105,6 +123,7 @@ asserts:
 - ${ -200 <= ppm <= 200 }
 - ${ device_rate >= 0 and tuning_offset >= 0 and max_burst_s >= 0 }
 - ${ 0 <= padding_s <= 0.1 }
+- ${ 0 <= ptt_lead <= 1 and 0 <= ptt_tail <= 1 }
 
 templates:
   imports: from gnuradio import hamnet70
@@ -125,7 +144,10 @@ templates:
         device_rate=${device_rate},
         ppm=${ppm},
         tuning_offset=${tuning_offset},
-        max_burst_s=${max_burst_s})
+        max_burst_s=${max_burst_s},
+        ptt=${ptt},
+        ptt_lead=${ptt_lead} if ${ptt} else None,
+        ptt_tail=${ptt_tail} if ${ptt} else None)
 
 documentation: |-
   A USRP on one antenna, through gr-uhd's source and sink. Each burst is resampled to the device's true rate, padded and tagged. What the USRP hears of its own bursts is dropped.
@@ -141,6 +163,8 @@ documentation: |-
   Device Rate: the radio's own sample rate; 0 chooses 400 kS/s.
   Tuning Offset: the distance of the oscillator, and so of its leak and DC spike, from the channel; 0 chooses 300 kHz.
   Longest Burst: the watchdog cuts off a longer one; 0 chooses 5 s.
+  PTT Line: keys an amplifier for each burst: rigctld:HOST:PORT, rts:DEVICE, dtr:DEVICE, gpio:CHIP:LINE, or usrp-gpio:[BANK:]PIN. ",inverted" may follow a pin. If keying fails, nothing is sent.
+  PTT Lead and Tail: how long the line is keyed before and after the signal. Give the MAC the same.
 
   tx: bursts that begin with a packet_len tag, from the Transmitter.
   rx: received samples, for the Receiver. They pause during a burst; an rx_time tag follows each break.

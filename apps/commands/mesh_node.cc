@@ -163,6 +163,10 @@ int run(Options& options)
     Radio radio(settings.radio, settings.mesh.call);
     settings.mesh.symbol_rate_hz = radio.symbol_rate();
     settings.mesh.reply_delay_s = to_seconds(radio.reply_delay());
+    if (!options.given("turnaround"))
+        settings.mesh.turnaround_s +=
+            to_seconds(radio.ptt_lead() + radio.ptt_tail()) +
+            static_cast<double>(settings.radio.shape.idle) / radio.symbol_rate();
     const auto node = mesh_node::make(settings.mesh);
     const auto received = gnuradio::make_block_sptr<Mailbox>();
     const auto reports = gnuradio::make_block_sptr<Mailbox>();

@@ -36,7 +36,7 @@ public:
     explicit Station(const StationSettings& settings)
         : d_interface(settings.tun.name),
           d_radio(settings.radio, settings.mac.call),
-          d_mac(mac::make(fitted_to_radio(settings.mac))),
+          d_mac(mac::make(fitted_to_radio(settings.mac, settings.radio.shape))),
           d_tun(tun::make(settings.tun)),
           d_status(d_interface)
     {
@@ -70,11 +70,17 @@ public:
     }
 
 private:
-    mac_config fitted_to_radio(mac_config config) const
+    mac_config fitted_to_radio(mac_config config, const phy::BurstShape& shape) const
     {
         config.symbol_rate = d_radio.symbol_rate();
         config.reply_delay = to_seconds(d_radio.reply_delay());
         config.radio_latency = to_seconds(d_radio.latency());
+        config.deaf_time = to_seconds(d_radio.deaf_time());
+        config.ptt_lead = to_seconds(d_radio.ptt_lead());
+        config.ptt_tail = to_seconds(d_radio.ptt_tail());
+        config.ramp_up = static_cast<int>(shape.ramp_up);
+        config.idle = static_cast<int>(shape.idle);
+        config.ramp_down = static_cast<int>(shape.ramp_down);
         return config;
     }
 

@@ -3,7 +3,8 @@
 
 #include "cli/stop_signals.h"
 #include "common/require.h"
-#include "radio/hackrf_guardian.h"
+#include "io/keying/ptt.h"
+#include "phy/tx/transmitter.h"
 #include "sim/channel/air_mixer.h"
 
 #include <csignal>
@@ -24,12 +25,33 @@ namespace {
 constexpr double default_reply_delay_s = 0.010;
 // Each end may be a HackRF, which hears a 16.4 ms transfer late and takes time to switch.
 constexpr Duration real_radio_latency = seconds(0.045);
+// A PortaPack redraws its display at each switch, and the host cannot tell that one is fitted.
+constexpr double hackrf_deaf_time_s = 0.025;
+// Beyond its padding, a radio that streams drops 2 ms of what it hears; the rest is for the host.
+constexpr double streaming_deaf_time_s = 0.009;
 constexpr Duration failure_check_interval = seconds(0.1);
 constexpr Duration driver_patience = seconds(30);
 
 double sample_rate_hz(const RadioSettings& settings)
 {
     return sim::air_samples_per_symbol * settings.symbol_rate_hz;
+}
+
+double default_deaf_time_s(const RadioSettings& settings, RadioKind kind)
+{
+    if (kind == RadioKind::air)
+        return 0;
+    if (kind == RadioKind::hackrf)
+        return hackrf_deaf_time_s;
+    return settings.padding_s.value_or(driver_config().padding_s) + streaming_deaf_time_s;
+}
+
+transmitter::sptr make_transmitter(const RadioSettings& settings)
+{
+    const phy::BurstShape& shape = settings.shape;
+    return transmitter::make(sample_rate_hz(settings), settings.symbol_rate_hz, 0, "auto", false,
+                             phy::TransmitterConfig().amplitude, static_cast<int>(shape.ramp_up),
+                             static_cast<int>(shape.idle), static_cast<int>(shape.ramp_down));
 }
 
 radio_config to_radio_config(const RadioSettings& settings, const std::string& callsign)
@@ -43,7 +65,9 @@ radio_config to_radio_config(const RadioSettings& settings, const std::string& c
              .device_rate = settings.device_rate_hz.value_or(0),
              .ppm = settings.ppm,
              .tuning_offset = settings.tuning_offset_hz.value_or(0),
-             .max_burst_s = settings.max_burst_s.value_or(0) };
+             .max_burst_s = settings.max_burst_s.value_or(0),
+             .ptt = settings.ptt,
+             .antenna_power = settings.antenna_power };
 }
 
 int whole_db(const char* option, std::optional<double> gain_db, int highest_db, int default_db)
@@ -78,7 +102,8 @@ open_radio(const RadioSettings& settings, const RadioName& name, const std::stri
         return air_transceiver::make({ .socket = name.argument,
                                        .sample_rate = radio.sample_rate,
                                        .position = name.position,
-                                       .receive_only = radio.receive_only });
+                                       .receive_only = radio.receive_only,
+                                       .ptt = radio.ptt });
     if (name.kind == RadioKind::hackrf)
         return open_hackrf(settings, radio, name.argument);
 
@@ -117,18 +142,22 @@ Radio::Radio(const RadioSettings& settings, const std::string& callsign)
     d_reply_delay = seconds(settings.reply_delay_s.value_or(real ? default_reply_delay_s : 0));
     d_latency = d_reply_delay + (real ? real_radio_latency : Duration{});
 
+    d_deaf_time = seconds(settings.deaf_time_s.value_or(default_deaf_time_s(settings, name.kind)));
+    const io::Ptt ptt = io::parse_ptt(settings.ptt);
+    d_ptt_lead = ptt.lead;
+    d_ptt_tail = ptt.tail;
+    d_kind = name.kind;
+
     catch_stop_signals();
-    if (transmits && real)
+    if (transmits && (real || ptt.kind != io::Ptt::Kind::none))
         std::signal(SIGTSTP, SIG_IGN); // Ctrl-Z within a burst would leave the radio keyed
-    if (transmits && name.kind == RadioKind::hackrf)
-        d_guardian = std::make_unique<HackrfGuardian>(name.argument);
 
     d_transceiver = open_radio(settings, name, callsign);
     d_flowgraph = gr::make_top_block("hamnet70");
     d_receiver = receiver::make(sample_rate_hz(settings), d_symbol_rate_hz);
     d_flowgraph->connect(d_transceiver, 0, d_receiver, 0);
     if (transmits) {
-        d_transmitter = transmitter::make(sample_rate_hz(settings), d_symbol_rate_hz);
+        d_transmitter = make_transmitter(settings);
         d_flowgraph->connect(d_transmitter, 0, d_transceiver, 0);
     }
 }
@@ -138,6 +167,9 @@ Radio::~Radio() { stop(); }
 gr::basic_block_sptr Radio::transmitter() const { return d_transmitter; }
 gr::basic_block_sptr Radio::receiver() const { return d_receiver; }
 gr::basic_block_sptr Radio::transceiver() const { return d_transceiver; }
+
+double Radio::sample_rate() const { return sim::air_samples_per_symbol * d_symbol_rate_hz; }
+std::map<std::string, std::string> Radio::info() const { return d_transceiver->info(); }
 
 std::map<std::string, uint64_t> Radio::counters() const
 {

@@ -17,8 +17,6 @@ class transmitter;
 
 namespace gr::hamnet70::app {
 
-class HackrfGuardian;
-
 /// A flowgraph of transmitter, radio and receiver, to which a command connects its own blocks.
 /// From its construction on, the signals of stop_signals.h only ask the program to stop.
 class Radio
@@ -43,6 +41,17 @@ public:
     /// How much later than on an ideal radio an answer may be heard, the peer's pause included.
     Duration latency() const { return d_latency; }
 
+    /// From the end of our burst until the radio hears again, an amplifier's tail aside.
+    Duration deaf_time() const { return d_deaf_time; }
+    /// Both are zero without a PTT line.
+    Duration ptt_lead() const { return d_ptt_lead; }
+    Duration ptt_tail() const { return d_ptt_tail; }
+
+    RadioKind kind() const { return d_kind; }
+    double sample_rate() const;
+    /// As transceiver::info().
+    std::map<std::string, std::string> info() const;
+
     /// Of the three blocks, as "radio.NAME", "transmitter.NAME" and "receiver.NAME".
     std::map<std::string, uint64_t> counters() const;
 
@@ -58,7 +67,10 @@ private:
     double d_symbol_rate_hz;
     Duration d_reply_delay{};
     Duration d_latency{};
-    std::unique_ptr<HackrfGuardian> d_guardian;
+    Duration d_deaf_time{};
+    Duration d_ptt_lead{};
+    Duration d_ptt_tail{};
+    RadioKind d_kind = RadioKind::air;
     std::shared_ptr<hamnet70::transmitter> d_transmitter;
     std::shared_ptr<hamnet70::transceiver> d_transceiver;
     std::shared_ptr<hamnet70::receiver> d_receiver;

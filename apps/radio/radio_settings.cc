@@ -4,7 +4,9 @@
 #include "cli/options.h"
 #include "common/require.h"
 #include "common/text.h"
+#include "io/keying/ptt.h"
 #include "io/radio/transmit_rules.h"
+#include "phy/tx/burst.h"
 
 #include <charconv>
 #include <fmt/core.h>
@@ -22,11 +24,24 @@ void add_transmit_options(Options& options, RadioSettings& settings)
         .text("tx-antenna", "NAME", settings.tx_antenna, "uhd (default TX/RX) and soapy")
         .quantity("reply-delay", "SECONDS", settings.reply_delay_s,
                   "pause before answering, for slow peers (default 10ms; 0 on air:)")
+        .quantity("deaf-time", "SECONDS", settings.deaf_time_s,
+                  "what peers must wait after our burst (default: hackrf 25ms, others 10ms)")
         .quantity("padding", "SECONDS", settings.padding_s,
                   "uhd and soapy: silence around each burst (default 1ms)")
         .quantity("max-burst", "SECONDS", settings.max_burst_s,
                   "the watchdog ends a longer burst (default 5; more below 20 ksym/s)")
-        .flag("allow-out-of-band", settings.allow_out_of_band, "transmit outside 420 to 450 MHz");
+        .flag("allow-out-of-band", settings.allow_out_of_band, "transmit outside 420 to 450 MHz")
+        .group("Amplifier")
+        .text("ptt", "LINE", settings.ptt.line,
+              "rigctld:HOST:PORT, rts:DEVICE, dtr:DEVICE, gpio:CHIP:LINE, usrp-gpio:[BANK:]PIN, "
+              "antenna-power or none; ',inverted' may follow a pin")
+        .quantity("ptt-lead", "SECONDS", settings.ptt.lead_s,
+                  "from keying to the signal (default 20ms)")
+        .quantity("ptt-tail", "SECONDS", settings.ptt.tail_s,
+                  "from the signal's end to releasing (default 5ms)")
+        .integer("ramp-up", "SYMBOLS", settings.shape.ramp_up, "the rise of a burst")
+        .integer("idle", "SYMBOLS", settings.shape.idle, "full power before the first packet")
+        .integer("ramp-down", "SYMBOLS", settings.shape.ramp_down, "the fall of a burst");
 }
 
 RadioName parse_air(std::string_view argument)
@@ -60,6 +75,13 @@ RadioName parse_radio_name(const std::string& text)
     require(kind == "soapy", fmt::format("--radio must be {}, not '{}'", radio_forms, text));
     require(!argument.empty(), "--radio soapy:ARGS needs a driver, as in soapy:driver=lime");
     return { RadioKind::soapy, argument };
+}
+
+io::Ptt::Kind own_line_of(RadioKind kind)
+{
+    if (kind == RadioKind::hackrf)
+        return io::Ptt::Kind::antenna_power;
+    return kind == RadioKind::uhd ? io::Ptt::Kind::usrp_gpio : io::Ptt::Kind::none;
 }
 
 void refuse_foreign_options(const RadioSettings& settings, RadioKind kind)
@@ -96,6 +118,8 @@ void add_radio_options(Options& options, RadioSettings& settings, RadioUse use)
         .quantity("lna-gain", "DB", settings.lna_gain_db, "HackRF: 0 to 40 in steps of 8")
         .quantity("vga-gain", "DB", settings.vga_gain_db, "HackRF: 0 to 62 in steps of 2")
         .flag("rx-amp", settings.rx_amp, "HackRF: turn on the 11 dB input amplifier")
+        .flag("antenna-power", settings.antenna_power,
+              "HackRF and RTL-SDR: feed a preamplifier while receiving")
         .text("rx-antenna", "NAME", settings.rx_antenna, "uhd (default TX/RX) and soapy");
     if (use == RadioUse::transmit)
         add_transmit_options(options, settings);
@@ -106,11 +130,19 @@ RadioName check_radio_settings(const RadioSettings& settings, const std::string&
     RadioName name = parse_radio_name(settings.radio);
     require_range("--symbol-rate", settings.symbol_rate_hz, 1e3, 2e6);
     require_range("--reply-delay", settings.reply_delay_s.value_or(0), 0, 1);
+    require_range("--deaf-time", settings.deaf_time_s.value_or(0), 0, 1);
+    phy::check_shape(settings.shape);
+    const io::Ptt ptt = io::parse_ptt(settings.ptt, { "--ptt", "--ptt-lead", "--ptt-tail" });
     // The simulated channel takes every other setting, so that one config file serves for both.
     if (name.kind == RadioKind::air)
         return name;
 
     refuse_foreign_options(settings, name.kind);
+    io::require_line_of(ptt, own_line_of(name.kind));
+    require(!settings.antenna_power || name.kind != RadioKind::uhd,
+            "--antenna-power is not for a USRP");
+    require(!settings.antenna_power || ptt.kind != io::Ptt::Kind::antenna_power,
+            "give either --antenna-power or --ptt antenna-power");
     require(settings.frequency_hz.has_value(),
             "a real radio needs --frequency, as in --frequency 434.1M");
     if (settings.use == RadioUse::transmit) {

@@ -3,6 +3,7 @@
 
 #include "phy/format/packet_format.h"
 
+#include <gnuradio/hamnet70/ptt_config.h>
 #include <optional>
 #include <string>
 
@@ -27,6 +28,7 @@ struct RadioSettings {
     std::optional<double> vga_gain_db;
     bool rx_amp = false;
     std::string rx_antenna;
+    bool antenna_power = false;
 
     std::optional<double> tx_gain_db;
     bool tx_amp = false;
@@ -35,6 +37,10 @@ struct RadioSettings {
     std::optional<double> padding_s;
     std::optional<double> max_burst_s;
     bool allow_out_of_band = false;
+    std::optional<double> deaf_time_s;
+
+    ptt_config ptt;
+    phy::BurstShape shape;
 };
 
 /// Declares --radio and all that goes with it, in groups of their own; so call it last.

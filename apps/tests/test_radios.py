@@ -18,6 +18,8 @@ class RadioTest(SystemTest):
         """The value for --radio, and the environment."""
         if kind == "hackrf":
             return "hackrf", hackrf_environment(self.air, **standin)
+        if kind in ("pluto", "lime"):
+            kind, standin = "soapy", {"model": kind, **standin}
         arguments = {"uhd": uhd_args, "soapy": soapy_args}[kind](self.air, **standin)
         return f"{kind}:{arguments}", ENVIRONMENT
 
@@ -66,6 +68,15 @@ class LinkTest(RadioTest):
     def test_hackrf_to_soapy(self):
         self.check_link("hackrf", "soapy")
 
+    def test_large_pings_cross_from_a_pluto_to_a_lime(self):
+        log = self.folder / "pluto.log"
+        self.station("digipeater", "lime", "--tx-gain", 50)
+        client = self.station("client", "pluto", "--tx-gain", 70, log=log)
+        client.namespace.wait_for_ping(DIGIPEATER_IPV4, "-s", 1400)
+        self.assertEqual(client.stop(), 0)
+        self.assertNotIn("starved", events(log))
+        self.assertEqual(events(log)[-1], "oscillator off")
+
     def test_a_slower_symbol_rate_at_which_no_device_rate_is_a_whole_multiple(self):
         slow = "--symbol-rate", "56k"
         self.air = self.start_air(*slow, name="slow.sock")
@@ -100,6 +111,15 @@ class SafetyTest(RadioTest):
                 wait_until(lambda: "".join(events(log)[-1:]).startswith("tx"), "a burst")
                 station.stop(number)
                 wait_until(lambda: events(log)[-1] == "off", "the HackRF to be off")
+
+    def test_a_pluto_and_a_lime_are_powered_down_after_sigkill(self):
+        for kind, last in [("pluto", "oscillator off"), ("lime", "powered down")]:
+            with self.subTest(kind):
+                log = self.folder / f"{kind}.log"
+                station = self.station("digipeater", kind, log=log)
+                wait_until(lambda: "off" in events(log), "a beacon")
+                station.stop(signal.SIGKILL)
+                wait_until(lambda: events(log)[-1] == last, "the transmitter to be off")
 
     def test_an_unplugged_radio_ends_the_station_with_an_error(self):
         logs = {kind: self.folder / f"{kind}.log" for kind in ("hackrf", "uhd", "soapy")}

@@ -26,7 +26,8 @@ else:
 transmitter = hamnet70.transmitter()
 receiver = hamnet70.receiver()
 # The peer needs a moment to return to receiving, and a radio hears its answer a little late.
-mac = hamnet70.mac(role=options.role, call=options.call, reply_delay=0.01, radio_latency=0.045)
+mac = hamnet70.mac(role=options.role, call=options.call, reply_delay=0.01, radio_latency=0.045,
+                   deaf_time=0.025 if options.radio == "hackrf" else 0.01)
 tun = hamnet70.tun(name="hamnet0")
 
 flowgraph = gr.top_block()

@@ -9,7 +9,7 @@ list(FILTER sources EXCLUDE REGEX "/pdu.cc$")
 add_library(gnuradio-hamnet70 SHARED ${sources})
 hamnet70_compile_in_batches(gnuradio-hamnet70)
 target_link_libraries(gnuradio-hamnet70 PUBLIC gnuradio::gnuradio-runtime
-    PRIVATE hamnet70_pdu hamnet70_io gnuradio::gnuradio-soapy SoapySDR ${CMAKE_DL_LIBS})
+    PRIVATE hamnet70_pdu hamnet70_io ${CMAKE_DL_LIBS})
 target_link_options(gnuradio-hamnet70 PRIVATE LINKER:--exclude-libs,ALL)
 target_include_directories(gnuradio-hamnet70 PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)

@@ -27,6 +27,58 @@ class HackrfTransceiverTest(RealRadioCases, SystemTest):
         self.assertEqual(events(self.log), [
             receiving, "off", "tx frequency=435300000 gain=7 amp=0", "off", receiving, "off"])
 
+    def test_a_pro_transmits_on_frequency_whatever_its_firmware(self):
+        peer = self.peer()
+        for count, firmware in enumerate(["2026.01.1", "2026.01.2", "2026.01.3", "2026.07.1"], 1):
+            self.log.unlink(missing_ok=True)
+            rig = self.radio(tagged(tone(4000)), {"pro": 1, "firmware": firmware},
+                             frequency=435_012_345)
+            self.assert_is_tone(peer.wait_for_bursts(count)[-1], 4000, 32_345)
+            rig.durations_s(1)
+            rig.stop()
+            self.assertEqual({event.split()[1] for event in events(self.log) if event != "off"},
+                             {"frequency=434712345"})
+
+    def test_firmware_that_locks_up_may_only_listen(self):
+        old = {"firmware": "2021.03.1"}
+        with self.assertRaisesRegex(RuntimeError, "2021.03.1 can lock up.*hackrf_spiflash"):
+            self.radio(tagged(tone(600)), old)
+        self.assertIn("lock up", self.radio(standin=old).listen().radio.info()["warning"])
+
+    def powered_streams(self, firmware, **parameters):
+        """The streams that ran with power on the antenna port, which must be off at last."""
+        self.log.unlink(missing_ok=True)
+        rig = self.radio(tagged(tone(600)), {"firmware": firmware}, **parameters)
+        rig.durations_s(1)
+        rig.stop()
+        powered, stream, streams = False, None, []
+        for event in events(self.log):
+            if event.startswith("antenna"):
+                powered = event == "antenna on"
+            elif event == "off":
+                stream = None
+            else:
+                stream = event.split()[0]
+            if powered and stream and event != "antenna off":
+                streams.append(stream)
+        self.assertFalse(powered)
+        return streams
+
+    def test_antenna_power_is_on_only_where_asked_for(self):
+        for firmware in ("2022.09.1", "2026.01.3"):
+            self.assertEqual(self.powered_streams(firmware), [])
+            self.assertEqual(self.powered_streams(firmware, ptt="antenna-power"), ["tx"])
+            self.assertEqual(self.powered_streams(firmware, antenna_power=True), ["rx", "rx"])
+
+    def test_keying_by_antenna_power_waits_for_the_lead_and_the_tail(self):
+        peer = self.peer()
+        rig = self.radio(tagged(tone(4000), tone(4000)), ptt="antenna-power", ptt_lead=0.1,
+                         ptt_tail=0.05)
+        self.assert_is_tone(peer.wait_for_bursts(2)[1], 4000)
+        loud = numpy.flatnonzero(abs(peer.heard()) > 0.05)
+        self.assertGreater(numpy.diff(loud).max(), 0.15 * 400e3)
+        self.assertEqual(rig.durations_s(2), [0.01, 0.01])
+
     def test_the_dc_spike_stays_out_of_the_channel(self):
         spectrum = numpy.fft.fft(self.radio().listen().heard()[1000:17000]) / 16000
         channel = abs(numpy.fft.fftfreq(16000, 1 / 400e3)) < 100e3

@@ -22,6 +22,15 @@ class UsrpTransceiverTest(RealRadioCases, SystemTest):
             "rx frequency=435300000 rate=400000 gain=15 antenna=TX/RX",
             "tx frequency=435300000 rate=400000 gain=12 antenna=TX/RX", "off"])
 
+    def test_narrows_filters_that_can_be_set(self):
+        self.radio(tagged(tone(600)), {"filters": 1}).durations_s(1)
+        self.assertEqual(events(self.log)[:2], ["filter rx 1600000", "filter tx 1600000"])
+
+    def test_sends_nothing_if_it_lacks_the_keying_pin(self):
+        with self.assertRaisesRegex(ValueError, "no GPIO bank FP0"):
+            self.radio(tagged(tone(600)), ptt="usrp-gpio:3")
+        self.assertEqual(events(self.log), [])
+
     def test_follows_a_rate_that_the_device_has_rounded(self):
         peer = self.peer()
         self.radio(tagged(tone(50_000)), device_rate=1.5e6)

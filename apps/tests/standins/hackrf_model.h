@@ -6,11 +6,13 @@
 // - Transmit transfers are padded to 512 bytes, and complete once they are in the radio's buffer
 //   of 32768 bytes. The flush is that many zeros more. Stopping loses all that has not aired.
 // - Samples have 8 bits, there is a DC spike, and one crystal sets the frequency and the rate.
-// - Stopping a stream turns the amplifier off; starting one while another runs is refused.
+// - Starting a stream while another runs is refused.
 // The environment gives HACKRF_STANDIN_AIR (the socket; when it closes, the radio is unplugged),
-// _PPM, _SERIAL, _LOG and _STUCK (transmit transfers never complete).
+// _PPM, _SERIAL, _LOG, _STUCK (transmit transfers never complete), _FIRMWARE (a release), _PRO,
+// _LEVEL (of what it receives) and _DEAF (seconds after a switch, as with a PortaPack).
 #pragma once
 
+#include "hackrf_firmware_model.h"
 #include "standin.h"
 
 #include <array>
@@ -35,7 +37,6 @@ inline constexpr int usb_packet_bytes = 512;
 inline constexpr size_t device_buffer_samples = 16384;
 inline constexpr Duration mode_switch_time =
     seconds(0.0005); // a guess: a USB request, and settling
-inline constexpr float rx_level = 0.3F;
 inline constexpr phy::Sample dc_spike(0.08F, -0.05F);
 
 inline std::string setting(const std::string& name, const char* otherwise = "")
@@ -47,7 +48,7 @@ inline std::string setting(const std::string& name, const char* otherwise = "")
 inline void log(const std::string& event) { log_event(setting("LOG"), event); }
 
 struct HackrfModel {
-    enum class Mode { off, rx, tx };
+    using Mode = HackrfFirmwareModel::Mode;
 
     HackrfModel() : air(setting("AIR"))
     {
@@ -69,6 +70,8 @@ struct HackrfModel {
         try {
             if (!unplugged)
                 action();
+            if (std::exchange(antenna_powered, firmware.antenna_powered()) != antenna_powered)
+                log(antenna_powered ? "antenna on" : "antenna off");
         } catch (const std::runtime_error&) {
             unplugged = true;
         }
@@ -77,20 +80,16 @@ struct HackrfModel {
 
     int start(Mode new_mode, hackrf_sample_block_cb_fn new_callback, void* new_context)
     {
-        if (const std::lock_guard lock(mutex); mode != Mode::off)
+        if (const std::lock_guard lock(mutex); firmware.mode != Mode::off)
             return HACKRF_ERROR_BUSY;
         std::this_thread::sleep_for(mode_switch_time);
         return request([&] {
-            if (!from_air) { // a radio is tuned before its first stream, and not again
-                from_air.emplace(tuning().from(air));
-                to_air.emplace(tuning().to(air));
-            }
-            mode = new_mode;
+            firmware.switch_to(new_mode);
             callback = new_callback;
             context = new_context;
             streaming = true;
             slot = 0;
-            if (mode == Mode::rx)
+            if (firmware.mode == Mode::rx)
                 start_rx();
             else
                 start_tx();
@@ -101,12 +100,13 @@ struct HackrfModel {
     {
         std::this_thread::sleep_for(mode_switch_time);
         const int result = request([this] {
+            firmware.switch_to(Mode::off);
             if (burst_on_air)
                 air.send(Type::burst_abort);
         });
         std::unique_lock lock(mutex);
-        mode = Mode::off;
-        streaming = amp = false;
+        firmware.mode = Mode::off;
+        streaming = false;
         in_flight.clear();
         log("off");
         burst_ended.wait(lock, [this] { return !burst_on_air || unplugged; });
@@ -116,19 +116,25 @@ struct HackrfModel {
     Tuning tuning() const
     {
         const double crystal = 1 + 1e-6 * std::stod(setting("PPM", "0"));
-        return { rate_hz * crystal, static_cast<double>(frequency_hz) * crystal };
+        return { rate_hz * crystal, firmware.centre_hz() * crystal };
     }
 
     void start_rx()
     {
-        log(fmt::format("rx frequency={} rate={} filter={} lna={} vga={} amp={:d}", frequency_hz,
-                        rate_hz, filter_hz, lna_db, vga_db, amp));
+        log(fmt::format("rx frequency={:.0f} rate={} filter={} lna={} vga={} amp={:d}",
+                        firmware.centre_hz(), rate_hz, filter_hz, lna_db, vga_db, firmware.amp));
+        if (std::exchange(rx_centre_hz, firmware.centre_hz()) != rx_centre_hz)
+            from_air.emplace(tuning().from(air));
+        deaf_samples = static_cast<size_t>(std::stod(setting("DEAF", "0")) * air.sample_rate_hz());
         samples.clear();
     }
 
     void start_tx()
     {
-        log(fmt::format("tx frequency={} gain={} amp={:d}", frequency_hz, tx_db, amp));
+        log(fmt::format("tx frequency={:.0f} gain={} amp={:d}", firmware.centre_hz(), tx_db,
+                        firmware.amp));
+        if (std::exchange(tx_centre_hz, firmware.centre_hz()) != tx_centre_hz)
+            to_air.emplace(tuning().to(air));
         submitted = 0;
         burst_on_air = true;
         for (size_t i = 0; i < transfer_count && streaming; i++)
@@ -184,6 +190,9 @@ struct HackrfModel {
 
     void receive(phy::Samples& heard)
     {
+        const size_t missed = std::min(deaf_samples, heard.size());
+        deaf_samples -= missed;
+        heard.erase(heard.begin(), heard.begin() + static_cast<long>(missed));
         for (phy::Sample& sample : heard)
             sample *= rx_level;
         from_air->process(heard, samples);
@@ -206,9 +215,9 @@ struct HackrfModel {
         if (message.type == Type::burst_done) {
             burst_on_air = false;
             burst_ended.notify_all();
-        } else if (mode == Mode::tx) {
+        } else if (firmware.mode == Mode::tx) {
             complete_transfers(message.value);
-        } else if (mode == Mode::rx && streaming) {
+        } else if (firmware.mode == Mode::rx && streaming) {
             receive(message.samples);
         }
     }
@@ -233,15 +242,18 @@ struct HackrfModel {
     std::mutex mutex;
     std::condition_variable burst_ended;
 
-    uint64_t frequency_hz = 0;
+    const float rx_level = std::stof(setting("LEVEL", "0.3"));
+    HackrfFirmwareModel firmware{ setting("FIRMWARE", "2024.02.1"), !setting("PRO").empty() };
+    bool antenna_powered = false;
+    double rx_centre_hz = 0;
+    double tx_centre_hz = 0;
+    size_t deaf_samples = 0;
     double rate_hz = 10e6;
     uint32_t filter_hz = 0;
     uint32_t lna_db = 0;
     uint32_t vga_db = 0;
     uint32_t tx_db = 0;
-    bool amp = false;
 
-    Mode mode = Mode::off;
     bool streaming = false;
     bool burst_on_air = false;
     bool unplugged = false;

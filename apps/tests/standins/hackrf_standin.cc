@@ -71,12 +71,50 @@ int hackrf_set_baseband_filter_bandwidth(hackrf_device* device, const uint32_t b
 
 int hackrf_set_freq(hackrf_device* device, const uint64_t freq_hz)
 {
-    return device->request([&] { device->frequency_hz = freq_hz; });
+    return device->request([&] { device->firmware.set_frequency(freq_hz); });
+}
+
+int hackrf_set_freq_explicit(hackrf_device* device,
+                             const uint64_t if_freq_hz,
+                             const uint64_t lo_freq_hz,
+                             const enum rf_path_filter path)
+{
+    if (if_freq_hz < 2'150'000'000 || if_freq_hz > 2'750'000'000 || path != RF_PATH_FILTER_LOW_PASS)
+        return HACKRF_ERROR_INVALID_PARAM;
+    return device->request([&] { device->firmware.set_oscillators(if_freq_hz, lo_freq_hz); });
+}
+
+int hackrf_set_antenna_enable(hackrf_device* device, const uint8_t value)
+{
+    return device->request([&] { device->firmware.antenna_wanted = value != 0; });
+}
+
+int hackrf_board_id_read(hackrf_device* device, uint8_t* value)
+{
+    return device->request([&] { *value = device->firmware.pro ? 5 : 2; });
+}
+
+int hackrf_version_string_read(hackrf_device* device, char* version, uint8_t length)
+{
+    return device->request([&] { version[device->firmware.version.copy(version, length)] = 0; });
+}
+
+int hackrf_usb_api_version_read(hackrf_device* device, uint16_t* version)
+{
+    return device->request([&] { *version = device->firmware.usb_api(); });
+}
+
+int hackrf_board_partid_serialno_read(hackrf_device* device,
+                                      read_partid_serialno_t* read_partid_serialno)
+{
+    return device->request([&] {
+        *read_partid_serialno = { {}, { 0, 0, 0xa06063c8, 0x234e925f } };
+    });
 }
 
 int hackrf_set_amp_enable(hackrf_device* device, const uint8_t value)
 {
-    return device->request([&] { device->amp = value != 0; });
+    return device->request([&] { device->firmware.amp = value != 0; });
 }
 
 int hackrf_set_lna_gain(hackrf_device* device, uint32_t value)

@@ -1,283 +1,246 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR device on the simulated channel, which uhd-soapysdr also presents to UHD. Like a USRP
-// N210 it divides a 100 MHz clock by a whole number, has a mixer behind its oscillator, needs
-// each burst to be ended, and hears its own bursts.
-// Arguments: driver=hamnet70_standin, air (the socket; when it closes, the radio is unplugged),
-// ppm, log, receive_only, and overflow_every (reads).
-#include "standin.h"
+// The SoapySDR module of the stand-ins. Each model adds what the source of its real module does.
+#include "soapy_model.h"
 
-#include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
-#include <array>
-#include <atomic>
-#include <fmt/core.h>
-#include <thread>
+#include <bit>
+#include <mutex>
 
 namespace gr::hamnet70::standin {
 namespace {
 
-using SoapySDR::Kwargs;
-using SoapySDR::Stream;
-using Type = io::AirMessage::Type;
-using Names = std::vector<std::string>;
+using SoapySDR::Range;
+using SoapySDR::RangeList;
 
-constexpr double master_clock_hz = 100e6;
-constexpr Duration transmit_buffer = seconds(0.1);
-
-std::string argument(const Kwargs& args, const char* key, const char* otherwise = "")
-{
-    return args.contains(key) ? args.at(key) : otherwise;
-}
-
-struct Chain {
-    double rate_hz = 1e6;
-    double oscillator_hz = 0;
-    double mixer_hz = 0;
-    double gain_db = 0;
-    std::string antenna = "RX2";
-};
-
-/// The settings, which the streams in the class below act on.
-class Frontend : public SoapySDR::Device
+/// A radio with one oscillator for each direction, and any rate that it lists.
+class DirectConversion : public StandIn
 {
 public:
-    explicit Frontend(const Kwargs& args) : d_args(args) {}
+    using StandIn::StandIn;
 
-    size_t getNumChannels(int direction) const override
-    {
-        return direction == SOAPY_SDR_TX && d_args.contains("receive_only") ? 0 : 1;
-    }
-
-    Names listAntennas(int, size_t) const override { return { "TX/RX", "RX2" }; }
-    void setAntenna(int direction, size_t, const std::string& name) override
-    {
-        d_chains.at(direction).antenna = name;
-    }
-
-    Names listGains(int, size_t) const override { return { "PGA" }; }
-    SoapySDR::Range getGainRange(int, size_t, const std::string&) const override
-    {
-        return { 0, 30, 0.5 };
-    }
-    void setGain(int direction, size_t, const std::string&, double value) override
-    {
-        d_chains.at(direction).gain_db = value;
-    }
-    double getGain(int direction, size_t, const std::string&) const override
-    {
-        return d_chains.at(direction).gain_db;
-    }
-
-    Names listFrequencies(int, size_t) const override { return { "RF", "BB" }; }
-    SoapySDR::RangeList getFrequencyRange(int, size_t, const std::string& name) const override
-    {
-        return { name == "RF" ? SoapySDR::Range(50e6, 2.2e9) : SoapySDR::Range(-50e6, 50e6) };
-    }
-    void
-    setFrequency(int direction, size_t, const std::string& name, double hz, const Kwargs&) override
-    {
-        Chain& chain = d_chains.at(direction);
-        (name == "RF" ? chain.oscillator_hz : chain.mixer_hz) = hz;
-    }
-    double getFrequency(int direction, size_t, const std::string& name) const override
-    {
-        const Chain& chain = d_chains.at(direction);
-        return name == "RF" ? chain.oscillator_hz : chain.mixer_hz;
-    }
-
-    SoapySDR::RangeList getSampleRateRange(int, size_t) const override
-    {
-        return { { master_clock_hz / 512, master_clock_hz / 4 } };
-    }
+    Names listFrequencies(int, size_t) const override { return { "RF" }; }
     void setSampleRate(int direction, size_t, double rate_hz) override
     {
-        d_chains.at(direction).rate_hz = master_clock_hz / std::round(master_clock_hz / rate_hz);
+        d_chains.at(direction).rate_hz = rate_hz;
     }
-    double getSampleRate(int direction, size_t) const override
-    {
-        return d_chains.at(direction).rate_hz;
-    }
-    double getMasterClockRate() const override { return master_clock_hz; }
 
 protected:
-    /// The mixer has the signs that UHD expects.
-    Tuning tuning(int direction) const
+    void set_logged_gain(int direction, double gain_db)
     {
-        const Chain& chain = d_chains.at(direction);
-        const double mixer_hz = direction == SOAPY_SDR_RX ? -chain.mixer_hz : chain.mixer_hz;
-        const double crystal = 1 + 1e-6 * std::stod(argument(d_args, "ppm", "0"));
-        return { chain.rate_hz, (chain.oscillator_hz + mixer_hz) * crystal };
+        if (std::exchange(d_chains.at(direction).gain_db, gain_db) != gain_db &&
+            direction == SOAPY_SDR_TX)
+            log(fmt::format("gain {}", gain_db));
     }
-
-    void log(const std::string& event) const { log_event(argument(d_args, "log"), event); }
-
-    void log_start(int direction) const
-    {
-        const Chain& chain = d_chains.at(direction);
-        log(fmt::format("{} frequency={:.0f} rate={:.0f} gain={} antenna={}",
-                        direction == SOAPY_SDR_RX ? "rx" : "tx", chain.oscillator_hz, chain.rate_hz,
-                        chain.gain_db, chain.antenna));
-    }
-
-    const Kwargs d_args;
-
-private:
-    std::array<Chain, 2> d_chains;
 };
 
-class StandIn : public Frontend
+/// SoapyPlutoSDR 0.2.1:
+/// - It lists whole megahertz only, for rates and filters.
+/// - Samples come in buffers of a sixtieth of a second, rounded up to a power of two, or `bufflen`.
+/// - A read holds a lock while it waits. Other calls that need it may wait for ever, since it is a
+///   spin lock that the next read takes at once; here they are logged as "starved".
+/// - The transmit oscillator runs from power-up until a transmit stream is closed, and the gain is
+///   whatever it was.
+class Pluto final : public DirectConversion
 {
 public:
-    explicit StandIn(const Kwargs& args)
-        : Frontend(args),
-          d_air(argument(args, "air")),
-          d_overflow_every(std::stoul(argument(args, "overflow_every", "0")))
+    explicit Pluto(const Kwargs& args) : DirectConversion(args)
     {
+        d_chains.at(SOAPY_SDR_TX).gain_db = 79;
+    }
+
+    std::string getDriverKey() const override { return "PlutoSDR"; }
+    Kwargs getHardwareInfo() const override { return { { "fw_version", "v0.38" } }; }
+
+    RangeList getSampleRateRange(int, size_t) const override { return listed(65105); }
+    RangeList getBandwidthRange(int, size_t) const override { return listed(200e3); }
+    Range getGainRange(int direction, size_t, const std::string&) const override
+    {
+        return { 0, direction == SOAPY_SDR_RX ? 73.0 : 89.0 };
+    }
+    void setGain(int direction, size_t, const std::string&, double gain_db) override
+    {
+        if (direction == SOAPY_SDR_RX)
+            need_receive_lock();
+        set_logged_gain(direction, gain_db);
     }
 
     Stream* setupStream(int direction,
-                        const std::string&,
-                        const std::vector<size_t>&,
-                        const Kwargs&) override
+                        const std::string& format,
+                        const std::vector<size_t>& channels,
+                        const Kwargs& args) override
     {
-        if (direction == SOAPY_SDR_RX)
-            return rx_stream();
-        d_to_air.reset(); // the radio may have been retuned
-        return reinterpret_cast<Stream*>(&d_to_air);
+        const auto sixtieth = static_cast<size_t>(d_chains.at(direction).rate_hz / 60);
+        if (direction == SOAPY_SDR_TX)
+            log("oscillator on");
+        else
+            d_buffer.resize(args.contains("bufflen") ? std::stoul(args.at("bufflen"))
+                                                     : std::bit_ceil(sixtieth));
+        return StandIn::setupStream(direction, format, channels, args);
     }
-
-    int activateStream(Stream* stream, int, long long, size_t) override
+    void closeStream(Stream* stream) override
     {
+        need_receive_lock();
         if (stream != rx_stream())
-            return 0;
-        log_start(SOAPY_SDR_RX);
-        d_receiving = true;
-        d_from_air.emplace(tuning(SOAPY_SDR_RX).from(d_air));
-        if (!std::exchange(d_joined, true))
-            d_air.send(Type::join_leaky);
-        return 0;
+            log("oscillator off");
     }
-
-    int deactivateStream(Stream* stream, int, long long) override
+    size_t getStreamMTU(Stream*) const override
     {
-        if (stream == rx_stream())
-            d_receiving = false;
-        else if (d_in_burst)
-            guarded([this] { return end_burst(); });
-        return 0;
+        need_receive_lock();
+        return 4096;
+    }
+    int activateStream(Stream* stream, int flags, long long time_ns, size_t count) override
+    {
+        need_receive_lock();
+        return StandIn::activateStream(stream, flags, time_ns, count);
     }
 
-    int readStream(Stream*,
+    int readStream(Stream* stream,
                    void* const* buffers,
                    size_t room,
                    int& flags,
-                   long long&,
+                   long long& time_ns,
                    long timeout_us) override
     {
-        flags = 0;
-        if (!d_receiving)
-            return SOAPY_SDR_TIMEOUT;
-        if (d_overflow_every > 0 && ++d_reads % d_overflow_every == 0)
-            return SOAPY_SDR_OVERFLOW;
-        return guarded([&] {
-            while (d_received.empty())
-                if (const int problem = listen(std::chrono::microseconds(timeout_us)))
-                    return problem;
-            const auto count = static_cast<int>(std::min(room, d_received.size()));
-            std::copy_n(d_received.begin(), count, static_cast<phy::Sample*>(buffers[0]));
-            d_received.erase(d_received.begin(), d_received.begin() + count);
-            return count;
-        });
-    }
-
-    int writeStream(
-        Stream*, const void* const* buffers, size_t count, int& flags, long long, long) override
-    {
-        return guarded([&] {
-            if (!d_in_burst)
-                begin_burst();
-            send({ static_cast<const phy::Sample*>(buffers[0]), count });
-            if ((flags & SOAPY_SDR_END_BURST) != 0)
-                end_burst();
-            return static_cast<int>(count);
-        });
-    }
-
-    int readStreamStatus(Stream*, size_t&, int&, long long&, long timeout_us) override
-    {
-        std::this_thread::sleep_for(std::chrono::microseconds(timeout_us));
-        return SOAPY_SDR_TIMEOUT;
+        const std::lock_guard lock(d_receive_lock);
+        while (d_filled < d_buffer.size()) {
+            void* rest = &d_buffer[d_filled];
+            const int count = StandIn::readStream(stream, &rest, d_buffer.size() - d_filled, flags,
+                                                  time_ns, timeout_us);
+            if (count < 0)
+                return SOAPY_SDR_TIMEOUT; // its only error
+            d_filled += count;
+        }
+        const size_t count = std::min(room, d_filled - d_taken);
+        std::copy_n(&d_buffer[d_taken], count, static_cast<phy::Sample*>(buffers[0]));
+        if ((d_taken += count) == d_filled)
+            d_taken = d_filled = 0;
+        return static_cast<int>(count);
     }
 
 private:
-    Stream* rx_stream() { return reinterpret_cast<Stream*>(&d_from_air); }
-
-    template <typename Action>
-    static int guarded(Action action)
+    static RangeList listed(double lowest_hz)
     {
-        try {
-            return action();
-        } catch (const std::runtime_error&) {
-            std::this_thread::sleep_for(seconds(0.1));
-            return SOAPY_SDR_STREAM_ERROR;
-        }
+        RangeList list{ { lowest_hz, lowest_hz } };
+        for (int megahertz = 1; megahertz <= 10; megahertz++)
+            list.emplace_back(megahertz * 1e6, megahertz * 1e6);
+        return list;
     }
 
-    int listen(Duration timeout)
+    void need_receive_lock() const
     {
-        const std::optional<io::AirMessage> message = d_air.receive(timeout);
-        if (!message)
-            return SOAPY_SDR_TIMEOUT;
-        if (message->type == Type::burst_done)
-            d_burst_on_air = false;
-        d_from_air->process(message->samples, d_received);
-        return message->type == Type::gap ? SOAPY_SDR_OVERFLOW : 0;
+        if (!std::unique_lock(d_receive_lock, std::try_to_lock))
+            log("starved");
     }
 
-    void begin_burst()
+    mutable std::mutex d_receive_lock;
+    phy::Samples d_buffer;
+    size_t d_filled = 0;
+    size_t d_taken = 0;
+};
+
+/// LimeSuite's SoapyLMS7:
+/// - The transmitter is powered from opening the device until releasing it.
+/// - The first stream to start calibrates all that are set up, at the gain that is then set.
+/// - The transmit gain is PAD from 0 to 52 dB, and beyond that IAMP.
+/// - A read reports no overflow; the timestamps jump.
+class Lime final : public DirectConversion
+{
+public:
+    explicit Lime(const Kwargs& args) : DirectConversion(args) { log("powered"); }
+    ~Lime() override { log("powered down"); }
+
+    std::string getDriverKey() const override { return "FT601"; }
+    Names listGains(int direction, size_t) const override
     {
-        const Time deadline = Clock::now() + seconds(5);
-        while (d_burst_on_air.exchange(true)) {
-            if (Clock::now() > deadline)
-                throw std::runtime_error("the previous burst never ends");
-            std::this_thread::sleep_for(seconds(0.001));
-        }
-        log_start(SOAPY_SDR_TX);
-        if (!d_to_air)
-            d_to_air.emplace(tuning(SOAPY_SDR_TX).to(d_air));
-        d_in_burst = true;
-        d_buffer_empty = Clock::now();
+        return direction == SOAPY_SDR_TX ? Names{ "PAD", "IAMP" } : Names{ "PGA" };
+    }
+    Range getGainRange(int direction, size_t) const override
+    {
+        return { -12, direction == SOAPY_SDR_TX ? 64.0 : 61.0 };
+    }
+    RangeList getBandwidthRange(int direction, size_t) const override
+    {
+        return direction == SOAPY_SDR_TX ? RangeList{ { 5e6, 40e6 }, { 50e6, 130e6 } }
+                                         : RangeList{ { 1.4001e6, 130e6 } };
+    }
+    void setGain(int direction, size_t, double gain_db) override
+    {
+        if (direction == SOAPY_SDR_TX)
+            d_iamp_db = gain_db - std::clamp(gain_db, 0.0, 52.0);
+        set_logged_gain(direction, gain_db);
+    }
+    void setGain(int direction, size_t, const std::string& name, double gain_db) override
+    {
+        set_logged_gain(direction, gain_db + (name == "PAD" ? d_iamp_db : 0));
+    }
+    double getGain(int direction, size_t, const std::string& name) const override
+    {
+        return d_chains.at(direction).gain_db - (name == "PAD" ? d_iamp_db : 0);
     }
 
-    void send(phy::SampleView samples)
+    Stream* setupStream(int direction,
+                        const std::string& format,
+                        const std::vector<size_t>& channels,
+                        const Kwargs& args) override
     {
-        phy::Samples narrow;
-        d_to_air->process(samples, narrow);
-        d_air.send(Type::burst_live, narrow);
-        d_buffer_empty += seconds(static_cast<double>(narrow.size()) / d_air.sample_rate_hz());
-        std::this_thread::sleep_until(d_buffer_empty - transmit_buffer);
+        d_to_calibrate = d_to_calibrate || direction == SOAPY_SDR_TX;
+        return StandIn::setupStream(direction, format, channels, args);
+    }
+    int activateStream(Stream* stream, int flags, long long time_ns, size_t count) override
+    {
+        if (std::exchange(d_to_calibrate, false))
+            log(fmt::format("calibrated at {}", d_chains.at(SOAPY_SDR_TX).gain_db));
+        return StandIn::activateStream(stream, flags, time_ns, count);
+    }
+    int readStream(Stream* stream,
+                   void* const* buffers,
+                   size_t room,
+                   int& flags,
+                   long long& time_ns,
+                   long timeout_us) override
+    {
+        int count = 0;
+        while ((count = StandIn::readStream(stream, buffers, room, flags, time_ns, timeout_us)) ==
+               SOAPY_SDR_OVERFLOW)
+            d_ticks += 1020; // a packet
+        flags = SOAPY_SDR_HAS_TIME;
+        time_ns = std::llround(d_ticks * 1e9 / d_chains.at(SOAPY_SDR_RX).rate_hz);
+        d_ticks += std::max(count, 0);
+        return count;
     }
 
-    int end_burst()
-    {
-        d_in_burst = false;
-        send(phy::Samples(256)); // brings out what the filters hold
-        log("off");
-        d_air.send(Type::burst_end);
-        return 0;
-    }
+private:
+    double d_iamp_db = 0;
+    bool d_to_calibrate = false;
+    double d_ticks = 0;
+};
 
-    io::AirConnection d_air;
-    const size_t d_overflow_every;
-    size_t d_reads = 0;
-    bool d_joined = false;
-    bool d_receiving = false;
-    std::optional<phy::Upconverter> d_from_air;
-    phy::Samples d_received;
-    std::optional<phy::Downconverter> d_to_air;
-    bool d_in_burst = false;
-    Time d_buffer_empty;
-    std::atomic<bool> d_burst_on_air = false;
+/// SoapyRTLSDR: no transmitter, two ranges of rates, and a bias tee that stays as it was left.
+class RtlSdr final : public DirectConversion
+{
+public:
+    using DirectConversion::DirectConversion;
+
+    std::string getDriverKey() const override { return "RTLSDR"; }
+    size_t getNumChannels(int direction) const override
+    {
+        return direction == SOAPY_SDR_RX ? 1 : 0;
+    }
+    RangeList getSampleRateRange(int, size_t) const override
+    {
+        return { { 225001, 300e3 }, { 900001, 3.2e6 } };
+    }
+    SoapySDR::ArgInfoList getSettingInfo() const override
+    {
+        SoapySDR::ArgInfoList settings(2);
+        settings[0].key = "biastee";
+        settings[1].key = "offset_tune";
+        return settings;
+    }
+    void writeSetting(const std::string& key, const std::string& value) override
+    {
+        log(key + " " + value);
+    }
 };
 
 SoapySDR::KwargsList find(const Kwargs& args)
@@ -290,6 +253,13 @@ SoapySDR::Device* make(const Kwargs& args)
     // SoapySDR asks a named driver even for a device that it has not found.
     if (find(args).empty())
         throw std::runtime_error("no such device");
+    const std::string model = argument(args, "model");
+    if (model == "pluto")
+        return new Pluto(args);
+    if (model == "lime")
+        return new Lime(args);
+    if (model == "rtlsdr")
+        return new RtlSdr(args);
     return new StandIn(args);
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/hamnet70/ptt_config.h>
 #include <gnuradio/hamnet70/transceiver.h>
 
 namespace gr::hamnet70 {
@@ -10,6 +11,7 @@ struct air_config {
     double sample_rate = 400e3; //!< four times the channel's symbol rate, in Hz
     int position = 0;           //!< stations hear each other up to one position apart
     bool receive_only = false;  //!< the block then has no input
+    ptt_config ptt;             //!< a line that is part of a real radio only takes its time here
 };
 
 /*!

@@ -20,9 +20,15 @@ struct mac_config {
     std::optional<double> reply_delay; //!< seconds from a burst heard to our own, for slow peers
     double radio_latency = 0;          //!< seconds by which our radio hears late
     std::optional<bool> extensions;    //!< false keeps to the specification
-    bool keep_leases = false; //!< in the user's state folder, unless the config names a file
-    std::string config;       //!< path of a station config
-    std::string config_text;  //!< its content, which saves reading the file
+    bool keep_leases = false;        //!< in the user's state folder, unless the config names a file
+    std::string config;              //!< path of a station config
+    std::string config_text;         //!< its content, which saves reading the file
+    std::optional<double> deaf_time; //!< seconds after our burst until the radio hears again
+    std::optional<double> ptt_lead;  //!< seconds, as the radio block keys an amplifier
+    std::optional<double> ptt_tail;  //!< likewise
+    std::optional<int> ramp_up;      //!< symbols, as the transmitter block shapes its bursts
+    std::optional<int> idle;         //!< likewise
+    std::optional<int> ramp_down;    //!< likewise
 };
 
 /*!

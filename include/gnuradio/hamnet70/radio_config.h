@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/hamnet70/ptt_config.h>
 #include <optional>
 #include <string>
 
@@ -26,9 +27,12 @@ struct radio_config {
     double tuning_offset = 0;
     //! The watchdog cuts off a longer burst. 0 chooses 5 s or, if longer, 100 000 symbols.
     double max_burst_s = 0;
+    ptt_config ptt;
+    //! Feed a preamplifier through the antenna port while receiving: a HackRF or an RTL-SDR.
+    bool antenna_power = false;
 };
 
-//! A radio with a GNU Radio driver of its own: gr-uhd or gr-soapy.
+//! A radio that UHD or SoapySDR drives.
 struct driver_config {
     radio_config radio;
     std::string args;              //!< the driver's device arguments

@@ -20,9 +20,12 @@ namespace gr::hamnet70 {
  * after each break.
  *
  * The message port `tx_done` gives one dictionary for each burst, when that has left the antenna
- * or was dropped. Its key `duration_s` is the time that the burst aired.
+ * or was dropped. Its key `duration_s` is the time that the burst aired. With a PTT line
+ * outside the radio, `keying_s` is the time that the line took to confirm, and the message comes
+ * before the tail.
  *
- * If the radio fails, it is turned off, the output ends and failure() gives the reason.
+ * If the radio or the keying fails, it is turned off, the output ends and failure() gives the
+ * reason.
  */
 class HAMNET70_API transceiver : virtual public gr::hier_block2
 {
@@ -34,6 +37,10 @@ public:
 
     //! Why the radio stopped working; empty while it works.
     virtual std::string failure() const = 0;
+
+    //! What is known of the radio: `driver`, `hardware`, `firmware`, `serial`, `details`, a
+    //! `warning`, `device_rate`, `oscillator` and `bandwidth` in Hz, `rx_gain` and `tx_gain` in dB.
+    virtual std::map<std::string, std::string> info() const { return {}; }
 };
 
 } // namespace gr::hamnet70

@@ -4,6 +4,7 @@
 #include "common/require.h"
 #include "io/config/lease_file.h"
 #include "io/config/station_config.h"
+#include "phy/tx/burst.h"
 
 #include <nlohmann/json.hpp>
 #include <random>
@@ -23,6 +24,26 @@ Duration checked_delay(const char* name, double value_s)
 {
     require_range(name, value_s, 0, 2);
     return seconds(value_s);
+}
+
+/// What the radio and the transmitter do around each burst.
+void set_burst_timing(const mac_config& parameters, link::Config& link)
+{
+    const auto set_time = [](const char* name, std::optional<double> value_s, Duration& time) {
+        time = checked_delay(name, value_s.value_or(to_seconds(time)));
+    };
+    set_time("deaf_time", parameters.deaf_time, link.deaf_time);
+    set_time("ptt_lead", parameters.ptt_lead, link.ptt_lead);
+    set_time("ptt_tail", parameters.ptt_tail, link.ptt_tail);
+
+    const auto set_length = [](const char* name, std::optional<int> value, size_t& symbols) {
+        require(value.value_or(0) >= 0, std::string(name) + " must not be negative");
+        symbols = value ? static_cast<size_t>(*value) : symbols;
+    };
+    set_length("ramp_up", parameters.ramp_up, link.shape.ramp_up);
+    set_length("idle", parameters.idle, link.shape.idle);
+    set_length("ramp_down", parameters.ramp_down, link.shape.ramp_down);
+    phy::check_shape(link.shape);
 }
 
 pmt::pmt_t to_pmt(const nlohmann::json& json)
@@ -67,6 +88,7 @@ MacSetup::MacSetup(const mac_config& parameters)
     if (parameters.reply_delay)
         link.reply_delay = checked_delay("reply_delay", *parameters.reply_delay);
     link.radio_latency = checked_delay("radio_latency", parameters.radio_latency);
+    set_burst_timing(parameters, link);
     link.extensions = parameters.extensions.value_or(link.extensions);
     link.seed = std::random_device()();
     link.validate();

@@ -15,15 +15,15 @@ double choose_device_rate(const radio_config& config, const RadioPlan& plan)
 {
     if (config.device_rate > 0)
         return config.device_rate;
-    const double width_hz = 2 * (std::abs(plan.oscillator_offset_hz) + plan.passband_hz);
-    return std::max({ lowest_clean_rate_hz, width_hz, config.sample_rate });
+    return std::max({ lowest_clean_rate_hz, plan.width_hz(), config.sample_rate });
 }
 
 } // namespace
 
 hackrf_transceiver::sptr hackrf_transceiver::make(const hackrf_config& config)
 {
-    const RadioPlan plan(config.radio);
+    const RadioPlan plan(config.radio, io::Ptt::Kind::antenna_power);
+    const RadioPortsConfig ports = open_ports(plan);
     const double oscillator_hz = std::round(plan.oscillator_hz());
     auto radio = std::make_shared<io::HackrfRadio>(io::HackrfSettings{
         .serial = config.serial,
@@ -36,10 +36,13 @@ hackrf_transceiver::sptr hackrf_transceiver::make(const hackrf_config& config)
         .tx_gain_db = config.tx_gain,
         .rx_amp = config.rx_amp,
         .tx_amp = config.tx_amp,
+        .rx_antenna_power = config.radio.antenna_power,
+        .tx_antenna_power = plan.ptt.in_radio(),
+        .padding = plan.padding(0),
+        .receive_only = plan.receive_only,
     });
-    return gnuradio::make_block_sptr<TransceiverOf<hackrf_transceiver>>(
-        "hackrf_transceiver", radio,
-        RadioPortsConfig{ plan.sample_rate_hz, plan.max_burst_s, config.radio.receive_only });
+    return gnuradio::make_block_sptr<TransceiverOf<hackrf_transceiver>>("hackrf_transceiver", radio,
+                                                                        ports);
 }
 
 } // namespace gr::hamnet70

@@ -16,7 +16,8 @@ constexpr double watchdog_symbols = 100e3; // the link layer's longest burst has
 
 } // namespace
 
-RadioPlan::RadioPlan(const radio_config& config) : sample_rate_hz(config.sample_rate)
+RadioPlan::RadioPlan(const radio_config& config, io::Ptt::Kind own_line)
+    : sample_rate_hz(config.sample_rate), receive_only(config.receive_only)
 {
     require(config.frequency != 0, "frequency must be given: the centre of the channel, in Hz");
     require_range("frequency", config.frequency, 1e3, 1e11);
@@ -26,6 +27,8 @@ RadioPlan::RadioPlan(const radio_config& config) : sample_rate_hz(config.sample_
     require_range("tuning_offset", config.tuning_offset, 0, 6e6);
     require_range("max_burst_s", config.max_burst_s, 0, 120);
     if (!config.receive_only) {
+        ptt = io::parse_ptt(config.ptt);
+        io::require_line_of(ptt, own_line);
         io::require_real_callsign(config.callsign);
         if (!config.allow_out_of_band)
             io::require_in_band(config.frequency, config.symbol_rate, "allow_out_of_band");
@@ -41,6 +44,13 @@ RadioPlan::RadioPlan(const radio_config& config) : sample_rate_hz(config.sample_
     max_burst_s = config.max_burst_s > 0
                       ? config.max_burst_s
                       : std::max(min_watchdog_s, watchdog_symbols / config.symbol_rate);
+}
+
+io::Padding RadioPlan::padding(double padding_s) const
+{
+    require_range("padding_s", padding_s, 0, 0.1);
+    const Duration own = seconds(padding_s);
+    return ptt.in_radio() ? io::Padding{ own + ptt.lead, own + ptt.tail } : io::Padding{ own, own };
 }
 
 io::ChannelPlacement RadioPlan::place(double device_rate_hz, double centre_hz) const

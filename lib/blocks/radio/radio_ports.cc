@@ -66,17 +66,50 @@ private:
             d_ports->d_counters.add("bursts_cut");
             d_logger->warn("the watchdog ends a burst after {:g} s", d_ports->d_config.max_burst_s);
         }
-        const bool sent = outcome != Outcome::unfinished &&
-                          d_ports->attempt(*d_logger, [&] { d_ports->d_device->transmit(burst); });
-        d_ports->d_counters.add(sent ? "bursts_sent" : "bursts_dropped");
-        const double duration_s = sent ? static_cast<double>(burst.size()) / sample_rate_hz() : 0;
-        message_port_pub(d_tx_done, Metadata().set_number("duration_s", duration_s).dict());
+        d_sent = false;
+        if (outcome != Outcome::unfinished)
+            d_ports->attempt(*d_logger, [&] { key_and_transmit(burst); });
+        if (!d_sent) {
+            d_ports->d_counters.add("bursts_dropped");
+            message_port_pub(d_tx_done, Metadata().set_number("duration_s", 0).dict());
+        }
+    }
+
+    void key_and_transmit(phy::SampleView burst)
+    {
+        const double duration_s = static_cast<double>(burst.size()) / sample_rate_hz();
+        Metadata report = Metadata().set_number("duration_s", duration_s);
+        if (!d_ports->d_config.keyer) {
+            transmit(burst, report);
+            return;
+        }
+        try {
+            d_ports->d_config.keyer->key_for(seconds(duration_s), [&](Duration keying) {
+                transmit(burst, report.set_number("keying_s", to_seconds(keying)));
+            });
+        } catch (const std::runtime_error& error) {
+            if (d_ports->running())
+                throw;
+            // A line that may have stayed keyed is news even while the radio stops.
+            d_logger->error("{:s}", printable(error.what()));
+        }
+    }
+
+    void transmit(phy::SampleView burst, const Metadata& report)
+    {
+        // An attempt of its own, so that a radio that fails is off before the line is released.
+        d_sent = d_ports->attempt(*d_logger, [&] { d_ports->d_device->transmit(burst); });
+        if (d_sent) {
+            d_ports->d_counters.add("bursts_sent");
+            message_port_pub(d_tx_done, report.dict());
+        }
     }
 
     const pmt::pmt_t d_length_key = pmt::mp("packet_len");
     const pmt::pmt_t d_tx_done = pmt::mp("tx_done");
     std::shared_ptr<RadioPorts> d_ports;
     io::BurstCollector d_collector;
+    bool d_sent = false;
 };
 
 /// Starts and stops the radio: its stop() is what frees a sink that waits in a transmission.
@@ -149,6 +182,14 @@ private:
     Time d_first_sample = never;
 };
 
+RadioPortsConfig open_ports(const RadioPlan& plan)
+{
+    RadioPortsConfig ports{ plan.sample_rate_hz, plan.max_burst_s, plan.receive_only };
+    if (plan.ptt.kind != io::Ptt::Kind::none && !plan.ptt.in_radio())
+        ports.keyer = std::make_shared<io::Keyer>(plan.ptt);
+    return ports;
+}
+
 RadioPorts::RadioPorts(std::shared_ptr<io::RadioDevice> device, const RadioPortsConfig& config)
     : d_device(std::move(device)), d_config(config)
 {
@@ -162,20 +203,39 @@ void RadioPorts::wire(const std::shared_ptr<RadioPorts>& ports, gr::hier_block2&
     const auto sink = gnuradio::make_block_sptr<Sink>(block.name(), ports);
     block.connect(block.self(), 0, sink, 0);
     block.message_port_register_hier_out(pmt::mp("tx_done"));
-    block.msg_connect(sink, "tx_done", block.self(), "tx_done");
+    // A block keeps both ends of its message connections. Given self(), it would own itself, and
+    // never be destroyed or release its radio.
+    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), &block);
+    block.msg_connect(sink, "tx_done", unowned, "tx_done");
 }
 
 io::RadioCounters RadioPorts::counters() const
 {
     io::RadioCounters all = d_device->counters();
     all.merge(d_counters.values());
+    if (d_config.keyer)
+        all["ptt_watchdog_releases"] = d_config.keyer->watchdog_releases();
     return all;
+}
+
+io::RadioInfo RadioPorts::info() const
+{
+    io::RadioInfo info = d_device->info();
+    for (auto& [key, value] : info)
+        value = printable(value);
+    return info;
 }
 
 std::string RadioPorts::failure() const
 {
     const std::lock_guard lock(d_mutex);
     return d_failure;
+}
+
+bool RadioPorts::running() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_running;
 }
 
 void RadioPorts::start(gr::logger& logger)
@@ -185,6 +245,10 @@ void RadioPorts::start(gr::logger& logger)
         d_running = true;
         d_failure.clear();
     }
+    if (const io::RadioInfo known = info(); known.contains("warning"))
+        logger.warn("{:s}", known.at("warning"));
+    if (d_config.keyer)
+        d_config.keyer->start();
     attempt(logger, [this] { d_device->start(); });
 }
 
@@ -194,13 +258,21 @@ void RadioPorts::stop()
         const std::lock_guard lock(d_mutex);
         d_running = false;
     }
+    turn_off();
+}
+
+// The sink's thread releases the line, when its burst has ended and the tail has passed.
+void RadioPorts::turn_off()
+{
+    if (d_config.keyer)
+        d_config.keyer->stop();
     d_device->stop();
 }
 
 bool RadioPorts::attempt(gr::logger& logger, const std::function<void()>& action)
 {
     try {
-        if (const std::lock_guard lock(d_mutex); !d_running)
+        if (!running())
             return false;
         action();
         return true;
@@ -212,7 +284,7 @@ bool RadioPorts::attempt(gr::logger& logger, const std::function<void()>& action
             if (d_config.on_failure)
                 d_config.on_failure();
         }
-        d_device->stop();
+        turn_off();
         return false;
     }
 }

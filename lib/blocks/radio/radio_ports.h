@@ -3,6 +3,8 @@
 
 #include "blocks/common/counters.h"
 #include "blocks/common/streams.h"
+#include "blocks/radio/radio_plan.h"
+#include "io/keying/keyer.h"
 #include "io/radio/radio_device.h"
 
 #include <gnuradio/hier_block2.h>
@@ -17,8 +19,12 @@ struct RadioPortsConfig {
     double sample_rate_hz = 0;
     double max_burst_s = 0; ///< a longer burst is cut off
     bool receive_only = false;
+    std::shared_ptr<io::Keyer> keyer; ///< none without a line, or if the radio keys its own
     std::function<void()> on_failure; ///< may be empty
 };
+
+/// Opens the PTT line. Call it before the radio is opened, as some emit while they calibrate.
+RadioPortsConfig open_ports(const RadioPlan& plan);
 
 /// The inside of a transceiver block: a sink and a source that share one radio. They are two
 /// blocks so that each direction has a thread to wait in.
@@ -32,13 +38,16 @@ public:
 
     io::RadioCounters counters() const;
     std::string failure() const;
+    io::RadioInfo info() const;
 
 private:
     class Sink;
     class Source;
 
+    bool running() const;
     void start(gr::logger& logger);
     void stop();
+    void turn_off();
     /// Runs the action; if it throws, turns the radio off for good and returns false.
     bool attempt(gr::logger& logger, const std::function<void()>& action);
 
@@ -73,6 +82,7 @@ public:
 
     io::RadioCounters counters() const override { return d_ports->counters(); }
     std::string failure() const override { return d_ports->failure(); }
+    io::RadioInfo info() const override { return d_ports->info(); }
 
 private:
     std::shared_ptr<RadioPorts> d_ports;

@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "io/config/toml_table.h"
 #include "io/file/text_file.h"
+#include "io/keying/ptt.h"
 
 #include <algorithm>
 
@@ -120,6 +121,16 @@ void read_radio(TomlTable table, StationConfig& station)
 {
     take(station.link.symbol_rate_hz, table.quantity("symbol_rate"));
     take(station.link.reply_delay, duration(table, "reply_delay"));
+    take(station.link.deaf_time, duration(table, "deaf_time"));
+    take(station.link.shape.ramp_up, table.count("ramp_up"));
+    take(station.link.shape.idle, table.count("idle"));
+    take(station.link.shape.ramp_down, table.count("ramp_down"));
+    const std::string line_name = table.where("ptt");
+    if (const Ptt ptt = parse_ptt({ table.text("ptt").value_or("") }, { line_name.c_str() });
+        ptt.kind != Ptt::Kind::none) {
+        station.link.ptt_lead = duration(table, "ptt_lead").value_or(ptt.lead);
+        station.link.ptt_tail = duration(table, "ptt_tail").value_or(ptt.tail);
+    }
     for (const std::string& key : table.keys())
         station.radio.push_back({ key, table.as_typed(key), table.where(key) });
 }

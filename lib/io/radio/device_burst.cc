@@ -17,16 +17,22 @@ constexpr size_t min_transfer_bytes = 32768;
 
 size_t divide_up(size_t amount, size_t unit) { return (amount + unit - 1) / unit; }
 
+size_t samples_in(Duration time, const phy::Upconverter& upconverter)
+{
+    return static_cast<size_t>(std::lround(to_seconds(time) * upconverter.config().output_rate_hz));
+}
+
 } // namespace
 
-DeviceBurst::DeviceBurst(phy::SampleView burst, phy::Upconverter& upconverter, double padding_s)
+DeviceBurst::DeviceBurst(phy::SampleView burst, phy::Upconverter& upconverter, Padding padding)
     : d_rest(burst),
       d_upconverter(upconverter),
-      d_ready(static_cast<size_t>(std::lround(padding_s * upconverter.config().output_rate_hz)))
+      d_silence_left(samples_in(padding.before, upconverter))
 {
     const double ratio = upconverter.config().output_rate_hz / upconverter.config().input_rate_hz;
     const auto input_samples = static_cast<double>(burst.size() + phy::Upconverter::tail_samples);
-    d_size = static_cast<size_t>(std::ceil(input_samples * ratio)) + 2 * d_ready.size();
+    d_size = static_cast<size_t>(std::ceil(input_samples * ratio)) + d_silence_left +
+             samples_in(padding.after, upconverter);
 
     // A burst that was stopped half-way has left samples in the filters.
     phy::Samples leftovers;
@@ -36,6 +42,10 @@ DeviceBurst::DeviceBurst(phy::SampleView burst, phy::Upconverter& upconverter, d
 void DeviceBurst::read(std::span<phy::Sample> out)
 {
     static const phy::Samples silence(piece_samples);
+    const size_t silent = std::min(d_silence_left, out.size());
+    std::fill_n(out.begin(), silent, 0);
+    d_silence_left -= silent;
+    out = out.subspan(silent);
     while (!out.empty()) {
         if (d_taken == d_ready.size()) {
             d_ready.clear();
@@ -56,8 +66,8 @@ void DeviceBurst::read(std::span<phy::Sample> out)
 
 // libhackrf goes on to receive with the transfer lengths that it last transmitted with. A tiny
 // last transfer would leave the receiver without buffers, so all of a burst's are equally long.
-HackrfBurst::HackrfBurst(phy::SampleView burst, phy::Upconverter& upconverter)
-    : d_burst(burst, upconverter, 0),
+HackrfBurst::HackrfBurst(phy::SampleView burst, phy::Upconverter& upconverter, Padding padding)
+    : d_burst(burst, upconverter, padding),
       d_transfers_left(divide_up(2 * d_burst.size(), max_transfer_bytes)),
       d_transfer_bytes(std::max(
           min_transfer_bytes,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "io/radio/radio_device.h"
 #include "phy/dsp/upconverter.h"
 
 #include <cstdint>
@@ -13,8 +14,7 @@ class DeviceBurst
 {
 public:
     /// The samples and the upconverter, whose filters are slow to design, must outlive the object.
-    /// The padding is silence before and after the burst.
-    DeviceBurst(phy::SampleView burst, phy::Upconverter& upconverter, double padding_s);
+    DeviceBurst(phy::SampleView burst, phy::Upconverter& upconverter, Padding padding);
 
     size_t size() const { return d_size; }
 
@@ -24,6 +24,7 @@ public:
 private:
     phy::SampleView d_rest;
     phy::Upconverter& d_upconverter;
+    size_t d_silence_left;
     phy::Samples d_ready;
     size_t d_taken = 0;
     size_t d_size;
@@ -35,7 +36,7 @@ class HackrfBurst
 public:
     static constexpr size_t max_transfer_bytes = 262144;
 
-    HackrfBurst(phy::SampleView burst, phy::Upconverter& upconverter);
+    HackrfBurst(phy::SampleView burst, phy::Upconverter& upconverter, Padding padding = {});
 
     /// Fills the start of a buffer of max_transfer_bytes. Returns how much; 0 after the last.
     size_t next_transfer(std::span<uint8_t> buffer);

@@ -4,6 +4,7 @@
 #include "common/require.h"
 #include "common/text.h"
 
+#include <array>
 #include <fmt/core.h>
 #include <hackrf.h>
 #include <mutex>
@@ -55,8 +56,33 @@ HackrfHandle::HackrfHandle(const std::string& serial)
 HackrfHandle::~HackrfHandle()
 {
     const std::lock_guard lock(library_mutex);
+    // Firmware of 2026 remembers both, and would turn them on again for the next program.
+    hackrf_set_amp_enable(d_device, 0);
+    hackrf_set_antenna_enable(d_device, 0);
     hackrf_close(d_device);
     hackrf_exit(); // declines while other devices are open
+}
+
+HackrfFirmware HackrfHandle::firmware() const
+{
+    HackrfFirmware firmware;
+    std::array<char, UINT8_MAX + 1> version{}; // the library puts a zero after what it has read
+    check_hackrf(hackrf_board_id_read(d_device, &firmware.board_id), "name its board");
+    check_hackrf(hackrf_version_string_read(d_device, version.data(), UINT8_MAX),
+                 "name its firmware");
+    check_hackrf(hackrf_usb_api_version_read(d_device, &firmware.usb_api), "name its firmware");
+    firmware.version = printable(version.data());
+    return firmware;
+}
+
+std::string HackrfHandle::serial_number() const
+{
+    read_partid_serialno_t numbers{};
+    check_hackrf(hackrf_board_partid_serialno_read(d_device, &numbers), "give its serial number");
+    std::string digits;
+    for (const uint32_t part : numbers.serial_no)
+        digits += fmt::format("{:08x}", part);
+    return digits;
 }
 
 } // namespace gr::hamnet70::io

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <string>
+#include "io/radio/hackrf_firmware.h"
 
 struct hackrf_device;
 
@@ -22,6 +22,9 @@ public:
     HackrfHandle& operator=(const HackrfHandle&) = delete;
 
     hackrf_device* get() const { return d_device; }
+
+    HackrfFirmware firmware() const;
+    std::string serial_number() const;
 
 private:
     hackrf_device* d_device = nullptr;

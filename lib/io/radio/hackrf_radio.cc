@@ -3,6 +3,7 @@
 
 #include "common/require.h"
 
+#include <fmt/core.h>
 #include <hackrf.h>
 #include <stdexcept>
 #include <volk/volk.h>
@@ -31,6 +32,8 @@ const HackrfSettings& checked(const HackrfSettings& settings)
                 settings.vga_gain_db % 2 == 0,
             "vga_gain must be an even number from 0 to 62");
     require_range("tx_gain", settings.tx_gain_db, 0, 47);
+    require(!settings.rx_antenna_power || !settings.tx_antenna_power,
+            "antenna power can key an amplifier or feed a preamplifier, but not both");
     return settings;
 }
 
@@ -80,7 +83,15 @@ HackrfRadio::HackrfRadio(const HackrfSettings& settings)
       d_upconverter(
           { settings.sample_rate_hz, settings.channel.device_rate_hz, settings.channel.offset_hz })
 {
-    open();
+    if (!settings.receive_only)
+        d_guardian.emplace([&] { const HackrfHandle closed_again(settings.serial); });
+    try {
+        open();
+        d_info = describe();
+    } catch (...) {
+        close();
+        throw;
+    }
 }
 
 HackrfRadio::~HackrfRadio() { close(); }
@@ -107,9 +118,11 @@ void HackrfRadio::transmit(phy::SampleView burst)
     std::unique_lock control(d_control);
     if (d_mode != Mode::receiving)
         return;
-    d_burst.emplace(burst, d_upconverter);
+    const Padding& padding = d_settings.padding;
+    const Duration airtime = seconds(static_cast<double>(burst.size()) / d_settings.sample_rate_hz);
+    d_burst.emplace(burst, d_upconverter, padding);
     try {
-        send_burst(control, seconds(static_cast<double>(burst.size()) / d_settings.sample_rate_hz));
+        send_burst(control, padding.before + airtime + padding.after);
     } catch (...) {
         close();
         throw;
@@ -126,6 +139,7 @@ RadioInput HackrfRadio::receive(Duration timeout)
         d_piece.resize(std::min(piece_bytes, bytes.size() - at) / 2);
         volk_8i_s32f_convert_32f(reinterpret_cast<float*>(d_piece.data()), &bytes[at], 128,
                                  2 * d_piece.size());
+        d_clipping.inspect(d_piece);
         d_downconverter.process(d_piece, input.samples);
     }
     return input;
@@ -133,34 +147,102 @@ RadioInput HackrfRadio::receive(Duration timeout)
 
 RadioCounters HackrfRadio::counters() const
 {
-    return { { "overflows", d_received.overflows() }, { "watchdog_stops", d_watchdog_stops } };
+    return { { "overflows", d_received.overflows() },
+             { "samples_clipped", d_clipping.clipped() },
+             { "watchdog_stops", d_watchdog_stops } };
 }
 
 void HackrfRadio::open()
 {
     hackrf_device* device = d_device.emplace(d_settings.serial).get();
+    const HackrfFirmware firmware = d_device->firmware();
+    if (firmware.locks_up() && !d_settings.receive_only)
+        throw std::runtime_error(firmware.warning());
+    if (d_guardian)
+        d_guardian->arm(true);
+    // An earlier program may have left it on. A board that has none refuses, which is as good.
+    hackrf_set_antenna_enable(device, 0);
     // Setting the rate resets the filter.
     check_hackrf(hackrf_set_sample_rate(device, d_settings.channel.device_rate_hz), "set its rate");
     check_hackrf(hackrf_set_baseband_filter_bandwidth(device, filter_width_hz(d_settings)),
                  "set its filter");
-    check_hackrf(hackrf_set_freq(device, std::llround(d_settings.oscillator_hz)), "tune");
+    tune(firmware);
     check_hackrf(hackrf_set_lna_gain(device, d_settings.lna_gain_db), "set its LNA gain");
     check_hackrf(hackrf_set_vga_gain(device, d_settings.vga_gain_db), "set its VGA gain");
     check_hackrf(hackrf_set_txvga_gain(device, d_settings.tx_gain_db), "set its transmit gain");
     check_hackrf(hackrf_enable_tx_flush(device, Callbacks::flushed, this), "prepare to transmit");
 }
 
-void HackrfRadio::close()
+// Firmware that skips retuning does apply explicit oscillators anew at each change of direction.
+// Asking for another frequency between the directions would not do: the firmware confirms a stop
+// before it has stopped, and could still tune for the old direction.
+void HackrfRadio::tune(const HackrfFirmware& firmware)
 {
-    d_device.reset();
-    d_mode = Mode::off;
+    const auto frequency_hz = static_cast<uint64_t>(std::llround(d_settings.oscillator_hz));
+    const auto oscillators = hackrf_oscillators_for(frequency_hz);
+    if (firmware.may_skip_retuning() && !oscillators && !d_settings.receive_only)
+        throw std::runtime_error(fmt::format(
+            "above 2.1 GHz, a HackRF Pro with firmware {} could transmit megahertz off tune",
+            firmware.version));
+    d_tuned_explicitly = firmware.may_skip_retuning() && oscillators;
+    check_hackrf(d_tuned_explicitly
+                     ? hackrf_set_freq_explicit(d_device->get(), oscillators->intermediate_hz,
+                                                oscillators->mixer_hz, RF_PATH_FILTER_LOW_PASS)
+                     : hackrf_set_freq(d_device->get(), frequency_hz),
+                 "tune");
 }
 
-// One switch serves both amplifiers, and the firmware opens it whenever a stream stops.
+RadioInfo HackrfRadio::describe() const
+{
+    const HackrfFirmware firmware = d_device->firmware();
+    RadioInfo info{
+        { "driver", fmt::format("libhackrf {}", hackrf_library_release()) },
+        // The library may be older than the board.
+        { "hardware", firmware.is_pro()
+                          ? "HackRF Pro"
+                          : hackrf_board_id_name(static_cast<hackrf_board_id>(firmware.board_id)) },
+        { "firmware", fmt::format("{} (API {:x}.{:02x})", firmware.version, firmware.usb_api >> 8,
+                                  firmware.usb_api & 0xFF) },
+        { "serial", d_device->serial_number() },
+        { "device_rate", fmt::format("{:.0f}", d_settings.channel.device_rate_hz) },
+        { "oscillator", fmt::format("{:.0f}", d_settings.oscillator_hz) },
+        { "bandwidth", std::to_string(filter_width_hz(d_settings)) },
+        { "rx_gain", std::to_string(d_settings.lna_gain_db + d_settings.vga_gain_db) },
+    };
+    if (!d_settings.receive_only)
+        info["tx_gain"] = std::to_string(d_settings.tx_gain_db);
+    if (!firmware.warning().empty())
+        info["warning"] = firmware.warning();
+    return info;
+}
+
+void HackrfRadio::close()
+{
+    // The firmware still believes in the frequency that it last tuned to by itself, and would skip
+    // that for the next program. It corrects this only while a stream runs.
+    if (d_tuned_explicitly && d_mode == Mode::receiving)
+        hackrf_set_freq(d_device->get(), std::llround(d_settings.oscillator_hz));
+    const bool was_open = d_device.has_value();
+    d_device.reset();
+    d_mode = Mode::off;
+    if (d_guardian && was_open)
+        d_guardian->arm(false);
+}
+
+// One switch serves both amplifiers. When a stream stops, firmware up to 2024 turns it and the
+// antenna's power off, and later firmware keeps both for the next stream.
+void HackrfRadio::power_front_end(bool amplifier, bool antenna)
+{
+    check_hackrf(hackrf_set_amp_enable(d_device->get(), amplifier), "set its amplifier");
+    if (d_settings.rx_antenna_power || d_settings.tx_antenna_power)
+        check_hackrf(hackrf_set_antenna_enable(d_device->get(), antenna),
+                     "switch its antenna power");
+}
+
 void HackrfRadio::start_receiving()
 {
     d_received.mark_break();
-    check_hackrf(hackrf_set_amp_enable(d_device->get(), d_settings.rx_amp), "set its amplifier");
+    power_front_end(d_settings.rx_amp, d_settings.rx_antenna_power);
     check_hackrf(hackrf_start_rx(d_device->get(), Callbacks::received, this), "start receiving");
     d_mode = Mode::receiving;
 }
@@ -171,7 +253,7 @@ void HackrfRadio::send_burst(std::unique_lock<std::mutex>& control, Duration air
     check_hackrf(hackrf_stop_rx(device), "stop receiving");
     d_mode = Mode::transmitting;
     set_flush(Flush::pending);
-    check_hackrf(hackrf_set_amp_enable(device, d_settings.tx_amp), "set its amplifier");
+    power_front_end(d_settings.tx_amp, d_settings.tx_antenna_power);
     check_hackrf(hackrf_start_tx(device, Callbacks::fill, &*d_burst), "start transmitting");
 
     control.unlock();

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "io/radio/clip_counter.h"
 #include "io/radio/device_burst.h"
 #include "io/radio/hackrf_handle.h"
 #include "io/radio/radio_device.h"
+#include "io/radio/radio_guardian.h"
 #include "io/radio/receive_queue.h"
 #include "phy/dsp/downconverter.h"
 
@@ -23,6 +25,10 @@ struct HackrfSettings {
     int tx_gain_db = 0;
     bool rx_amp = false;
     bool tx_amp = false;
+    bool rx_antenna_power = false;
+    bool tx_antenna_power = false;
+    Padding padding;
+    bool receive_only = false;
 };
 
 /// A HackRF, driven through libhackrf. It receives except while a burst airs: the first transfer
@@ -30,7 +36,7 @@ struct HackrfSettings {
 class HackrfRadio : public RadioDevice
 {
 public:
-    /// Opens and tunes the radio.
+    /// Opens and tunes the radio. Refuses to transmit with firmware that is unfit for it.
     explicit HackrfRadio(const HackrfSettings& settings);
     ~HackrfRadio() override;
 
@@ -39,6 +45,7 @@ public:
     void transmit(phy::SampleView burst) override;
     RadioInput receive(Duration timeout) override;
     RadioCounters counters() const override;
+    RadioInfo info() const override { return d_info; }
 
 private:
     struct Callbacks;
@@ -46,7 +53,10 @@ private:
     enum class Flush { pending, done, failed };
 
     void open();
+    void tune(const HackrfFirmware& firmware);
+    RadioInfo describe() const;
     void close();
+    void power_front_end(bool amplifier, bool antenna);
     void start_receiving();
     void send_burst(std::unique_lock<std::mutex>& control, Duration airtime);
     void set_flush(Flush flush);
@@ -57,12 +67,16 @@ private:
     phy::Downconverter d_downconverter;
     phy::Upconverter d_upconverter;
     phy::Samples d_piece;
+    ClipCounter d_clipping;
+    RadioInfo d_info;
+    std::optional<RadioGuardian> d_guardian;
     std::atomic<uint64_t> d_watchdog_stops = 0;
 
     // Held around library calls. Those wait for the library's thread, so callbacks never take it.
     std::mutex d_control;
     Mode d_mode = Mode::off;
     int d_stalls_in_a_row = 0;
+    bool d_tuned_explicitly = false;
     std::optional<HackrfBurst> d_burst;
     std::optional<HackrfHandle> d_device;
 

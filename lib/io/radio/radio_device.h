@@ -10,6 +10,14 @@
 namespace gr::hamnet70::io {
 
 using RadioCounters = std::map<std::string, uint64_t>;
+/// Driver, firmware and settings, with the keys of transceiver::info().
+using RadioInfo = std::map<std::string, std::string>;
+
+/// Silence that a radio transmits before and after each burst.
+struct Padding {
+    Duration before{};
+    Duration after{};
+};
 
 /// Received samples that follow each other without a gap.
 struct RadioInput {
@@ -43,6 +51,8 @@ public:
     virtual RadioInput receive(Duration timeout) = 0;
 
     virtual RadioCounters counters() const = 0;
+
+    virtual RadioInfo info() const { return {}; }
 };
 
 } // namespace gr::hamnet70::io

@@ -12,6 +12,13 @@ using namespace gr::hamnet70;
 
 namespace {
 
+using Seconds = std::optional<double>;
+
+constexpr const char* ptt_parameters = R"(
+ptt: the line that keys an amplifier: rigctld:HOST:PORT, rts:DEVICE, dtr:DEVICE, gpio:CHIP:LINE,
+    usrp-gpio:[BANK:]PIN or a HackRF's antenna-power; ",inverted" may follow a pin
+ptt_lead, ptt_tail: seconds that it is keyed before and after the signal; None takes 0.02 and 0.005)";
+
 template <typename Block>
 using TransceiverClass = py::class_<Block, transceiver, std::shared_ptr<Block>>;
 
@@ -25,25 +32,32 @@ The output carries the received samples, with an rx_time tag after each break. T
 tx_done gives a dictionary with the key duration_s when a burst has left the antenna.)")
         .def("counters", &transceiver::counters, "Bursts and samples moved, and drops by cause.")
         .def("failure", &transceiver::failure,
-             "Why the radio stopped working; empty while it works.");
+             "Why the radio stopped working; empty while it works.")
+        .def("info", &transceiver::info, "Driver, hardware, firmware and settings, as a dict.");
 }
 
 void bind_air_transceiver(py::module& module)
 {
     const air_config defaults;
-    TransceiverClass<air_transceiver>(module, "air_transceiver",
-                                      R"(A radio on the simulated channel that 'hamnet70 air' runs.
+    std::string doc = R"(A radio on the simulated channel that 'hamnet70 air' runs.
 
 socket: the path given to 'hamnet70 air'
 sample_rate: four times the channel's symbol rate, in Hz
 position: stations hear each other up to one position apart
-receive_only: the block then has no input)")
-        .def(py::init([](std::string socket, double sample_rate, int position, bool receive_only) {
-                 return air_transceiver::make(
-                     { std::move(socket), sample_rate, position, receive_only });
+receive_only: the block then has no input)";
+    doc += ptt_parameters;
+    TransceiverClass<air_transceiver>(module, "air_transceiver", doc.c_str())
+        .def(py::init([](std::string socket, double sample_rate, int position, bool receive_only,
+                         const std::string& ptt, Seconds ptt_lead, Seconds ptt_tail) {
+                 return air_transceiver::make({ std::move(socket),
+                                                sample_rate,
+                                                position,
+                                                receive_only,
+                                                { ptt, ptt_lead, ptt_tail } });
              }),
              "socket"_a, "sample_rate"_a = defaults.sample_rate, "position"_a = defaults.position,
-             "receive_only"_a = defaults.receive_only);
+             "receive_only"_a = defaults.receive_only, "ptt"_a = "", "ptt_lead"_a = py::none(),
+             "ptt_tail"_a = py::none());
 }
 
 constexpr const char* radio_parameters = R"(
@@ -56,7 +70,8 @@ symbol_rate: sets the width of the channel, in Hz
 device_rate: the radio's own sample rate, in Hz; 0 chooses one
 ppm: how fast the radio's crystal runs
 tuning_offset: distance from the channel to the oscillator, in Hz; 0 chooses 300 kHz
-max_burst_s: the watchdog cuts off a longer burst; 0 chooses 5 s)";
+max_burst_s: the watchdog cuts off a longer burst; 0 chooses 5 s
+antenna_power: feed a preamplifier while receiving, on a HackRF or an RTL-SDR)";
 
 /// Binds a block whose Config is a radio_config followed by fields of the types Own.
 template <typename Block, typename Config, typename... Own, typename... Keywords>
@@ -64,14 +79,17 @@ void bind_real_radio(py::module& module, const char* name, std::string doc, Keyw
 {
     const radio_config defaults;
     doc += radio_parameters;
+    doc += ptt_parameters;
     TransceiverClass<Block>(module, name, doc.c_str())
         .def(py::init([](double frequency, const std::string& callsign, Own... own,
                          bool receive_only, bool allow_out_of_band, double sample_rate,
                          double symbol_rate, double device_rate, double ppm, double tuning_offset,
-                         double max_burst_s) {
+                         double max_burst_s, const std::string& ptt, Seconds ptt_lead,
+                         Seconds ptt_tail, bool antenna_power) {
                  return Block::make(
                      Config{ { frequency, callsign, receive_only, allow_out_of_band, sample_rate,
-                               symbol_rate, device_rate, ppm, tuning_offset, max_burst_s },
+                               symbol_rate, device_rate, ppm, tuning_offset, max_burst_s,
+                               ptt_config{ ptt, ptt_lead, ptt_tail }, antenna_power },
                              own... });
              }),
              "frequency"_a, "callsign"_a = "", py::kw_only(), keywords...,
@@ -79,7 +97,9 @@ void bind_real_radio(py::module& module, const char* name, std::string doc, Keyw
              "allow_out_of_band"_a = defaults.allow_out_of_band,
              "sample_rate"_a = defaults.sample_rate, "symbol_rate"_a = defaults.symbol_rate,
              "device_rate"_a = defaults.device_rate, "ppm"_a = defaults.ppm,
-             "tuning_offset"_a = defaults.tuning_offset, "max_burst_s"_a = defaults.max_burst_s);
+             "tuning_offset"_a = defaults.tuning_offset, "max_burst_s"_a = defaults.max_burst_s,
+             "ptt"_a = "", "ptt_lead"_a = py::none(), "ptt_tail"_a = py::none(),
+             "antenna_power"_a = defaults.antenna_power);
 }
 
 void bind_hackrf_transceiver(py::module& module)
@@ -128,5 +148,5 @@ void bind_radio(py::module& module)
                                               "A USRP on one antenna, through gr-uhd.");
     bind_driver_transceiver<soapy_transceiver>(
         module, "soapy_transceiver",
-        "A PlutoSDR, LimeSDR or, to listen, RTL-SDR, through gr-soapy.");
+        "A PlutoSDR, LimeSDR or, to listen, RTL-SDR, through SoapySDR.");
 }
