@@ -6,7 +6,7 @@ target_include_directories(hamnet70 PRIVATE .)
 target_link_libraries(hamnet70 PRIVATE gnuradio-hamnet70 hamnet70_pdu hamnet70_io hamnet70_search
                       Boost::program_options ZLIB::ZLIB)
 add_dependencies(hamnet70 hamnet70_usrp)
-set_source_files_properties(main.cc PROPERTIES
+set_source_files_properties(main.cc radio_check/findings.cc PROPERTIES
     COMPILE_DEFINITIONS HAMNET70_VERSION="${PROJECT_VERSION}")
 
 if(HAMNET70_TESTS)

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radio_check/observations.h"
+
+#include <gnuradio/sync_block.h>
+#include <mutex>
+
+namespace gr::hamnet70::app {
+
+/// Notes what a radio delivers on the stream input, what the receiver makes of it on the port
+/// `frames`, and the radio's `tx_done`.
+class Probe final : public gr::sync_block
+{
+public:
+    explicit Probe(size_t samples_per_symbol);
+
+    /// A test burst is being handed over now.
+    void begin_burst();
+    bool burst_done() const;
+
+    /// All since the last call.
+    Observations take();
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override;
+
+private:
+    void note_frame(const pmt::pmt_t& message);
+    void note_tx_done(const pmt::pmt_t& message);
+    void measure(gr_complex sample);
+
+    const size_t d_samples_per_symbol;
+    gr_complex d_symbol_sum;
+    float d_energy = 0;
+    size_t d_measured = 0;
+
+    mutable std::mutex d_seen_mutex;
+    Observations d_seen;
+};
+
+} // namespace gr::hamnet70::app
