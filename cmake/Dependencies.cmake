@@ -5,6 +5,7 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_library(LIQUID_LIBRARY liquid REQUIRED)
+pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f) # several times as fast as liquid-dsp's FFT
 pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
 if(HAMNET70_TESTS)
     find_package(GTest REQUIRED)
@@ -24,7 +25,6 @@ find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED) # for the spectrogram in a plot
 pkg_check_modules(archive REQUIRED IMPORTED_TARGET libarchive)
-pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3f) # several times as fast as liquid-dsp's FFT
 pkg_check_modules(gpiod REQUIRED IMPORTED_TARGET libgpiod>=1.6)
 pkg_check_modules(hackrf REQUIRED IMPORTED_TARGET libhackrf)
 pkg_check_modules(mnl REQUIRED IMPORTED_TARGET libmnl)

@@ -160,4 +160,17 @@ void Downconverter::process(SampleView in, Samples& out)
     }
 }
 
+std::vector<float> downconverter_response(double passband, size_t phases, size_t reach)
+{
+    // The last stage decides it, and is nearly the same filter at every input rate.
+    const size_t own_reach = kaiser_half_length(1 - 2 * passband, attenuation_db);
+    const size_t half_length = std::min(own_reach * phases - phases / 4, reach * phases);
+    const auto taps =
+        kaiser_low_pass(half_length, 0.5 / static_cast<double>(phases), attenuation_db);
+    std::vector<float> response(2 * reach * phases + 2);
+    std::transform(taps.begin(), taps.end(), &response[reach * phases - half_length],
+                   [&](float tap) { return tap * static_cast<float>(phases); });
+    return response;
+}
+
 } // namespace gr::hamnet70::phy

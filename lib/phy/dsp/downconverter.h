@@ -30,4 +30,8 @@ private:
     std::unique_ptr<Stages> d_stages;
 };
 
+/// What a Downconverter makes of a spike, within `reach` output samples of its peak, at `phases`
+/// points a sample. The passband is in cycles an output sample.
+std::vector<float> downconverter_response(double passband, size_t phases, size_t reach);
+
 } // namespace gr::hamnet70::phy

@@ -37,6 +37,7 @@ public:
 
     /// The position must be one that is held.
     const Sample* at(int64_t position) const { return d_samples.data() + (position - d_first); }
+    Sample* at(int64_t position) { return d_samples.data() + (position - d_first); }
 
     /// Copies from any position; what is not held, or lies at or after `limit`, reads as zero.
     void read(int64_t position, int64_t limit, std::span<Sample> out) const

@@ -22,11 +22,11 @@ struct Receiver::Stages {
     }
 
     /// Begins a stream that has no connection with the samples before it, but continues their time.
-    void restart()
+    void restart(Cleaner::Memory memory = {})
     {
         counters.bad_samples += finder ? finder->bad_samples() : 0;
         start_s = static_cast<double>(samples_taken) / channel.sample_rate_hz;
-        finder.emplace(channel);
+        finder.emplace(channel, std::move(memory));
         collector.emplace(PacketCollector::Callbacks{
             .on_header = [this](const Arrival& arrival, double left) { announce(arrival, left); },
             .on_bad_header = [this] { counters.bad_headers++; },
@@ -111,9 +111,10 @@ void Receiver::process(SampleView samples)
 
 void Receiver::flush()
 {
+    Cleaner::Memory memory = d_stages->finder->memory(); // the silence that follows is ours
     d_stages->process(Samples(d_stages->finder->drain_samples()));
     d_stages->collector->finish();
-    d_stages->restart();
+    d_stages->restart(std::move(memory));
 }
 
 void Receiver::keep_symbols(bool keep) { d_stages->keep_symbols = keep; }
@@ -124,5 +125,7 @@ ReceiverCounters Receiver::counters() const
     counters.bad_samples += d_stages->finder->bad_samples();
     return counters;
 }
+
+InterferenceReport Receiver::interference() const { return d_stages->finder->interference(); }
 
 } // namespace gr::hamnet70::phy

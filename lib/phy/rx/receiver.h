@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/rx/clean/interference.h"
 #include "phy/rx/decode/reception.h"
 
 #include <functional>
@@ -41,6 +42,7 @@ public:
     void keep_symbols(bool keep);
 
     ReceiverCounters counters() const;
+    InterferenceReport interference() const;
 
 private:
     struct Stages;

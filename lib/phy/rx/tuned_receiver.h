@@ -38,6 +38,7 @@ public:
 
     const Channel& channel() const { return d_channel; }
     ReceiverCounters counters() const { return d_receiver.counters(); }
+    InterferenceReport interference() const { return d_receiver.interference(); }
 
 private:
     void process_piece(SampleView samples);

@@ -80,8 +80,9 @@ void PacketCollector::serve_until(int64_t position)
 void PacketCollector::read_header(const Acquisition& acquisition)
 {
     d_baseband.load(d_window, acquisition, known_symbols, header_due(acquisition));
-    std::array<Sample, block_symbols> symbols; // a whole block is quicker to filter than 12 symbols
-    d_baseband.matched_filter(known_symbols - block_symbols, symbols);
+    std::array<Sample, known_symbols> symbols;
+    d_baseband.matched_filter(0, symbols);
+    d_notch_filler.fill_header(symbols);
     const auto header = decode_header(SampleView(symbols).last(header_symbols), acquisition.noise);
     if (!header) {
         d_callbacks.on_bad_header();

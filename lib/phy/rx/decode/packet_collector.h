@@ -4,6 +4,7 @@
 #include "phy/format/header.h"
 #include "phy/rx/decode/reception.h"
 #include "phy/rx/detect/baseband.h"
+#include "phy/rx/track/notch_filler.h"
 
 #include <deque>
 #include <functional>
@@ -58,6 +59,7 @@ private:
     std::deque<Acquisition> d_headers_due;
     std::vector<Arrival> d_pending;
     Baseband d_baseband;
+    NotchFiller d_notch_filler;
 };
 
 } // namespace gr::hamnet70::phy

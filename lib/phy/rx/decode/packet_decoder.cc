@@ -42,11 +42,27 @@ PacketDecoder::Result PacketDecoder::decode(const Arrival& arrival, Baseband& ba
     if (arrival.overlapped)
         return {};
 
-    if (equalise(arrival, baseband))
+    decoded = decode_filled(arrival, baseband);
+    if (!decoded && equalise(arrival, baseband))
         decoded = decode_best();
     if (!decoded && improves(arrival, baseband, agile_channel))
         decoded = decode_best();
     return decoded ? Result{ std::move(decoded->frame), true } : Result{};
+}
+
+/// The other remedies start from the samples, so this one's result is kept only if it decodes.
+std::optional<DecodedFrame> PacketDecoder::decode_filled(const Arrival& arrival,
+                                                         const Baseband& baseband)
+{
+    const Mapping mapping = arrival.header.modcod->mapping;
+    if (!d_notch_filler.fill(baseband, arrival.header, d_best, d_trial) ||
+        !(d_trial.noise < clear_improvement * d_best.noise))
+        return std::nullopt;
+    erase_blanked(baseband, mapping, d_trial);
+    auto decoded = d_frame_decoder.decode(d_trial.soft, arrival.header.frame_bytes);
+    if (decoded)
+        std::swap(d_best, d_trial);
+    return decoded;
 }
 
 /// Demodulates again, and keeps the result if it is clearly better.

@@ -43,6 +43,16 @@ void clip(float* values, size_t count)
     }
 }
 
+HAMNET70_VECTORIZE
+bool any_zero(const float* values, size_t count)
+{
+    int zero = 0;
+#pragma omp simd reduction(| : zero)
+    for (size_t i = 0; i < count; i++)
+        zero |= values[i] == 0;
+    return zero != 0;
+}
+
 } // namespace
 
 void Baseband::load(const SampleWindow& window,
@@ -56,6 +66,8 @@ void Baseband::load(const SampleWindow& window,
     d_first_symbol = acquisition.position - static_cast<double>(origin);
     d_samples.resize(samples_per_symbol * length);
     window.read(origin, limit, d_samples);
+    find_blanks(
+        std::clamp<int64_t>(std::min(limit, window.end()) - origin, 0, std::ssize(d_samples)));
 
     const double reference = d_first_symbol / samples_per_symbol + reference_symbol;
     Mixer mixer(-acquisition.frequency / samples_per_symbol,
@@ -65,6 +77,32 @@ void Baseband::load(const SampleWindow& window,
     for (Samples& plane : d_planes)
         plane.resize(length);
     deinterleave(d_samples.data(), length, d_planes[0].data(), d_planes[1].data());
+}
+
+void Baseband::find_blanks(size_t count)
+{
+    d_blanks.clear();
+    if (!any_zero(floats_of(d_samples.data()), 2 * count))
+        return;
+    for (size_t i = 0; i < count; i++)
+        if (d_samples[i] == Sample())
+            d_blanks.push_back(i);
+}
+
+void Baseband::add_blanking_noise(double time, std::span<float> noise) const
+{
+    // The matched filter's power by distance in samples. A gap's samples are missed together, and
+    // what made it has tails, so this errs on the high side.
+    constexpr std::array<float, 6> leaks{ 1, 0.5F, 0.06F, 0.04F, 0.02F, 0.01F };
+    const double first = d_first_symbol + samples_per_symbol * time;
+    auto nearby = d_blanks.begin();
+    for (size_t k = 0; k < noise.size(); k++) {
+        const size_t centre = std::lrint(first) + samples_per_symbol * k;
+        nearby = std::upper_bound(nearby, d_blanks.end(), centre - leaks.size());
+        for (auto blank = nearby; blank != d_blanks.end() && *blank < centre + leaks.size();
+             ++blank)
+            noise[k] += leaks[std::max(*blank, centre) - std::min(*blank, centre)];
+    }
 }
 
 void Baseband::matched_filter(double time, std::span<Sample> symbols) const

@@ -23,11 +23,19 @@ public:
     /// The matched filter's output at `time` and at each symbol after it.
     void matched_filter(double time, std::span<Sample> symbols) const;
 
+    /// Whether any of the samples was blanked, which is to say is exactly zero.
+    bool has_blanks() const { return !d_blanks.empty(); }
+    /// Adds the N0 / Es that blanked samples cause, for the symbol at `time` and each after it.
+    void add_blanking_noise(double time, std::span<float> noise) const;
+
     /// Applies a symbol-spaced filter whose tap `centre` has no delay.
     void equalise(SampleView taps, size_t centre);
 
 private:
+    void find_blanks(size_t count);
+
     Samples d_samples;
+    std::vector<size_t> d_blanks; ///< in order
     /// The even and the odd samples, so that filters that step by symbols read in order.
     std::array<Samples, 2> d_planes;
     double d_first_symbol = 0; ///< in samples

@@ -3,8 +3,6 @@
 
 #include "phy/dsp/vectorize.h"
 
-#include <numbers>
-
 namespace gr::hamnet70::phy {
 namespace {
 
@@ -40,28 +38,39 @@ bool all_usable(const float* values, size_t count)
 
 } // namespace
 
-PreambleFinder::PreambleFinder(const ChannelConfig& config)
-    : d_downconverter(downconversion_for(config))
+PreambleFinder::PreambleFinder(const ChannelConfig& config, Cleaner::Memory memory)
+    : d_config(config),
+      d_downconverter(downconversion_for(config)),
+      d_cleaner(passband_symbol_rates / samples_per_symbol, std::move(memory))
 {
-    const double dc_symbol_rates = -config.offset_hz / config.symbol_rate_hz;
-    if (std::abs(dc_symbol_rates) < passband_symbol_rates)
-        d_dc_canceller.emplace(2 * std::numbers::pi * dc_symbol_rates / samples_per_symbol);
-    constexpr double drain_symbols = 32;
-    d_drain_samples =
-        static_cast<size_t>(drain_symbols * config.sample_rate_hz / config.symbol_rate_hz);
+}
+
+size_t PreambleFinder::drain_samples() const
+{
+    const size_t symbols = 32 + d_cleaner.max_delay() / samples_per_symbol;
+    return static_cast<size_t>(static_cast<double>(symbols) * d_config.sample_rate_hz /
+                               d_config.symbol_rate_hz);
+}
+
+InterferenceReport PreambleFinder::interference() const
+{
+    return memory().log.report(memory().now, samples_per_symbol * d_config.symbol_rate_hz);
 }
 
 const PreambleFinder::Output& PreambleFinder::process(SampleView samples)
 {
     d_output.channel.clear();
     d_output.acquisitions.clear();
-    d_downconverter.process(mend(samples), d_output.channel);
-    if (d_dc_canceller)
-        d_dc_canceller->process(d_output.channel);
+    d_raw_channel.clear();
+    d_downconverter.process(mend(samples), d_raw_channel);
+    d_cleaner.process(d_raw_channel, d_output.channel);
     d_window.forget_before(d_window.end() - history);
     d_window.append(d_output.channel);
     d_detector.process(d_output.channel, d_detections);
     acquire_detections();
+    if (!d_output.acquisitions.empty())
+        d_cleaner.memory().log.set_signal_level(
+            20 * std::log10(std::abs(d_output.acquisitions.back().gain)));
     return d_output;
 }
 

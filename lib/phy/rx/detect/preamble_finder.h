@@ -3,13 +3,13 @@
 
 #include "phy/dsp/downconverter.h"
 #include "phy/format/channel_config.h"
-#include "phy/rx/clean/dc_canceller.h"
+#include "phy/rx/clean/cleaner.h"
 #include "phy/rx/detect/baseband.h"
 
 namespace gr::hamnet70::phy {
 
-/// The receiver's front half: picks out the channel, and finds and measures each preamble in it.
-/// It never stops searching, so a packet that breaks off cannot hide the next one.
+/// The receiver's front half: picks out and cleans the channel, and finds and measures each
+/// preamble in it. It never stops searching, so a packet that breaks off cannot hide the next one.
 class PreambleFinder
 {
 public:
@@ -19,7 +19,7 @@ public:
     };
 
     /// Throws std::invalid_argument for rates that cannot work.
-    explicit PreambleFinder(const ChannelConfig& config);
+    explicit PreambleFinder(const ChannelConfig& config, Cleaner::Memory memory = {});
 
     /// The output holds until the next call. A preamble is reported within max_report_delay samples
     /// of the channel after its start.
@@ -27,7 +27,11 @@ public:
     static constexpr int64_t max_report_delay = acquisition_span + 16;
 
     /// Zeros after the input's end that bring all of it through the filters.
-    size_t drain_samples() const { return d_drain_samples; }
+    size_t drain_samples() const;
+
+    /// For the finder that takes over after a break in the input.
+    const Cleaner::Memory& memory() const { return d_cleaner.memory(); }
+    InterferenceReport interference() const;
 
     /// Input samples that were not finite or absurdly large, and were taken as zero.
     uint64_t bad_samples() const { return d_bad_samples; }
@@ -36,13 +40,14 @@ private:
     SampleView mend(SampleView samples);
     void acquire_detections();
 
-    size_t d_drain_samples = 0;
+    ChannelConfig d_config;
     Downconverter d_downconverter;
-    std::optional<DcCanceller> d_dc_canceller;
+    Cleaner d_cleaner;
     PreambleDetector d_detector;
     SampleWindow d_window;
     Baseband d_scratch;
     Samples d_mended;
+    Samples d_raw_channel;
     std::vector<Detection> d_detections;
     int64_t d_ignore_before = 0;
     uint64_t d_bad_samples = 0;

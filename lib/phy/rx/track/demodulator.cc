@@ -2,6 +2,7 @@
 #include "phy/rx/track/demodulator.h"
 
 #include "phy/dsp/timing_error.h"
+#include "phy/format/modulation.h"
 
 namespace gr::hamnet70::phy {
 namespace {
@@ -132,6 +133,25 @@ Samples Demodulation::symbols() const
     return all;
 }
 
+void erase_blanked(const Baseband& baseband, Mapping mapping, Demodulation& result)
+{
+    if (!baseband.has_blanks())
+        return;
+    std::vector<float> extra(result.symbol_count);
+    baseband.add_blanking_noise(first_data_symbol, extra);
+    // A strong signal's soft bits are scaled as if for this noise.
+    const float unit = half_distance(mapping);
+    const float noise = std::max(result.noise, 4 * unit * unit / soft_bit_nats / max_soft_bit);
+    const size_t bits = bits_per_symbol(mapping);
+    for (size_t k = 0; k < extra.size(); k++) {
+        if (extra[k] == 0)
+            continue;
+        const float trust = extra[k] < 1 ? noise / (noise + extra[k]) : 0;
+        for (SoftBit& bit : std::span(result.soft).subspan(k * bits, bits))
+            bit = static_cast<SoftBit>(std::lrint(trust * bit));
+    }
+}
+
 void demodulate(const Baseband& baseband,
                 const Header& header,
                 float noise,
@@ -171,6 +191,7 @@ void demodulate(const Baseband& baseband,
     const double last_centre =
         first_data_symbol + static_cast<double>(blocks * block_symbols) - block_centre - 1;
     result.frequency = phases.back().value / (last_centre - reference_symbol);
+    erase_blanked(baseband, header.modcod->mapping, result);
 }
 
 } // namespace gr::hamnet70::phy

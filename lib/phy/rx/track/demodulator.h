@@ -34,6 +34,9 @@ struct Demodulation {
     Samples symbols() const;
 };
 
+/// Weakens the soft bits of the symbols that lie on or beside blanked samples.
+void erase_blanked(const Baseband& baseband, Mapping mapping, Demodulation& result);
+
 /// A packet's data symbols to soft bits.
 ///
 /// Timing, phase and level are tracked forwards from the preamble by soft decisions. As the whole

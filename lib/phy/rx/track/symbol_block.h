@@ -11,10 +11,11 @@ namespace gr::hamnet70::phy {
 inline constexpr size_t block_symbols = 32;
 inline constexpr float block_centre = (block_symbols - 1) / 2.0F;
 
-/// I and Q apart, as vector registers want them.
+/// I and Q apart, as vector registers want them. It asks for no alignment, as GCC 12 does not
+/// always give it to a returned temporary.
 struct SymbolBlock {
-    alignas(32) std::array<float, block_symbols> re;
-    alignas(32) std::array<float, block_symbols> im;
+    std::array<float, block_symbols> re;
+    std::array<float, block_symbols> im;
 };
 
 /// The channel across one block.

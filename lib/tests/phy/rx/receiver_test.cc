@@ -13,6 +13,8 @@ namespace gr::hamnet70::phy {
 namespace {
 
 constexpr double rate_hz = default_sample_rate_hz;
+/// The most that the receiver holds back once it has met interference.
+constexpr size_t look_ahead_samples = 1600;
 constexpr double two_pi = 2 * std::numbers::pi;
 
 class ReceiverTest : public testing::Test
@@ -147,6 +149,7 @@ TEST_F(ReceiverTest, SurvivesBrokenSamplesAndImpulsesInsideAPacket)
         samples[3000] = value;
         hear(samples, 20);
     }
+    hear(Samples(look_ahead_samples), 20);
     EXPECT_EQ(received, sent);
     EXPECT_GE(receiver.counters().bad_samples, 3);
 }
@@ -158,6 +161,7 @@ TEST_F(ReceiverTest, LosesOnlyThePacketThatAHugeSampleHits)
         samples[place] = 1e30F;
         hear(samples, 20);
         hear(burst(Modcod::qpsk, 30), 20);
+        hear(Samples(look_ahead_samples), 20);
         ASSERT_FALSE(received.empty());
         EXPECT_EQ(received.back(), sent.back());
         EXPECT_TRUE(std::isfinite(signal.esn0_db));
@@ -257,6 +261,7 @@ TEST_F(ReceiverTest, RemovesADcSpikeInsideTheChannel)
                 sample += spike;
             hear(samples, 18);
         }
+        hear(Samples(look_ahead_samples, spike), 18);
     }
     EXPECT_EQ(received, sent);
 }
@@ -269,6 +274,7 @@ TEST_F(ReceiverTest, TakesNoCarrierAheadOfABurstForADcSpike)
         hear(carrier, 20);
         hear(burst(Modcod::qam16, 500, { .cfo_hz = hz }), 20);
     }
+    hear(Samples(look_ahead_samples), 20);
     EXPECT_EQ(received, sent);
 }
 

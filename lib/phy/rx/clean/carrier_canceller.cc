@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/rx/clean/carrier_canceller.h"
+
+#include "phy/dsp/power.h"
+
+#include <numbers>
+
+namespace gr::hamnet70::phy {
+namespace {
+
+constexpr int64_t look_samples = 512;
+constexpr int64_t block_samples = CarrierTrack::block_samples;
+constexpr size_t fade_samples = 128;
+/// Two tracks that are closer than this, in cycles a sample, would fight over one carrier.
+constexpr double min_spacing = 1.5 / look_samples;
+
+} // namespace
+
+CarrierCanceller::CarrierCanceller() : d_fft(look_samples), d_window(look_samples) {}
+
+void CarrierCanceller::process(SampleView samples, Samples& out)
+{
+    d_window.forget_before(d_released - look_samples);
+    d_window.append(samples);
+    while (!d_carriers.empty() && d_cancelled + block_samples <= d_window.end()) {
+        cancel_block();
+        // A block at a time, since what has gone out decides how a carrier can be given up.
+        release_until(d_cancelled - d_lookahead, out);
+    }
+    if (d_carriers.empty())
+        d_cancelled = d_window.end();
+    release_until(d_cancelled - d_lookahead, out);
+}
+
+void CarrierCanceller::release_until(int64_t position, Samples& out)
+{
+    if (position <= d_released)
+        return;
+    const size_t first = out.size();
+    out.insert(out.end(), d_window.at(d_released), d_window.at(position));
+    d_released = position;
+    if (d_fading.empty())
+        return;
+    const size_t count = std::min(d_fading.size(), out.size() - first);
+    add_scaled(SampleView(d_fading).first(count), 1, &out[first]);
+    d_fading.erase(d_fading.begin(), d_fading.begin() + static_cast<ptrdiff_t>(count));
+}
+
+void CarrierCanceller::cancel_block()
+{
+    Sample* block = d_window.at(d_cancelled);
+    for (CarrierTrack& carrier : d_carriers)
+        carrier.subtract(block);
+    for (auto carrier = d_carriers.begin(); carrier != d_carriers.end();) {
+        if (carrier->check({ block, block_samples })) {
+            ++carrier;
+            continue;
+        }
+        give_up(*carrier);
+        carrier = d_carriers.erase(carrier);
+    }
+    for (CarrierTrack& carrier : d_carriers)
+        carrier.advance(block);
+    d_cancelled += block_samples;
+}
+
+float CarrierCanceller::latest_power() const
+{
+    constexpr int64_t count = 2 * block_samples;
+    return mean_power({ d_window.at(d_window.end() - count), count });
+}
+
+std::optional<Hump> CarrierCanceller::look()
+{
+    while (true) {
+        const auto hump = find_hump(d_fft.analyse(d_window.at(d_window.end() - look_samples)));
+        if (!hump || !hump->is_sharp || !adopt(hump->peak))
+            return hump;
+    }
+}
+
+bool CarrierCanceller::adopt(double frequency)
+{
+    const auto is_near = [&](const CarrierTrack& other) {
+        return std::abs(other.frequency() - frequency) < min_spacing;
+    };
+    if (d_carriers.size() == max_carriers ||
+        std::any_of(d_carriers.begin(), d_carriers.end(), is_near))
+        return false;
+    const int64_t first = d_window.end() - look_samples;
+    const auto fit = CarrierTrack::fit({ d_window.at(first), look_samples }, frequency);
+    if (!fit)
+        return false;
+
+    // Also from what has gone out, so that the next look sees what else there is.
+    const int64_t onset = first + static_cast<int64_t>(fit->onset);
+    Samples tone(d_window.end() - onset);
+    fit->track.predict(-std::ssize(tone), tone);
+    add_scaled(tone, -1, d_window.at(onset));
+    if (onset < d_released)
+        fade(fit->track, 1);
+    d_keyed |= onset > std::max<int64_t>(first, 0) + block_samples;
+    d_carriers.push_back(fit->track);
+    return true;
+}
+
+/// Puts back what was subtracted in vain.
+void CarrierCanceller::give_up(const CarrierTrack& carrier)
+{
+    d_keyed = true;
+    Samples tone(d_cancelled + block_samples - d_released);
+    carrier.predict(d_released - d_cancelled, tone);
+    Sample* held = d_window.at(d_released);
+
+    size_t end = tone.size() - 1;
+    double gain = 0;
+    double best_gain = 0;
+    for (size_t i = tone.size(); i-- > 0;) {
+        gain += std::norm(held[i]) - std::norm(held[i] + tone[i]);
+        if (gain > best_gain) {
+            best_gain = gain;
+            end = i;
+        }
+    }
+    const SampleView surplus = SampleView(tone).subspan(end);
+    const float before = mean_power({ held + end - 2 * block_samples, 2 * block_samples });
+    add_scaled(surplus, 1, held + end);
+    if (mean_power({ held + end, surplus.size() }) < 0.5 * carrier.power() + before)
+        return;
+    // It is still there, so it has begun to be modulated.
+    add_scaled(SampleView(tone).first(end), 1, held);
+    fade(carrier, -1);
+}
+
+/// Smooths the step that beginning or ceasing to subtract a carrier makes, which would splatter.
+void CarrierCanceller::fade(const CarrierTrack& carrier, float sign)
+{
+    std::array<Sample, fade_samples> tone;
+    carrier.predict(d_released - d_cancelled, tone);
+    d_fading.resize(fade_samples);
+    for (size_t i = 0; i < fade_samples; i++) {
+        const float angle = std::numbers::pi_v<float> * static_cast<float>(i) / fade_samples;
+        d_fading[i] += sign * (1 + std::cos(angle)) / 2 * tone[i];
+    }
+}
+
+} // namespace gr::hamnet70::phy

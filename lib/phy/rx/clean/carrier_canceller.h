@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/dsp/sample_window.h"
+#include "phy/dsp/windowed_fft.h"
+#include "phy/rx/clean/carrier_track.h"
+#include "phy/rx/clean/channel_spectrum.h"
+
+#include <utility>
+
+namespace gr::hamnet70::phy {
+
+/// Finds steady and drifting carriers, a radio's DC spike among them, and subtracts them.
+/// With none it passes each sample on at once, unchanged.
+class CarrierCanceller
+{
+public:
+    static constexpr size_t max_carriers = 8;
+    /// The spectrum is looked at only at multiples of this.
+    static constexpr size_t step_samples = 128;
+    /// Long enough to recognise a carrier before its first sample has gone out.
+    static constexpr int64_t lookahead_samples = 3 * step_samples;
+
+    CarrierCanceller();
+
+    /// Appends the samples that are settled to `out`.
+    void process(SampleView samples, Samples& out);
+
+    /// Looks for carriers in the last 512 samples, and returns what else stands out of them.
+    std::optional<Hump> look();
+
+    /// Holds samples back, so that carriers are removed from their first sample to their last.
+    void set_lookahead(bool on) { d_lookahead = on ? lookahead_samples : 0; }
+    /// Whether a carrier has begun or ended since the last call.
+    bool take_keying() { return std::exchange(d_keyed, false); }
+
+    /// Of the last few samples, without the carriers.
+    float latest_power() const;
+    std::span<const CarrierTrack> carriers() const { return d_carriers; }
+
+private:
+    void release_until(int64_t position, Samples& out);
+    void cancel_block();
+    bool adopt(double frequency);
+    void give_up(const CarrierTrack& carrier);
+    void fade(const CarrierTrack& carrier, float sign);
+
+    WindowedFft d_fft;
+    SampleWindow d_window;
+    std::vector<CarrierTrack> d_carriers;
+    int64_t d_cancelled = 0;
+    int64_t d_released = 0;
+    int64_t d_lookahead = 0;
+    Samples d_fading; ///< to be added to the next samples that go out
+    bool d_keyed = false;
+};
+
+} // namespace gr::hamnet70::phy

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/rx/clean/band_exciser.h"
+#include "phy/rx/clean/carrier_canceller.h"
+#include "phy/rx/clean/impulse_remover.h"
+#include "phy/rx/clean/interference_log.h"
+
+namespace gr::hamnet70::phy {
+
+/// Takes other people's signals out of the channel, at two samples a symbol: carriers, then
+/// impulses, then narrow modulated signals.
+///
+/// On a clean channel the output is the input, bit for bit and without delay. Each remedy that has
+/// to look ahead is switched on by its kind of interference, and stays on for a while. Samples keep
+/// their positions, and those that had to be blanked are exactly zero (see
+/// Baseband::add_blanking_noise). The output does not depend on how the input is cut up.
+class Cleaner
+{
+public:
+    /// What still holds after a break in the stream. Times are in samples of all streams.
+    struct Memory {
+        int64_t now = 0;
+        int64_t keying_until = 0;
+        int64_t impulses_until = 0;
+        int64_t crowded_until = 0;
+        bool has_carriers = false;
+        InterferenceLog log;
+    };
+
+    /// For the Downconverter that has this passband, in cycles a sample.
+    Cleaner(double passband, Memory memory);
+
+    /// Appends the samples that are settled to `out`.
+    void process(SampleView samples, Samples& out);
+
+    /// The most samples that can be held back just now, or after some silence.
+    size_t max_delay() const;
+
+    Memory& memory() { return d_memory; }
+    const Memory& memory() const { return d_memory; }
+
+private:
+    void begin_step();
+    void end_step();
+    bool is_look_due();
+    void look();
+
+    Memory d_memory;
+    CarrierCanceller d_carriers;
+    ImpulseRemover d_impulses;
+    BandExciser d_exciser;
+    Samples d_piece;
+
+    bool d_hold_for_impulses = false;
+    bool d_excise = false;
+    bool d_alert = false; ///< the spectrum is looked at after every step
+    int64_t d_position = 0;
+    int64_t d_step_end = 0;
+    int64_t d_next_look;
+    std::array<float, 3> d_recent_powers{};
+    float d_power_at_look = 0;
+    std::optional<Hump> d_last_hump;
+};
+
+} // namespace gr::hamnet70::phy

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/rx/clean/impulse_remover.h"
+
+#include "phy/dsp/filter_design.h"
+#include "phy/dsp/fir.h"
+#include "phy/dsp/power.h"
+
+namespace gr::hamnet70::phy {
+namespace {
+
+constexpr size_t block_samples = 64;
+/// Where a block lies in the stretch around it.
+constexpr size_t block_begin = ImpulseFit::search_begin + 4;
+constexpr int64_t samples_after = ImpulseFit::stretch_samples - block_begin;
+/// Cleaning a block can change so many samples before it.
+constexpr int64_t samples_before = block_begin - ImpulseFit::search_begin + ImpulseFit::reach + 2;
+
+constexpr size_t high_pass_reach = 12;
+/// Multiples of the usual power at the edges that are worth a closer look. Noise reaches the first
+/// about once a second, and the second in one block of twenty.
+constexpr float suspicious = 12;
+constexpr float suspicious_among_impulses = 6;
+
+/// Multiples of the power around. The peaks of 256-QAM stay below the first.
+constexpr float blank_from = 10;
+constexpr float blank_down_to = 3;
+
+std::vector<float> design_high_pass()
+{
+    // From 0.8 symbol rates up, and 40 dB down at 0.7.
+    std::vector<float> taps = kaiser_low_pass(high_pass_reach, 0.1, 40);
+    for (size_t i = 1; i < taps.size(); i += 2)
+        taps[i] = -taps[i];
+    return taps;
+}
+
+/// Zeroes what towers over the samples on both sides; a burst that begins or ends has only one.
+bool blank(ImpulseFit::Stretch& samples)
+{
+    constexpr size_t first = block_begin - samples_before;
+    constexpr size_t side = 32;
+    constexpr size_t last = ImpulseFit::stretch_samples - side;
+    const SampleView all = samples;
+    const float around = std::max(mean_power(all.subspan(first - 2 * side, 2 * side)),
+                                  mean_power(all.subspan(last)));
+    const auto exceeds = [&](size_t i, float ratio) { return std::norm(all[i]) > ratio * around; };
+    bool any = false;
+    for (size_t i = block_begin; i < block_begin + block_samples; i++) {
+        if (!exceeds(i, blank_from))
+            continue;
+        size_t begin = i;
+        size_t end = i + 1;
+        while (begin > first + 1 &&
+               (exceeds(begin - 1, blank_down_to) || exceeds(begin - 2, blank_down_to)))
+            begin--;
+        while (end < last && (exceeds(end, blank_down_to) || exceeds(end + 1, blank_down_to)))
+            end++;
+        // Noise alone has single samples as high as this.
+        if (end - begin == 1 && !exceeds(i, 2.5F * blank_from))
+            continue;
+        std::fill(&samples[begin], &samples[end], Sample());
+        any = true;
+    }
+    return any;
+}
+
+} // namespace
+
+ImpulseRemover::ImpulseRemover(double passband)
+    : d_fit(passband), d_high_pass(design_high_pass()), d_window(block_begin)
+{
+}
+
+void ImpulseRemover::process(Samples& samples, bool lookahead)
+{
+    d_window.forget_before(d_inspected - static_cast<int64_t>(block_begin));
+    d_window.append(samples);
+    if (!lookahead) {
+        if (d_released + std::ssize(samples) < d_window.end())
+            samples.assign(d_window.at(d_released), d_window.at(d_window.end()));
+        d_released = d_window.end();
+    }
+    for (; d_inspected + samples_after <= d_window.end(); d_inspected += block_samples)
+        inspect_block(lookahead);
+    if (lookahead) {
+        const int64_t settled = std::max(d_inspected - samples_before, d_released);
+        samples.assign(d_window.at(d_released), d_window.at(settled));
+        d_released = settled;
+    }
+}
+
+void ImpulseRemover::inspect_block(bool lookahead)
+{
+    std::array<Sample, block_samples> filtered;
+    fir(d_window.at(d_inspected) - high_pass_reach, d_high_pass, filtered);
+    const PowerSummary edges = summarise_power(filtered);
+    if (!(edges.peak > (lookahead ? suspicious_among_impulses : suspicious) * d_floor)) {
+        d_floor += (edges.mean - d_floor) / 16;
+        d_floor = d_floor < 1e30F ? std::min(d_floor, 8 * edges.mean) : 0;
+        return;
+    }
+    const size_t found = clean_block();
+    d_count += d_inspected > 0 ? found : 0; // a stream begins with a step
+    // Otherwise the noise has risen, or a strong burst leaks in.
+    if (found == 0 && edges.mean < 1e30F)
+        d_floor += (edges.mean - d_floor) / (edges.mean > 4 * d_floor ? 1.0F : 16.0F);
+}
+
+size_t ImpulseRemover::clean_block()
+{
+    Sample* first = d_window.at(d_inspected) - block_begin;
+    ImpulseFit::Stretch stretch;
+    std::copy_n(first, stretch.size(), stretch.begin());
+    size_t found = d_fit.remove(stretch);
+    if (blank(stretch))
+        found = 1;
+    if (found > 0)
+        std::copy(stretch.begin(), stretch.end(), first);
+    return found;
+}
+
+} // namespace gr::hamnet70::phy
