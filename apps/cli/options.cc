@@ -81,6 +81,11 @@ Options& Options::texts(const char* name,
                         const char* help)
 {
     custom(name, placeholder, help, [&values](const std::string& word) { values.push_back(word); });
+    return repeatable();
+}
+
+Options& Options::repeatable()
+{
     d_options.back().repeatable = true;
     return *this;
 }

@@ -61,6 +61,8 @@ public:
 
     /// The setter throws std::invalid_argument for a bad value; the option's name is added.
     Options& custom(const char* name, const char* placeholder, std::string help, Setter setter);
+    /// The option last declared may be given many times.
+    Options& repeatable();
 
     /// Throws UsageError or HelpShown.
     void parse();

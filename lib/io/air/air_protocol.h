@@ -27,6 +27,11 @@ struct AirMessage {
         set_cfo,
         set_loss,
         drop, ///< value: how many samples every station loses without notice
+        // From anyone; samples: see air_settings.h
+        set_carriers,
+        set_voices,
+        set_impulses,
+        set_fading,
     };
 
     static constexpr size_t header_bytes = 16;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "io/air/air_server.h"
 
+#include "io/air/air_settings.h"
+
 #include <algorithm>
 #include <poll.h>
 #include <sys/socket.h>
@@ -184,15 +186,9 @@ bool AirServer::obey(Client& client, const AirMessage& message)
 bool AirServer::adjust(const AirMessage& message)
 {
     sim::AirConditions conditions = d_mixer.conditions();
-    if (message.type == Type::set_esn0)
-        conditions.esn0_db = message.value;
-    else if (message.type == Type::set_cfo)
-        conditions.cfo_hz = message.value;
-    else if (message.type == Type::set_loss)
-        conditions.loss_db = message.value;
-    else if (message.type == Type::drop && message.value >= 0 && message.value <= max_drop_samples)
+    if (message.type == Type::drop && message.value >= 0 && message.value <= max_drop_samples)
         d_to_drop = static_cast<size_t>(message.value);
-    else
+    else if (!unpack_air_setting(message, conditions))
         return false;
     try {
         d_mixer.set_conditions(conditions);

@@ -105,9 +105,9 @@ AirConnection::AirConnection(std::string path)
     d_sample_rate_hz = welcome->value;
 }
 
-void AirConnection::send(AirMessage::Type type, double value) const
+void AirConnection::send(AirMessage::Type type, double value, phy::SampleView samples) const
 {
-    send_datagram(serialise_air_message(type, value));
+    send_datagram(serialise_air_message(type, value, samples));
 }
 
 void AirConnection::send(AirMessage::Type type, phy::SampleView samples) const

@@ -34,7 +34,7 @@ public:
 
     double sample_rate_hz() const { return d_sample_rate_hz; }
 
-    void send(AirMessage::Type type, double value = 0) const;
+    void send(AirMessage::Type type, double value = 0, phy::SampleView samples = {}) const;
     /// In as many messages as it takes.
     void send(AirMessage::Type type, phy::SampleView samples) const;
 

@@ -33,12 +33,15 @@ void check_conditions(const AirConditions& conditions, double sample_rate_hz)
     require_range("esn0", conditions.esn0_db, -50, 300);
     require_range("cfo", conditions.cfo_hz, -sample_rate_hz / 2, sample_rate_hz / 2);
     require_range("loss", conditions.loss_db, 0, 300);
+    conditions.interference.check(sample_rate_hz);
+    conditions.fading.check(sample_rate_hz);
 }
 
 AirMixer::AirMixer(double symbol_rate_hz, const AirConditions& conditions, uint32_t seed)
     : d_sample_rate_hz(air_samples_per_symbol * symbol_rate_hz),
       d_random(seed),
-      d_noise_table(unit_noise(d_random))
+      d_noise_table(unit_noise(d_random)),
+      d_interferer(d_sample_rate_hz, phy::TransmitterConfig{}.amplitude, seed)
 {
     require_range("symbol_rate", symbol_rate_hz, 1e3, 2e6);
     set_conditions(conditions);
@@ -48,9 +51,13 @@ void AirMixer::set_conditions(const AirConditions& conditions)
 {
     check_conditions(conditions, d_sample_rate_hz);
     d_conditions = conditions;
+    d_interferer.configure(conditions.interference);
 }
 
-void AirMixer::join(StationId id, const AirSeat& seat) { d_stations[id] = { .seat = seat }; }
+void AirMixer::join(StationId id, const AirSeat& seat)
+{
+    d_stations.insert_or_assign(id, Station{ seat, Fader(d_sample_rate_hz, d_random()) });
+}
 
 void AirMixer::leave(StationId id) { d_stations.erase(id); }
 
@@ -113,9 +120,13 @@ void AirMixer::mix(size_t count, const Deliver& deliver)
     d_carrier_phase = std::fmod(d_carrier_phase + 2 * std::numbers::pi * turns, //
                                 2 * std::numbers::pi);
 
+    d_position += count;
+    d_interference.assign(count, {});
+    d_interferer.add_to(d_interference);
+
     d_heard.resize(count);
     for (auto& [id, listener] : d_stations) {
-        fill_with_noise();
+        fill_with_background();
         if (listener.seat.hears_itself)
             add_signal(listener, 0);
         for (const auto& [sender_id, sender] : d_stations)
@@ -132,7 +143,7 @@ void AirMixer::mix(size_t count, const Deliver& deliver)
 
 phy::SampleView AirMixer::overheard()
 {
-    fill_with_noise();
+    fill_with_background();
     for (const auto& entry : d_stations)
         add_signal(entry.second, 0);
     return d_heard;
@@ -151,9 +162,10 @@ void AirMixer::radiate(Station& station, size_t count) const
         sample = burst.samples[burst.aired++] * phy::Sample(carrier);
         carrier *= step;
     }
+    station.fader.apply(d_conditions.fading, d_position, station.radiated);
 }
 
-void AirMixer::fill_with_noise()
+void AirMixer::fill_with_background()
 {
     // The noise fills the sample rate, of which a symbol's matched filter passes a quarter.
     const double rms = phy::TransmitterConfig{}.amplitude * std::sqrt(air_samples_per_symbol) *
@@ -164,7 +176,7 @@ void AirMixer::fill_with_noise()
         const phy::Sample* second = &d_noise_table[d_random() % noise_table_samples];
         const size_t count = std::min(noise_window_samples, d_heard.size() - start);
         for (size_t i = 0; i < count; i++)
-            d_heard[start + i] = scale * (first[i] + second[i]);
+            d_heard[start + i] = scale * (first[i] + second[i]) + d_interference[start + i];
     }
 }
 

@@ -3,6 +3,8 @@
 
 #include "phy/dsp/sample.h"
 #include "phy/format/packet_format.h"
+#include "sim/channel/fader.h"
+#include "sim/channel/interferer.h"
 
 #include <functional>
 #include <map>
@@ -20,6 +22,8 @@ struct AirConditions {
     double esn0_db = 30; ///< of a burst at the transmitter's default level, before any loss
     double cfo_hz = 0;
     double loss_db = 0;
+    InterferenceConfig interference; ///< all stations hear the same; levels count as for esn0_db
+    FadingConfig fading;             ///< each sender fades in its own way
 };
 
 /// Throws std::invalid_argument, naming the value that is out of range.
@@ -38,7 +42,8 @@ struct AirDelivery {
 };
 
 /// A shared half-duplex channel. Bursts add up, every listener has noise of its own, and a
-/// station that transmits hears only that noise. Time passes when the caller mixes.
+/// station that transmits hears only that noise and any interference. Time passes when the caller
+/// mixes.
 class AirMixer
 {
 public:
@@ -86,12 +91,13 @@ private:
     };
     struct Station {
         AirSeat seat;
+        Fader fader;
         Burst burst;
         phy::Samples radiated; ///< in the stretch last mixed, from its start
     };
 
     void radiate(Station& station, size_t count) const;
-    void fill_with_noise();
+    void fill_with_background();
     void add_signal(const Station& sender, size_t from);
 
     double d_sample_rate_hz;
@@ -99,6 +105,9 @@ private:
     std::map<StationId, Station> d_stations;
     std::mt19937 d_random;
     phy::Samples d_noise_table;
+    Interferer d_interferer;
+    phy::Samples d_interference; ///< in the stretch last mixed
+    uint64_t d_position = 0;
     double d_carrier_phase = 0;
     phy::Samples d_heard;
 };
