@@ -55,6 +55,7 @@ templates:
 
 documentation: |-
   Finds and decodes packets in samples at any level. It needs no AGC, filter or synchroniser in front.
+  It removes carriers, narrow FM and impulses from the channel.
 
   out: a PDU of bytes for each frame with a good CRC.
     time_s: when its preamble began, counted in samples from the start.
@@ -67,5 +68,6 @@ documentation: |-
   Offset: where the signal lies, from the centre. It may be off by a fifth of the symbol rate.
 
   counters(): frames, frames_rescued, preambles, bad_headers, crc_failures and bad_samples.
+  interference_json(): what it has removed in the last two seconds.
 
 file_format: 1

@@ -3,6 +3,8 @@
 #include "blocks/common/streams.h"
 #include "cli/options.h"
 #include "frames/frame_printer.h"
+#include "frames/interference_text.h"
+#include "io/report/interference_json.h"
 #include "radio/radio.h"
 
 #include <fmt/core.h>
@@ -14,6 +16,7 @@ namespace gr::hamnet70::app {
 namespace {
 
 constexpr Duration print_interval = seconds(0.05);
+constexpr Duration news_interval = seconds(1);
 
 /// Holds frames for the main thread, so that a slow terminal or pipe never stalls the flowgraph.
 class FrameInbox : public gr::block
@@ -63,8 +66,16 @@ void listen(Radio& radio, FramePrinter& printer, const pcap_sink::sptr& capture)
     const Time started = Clock::now();
     fmt::print(stderr, "monitor: listening\n");
 
+    InterferenceNews news;
+    Time next_news = started + news_interval;
     while (!radio.wait(print_interval)) {
         inbox->print_to(printer);
+        if (Clock::now() >= next_news) {
+            next_news = Clock::now() + news_interval;
+            for (const auto& phrase :
+                 news.update(io::parse_interference(radio.interference_json())))
+                fmt::print(stderr, "monitor: interference: {}\n", phrase);
+        }
         if (capture && !capture->error().empty())
             throw std::runtime_error(capture->error());
     }
@@ -81,7 +92,7 @@ int run_monitor(Options& options)
     RadioSettings settings;
     options
         .describe("Prints each frame that a radio hears, as decode does, until interrupted.\n"
-                  "It never transmits.\n\n"
+                  "It names interference on standard error, and never transmits.\n\n"
                   "  hamnet70 monitor --radio hackrf --frequency 434.1M\n"
                   "  hamnet70 monitor --radio soapy:driver=rtlsdr --frequency 434.1M --json")
         .flag("json", json, "one JSON object for each frame")

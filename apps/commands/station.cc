@@ -101,6 +101,7 @@ private:
     {
         auto status = nlohmann::ordered_json::parse(d_mac->status_json());
         status["interface"] = d_interface;
+        status["interference"] = nlohmann::ordered_json::parse(d_radio.interference_json());
         for (const auto& [name, value] : d_tun->counters())
             status["counters"]["tun." + name] = value;
         for (const auto& [name, value] : d_radio.counters())

@@ -2,7 +2,9 @@
 #include "cli/options.h"
 #include "cli/table.h"
 #include "common/text.h"
+#include "frames/interference_text.h"
 #include "io/net/status_socket.h"
+#include "io/report/interference_json.h"
 
 #include <map>
 #include <nlohmann/json.hpp>
@@ -57,6 +59,17 @@ std::string describe_peers(const Json& peers)
     return peers.empty() ? "No peers\n" : format_table(rows, 3) + drops;
 }
 
+/// A station of an earlier version reports none.
+std::string describe_band(const Json& station)
+{
+    std::string lines;
+    if (const auto found = station.find("interference"); found != station.end())
+        for (const std::string& phrase :
+             describe_interference(io::parse_interference(found->dump())))
+            lines += "Interference: " + phrase + "\n";
+    return lines;
+}
+
 std::string describe(const Json& station)
 {
     const auto counters = station.at("counters").get<Counters>();
@@ -64,7 +77,7 @@ std::string describe(const Json& station)
     return fmt::format("{} {}, {}, on {} {}\n\n{}\n", text(station.at("role")),
                        text(station.at("call")), text(station.at("state")),
                        text(station.at("interface")), joined(station.at("addresses")),
-                       describe_peers(station.at("peers"))) +
+                       describe_peers(station.at("peers")) + describe_band(station)) +
            format_table(
                { { "Packets",
                    fmt::format("{} sent and acknowledged, {} received",

@@ -161,8 +161,19 @@ void DecodeOutputs::annotate(const phy::ReceivedFrame& received)
     });
 }
 
+void DecodeOutputs::note_interference()
+{
+    d_last_news_s = d_decoder->seconds_read();
+    for (const std::string& phrase : d_news.update(d_decoder->interference())) {
+        flush();
+        note(fmt::format("interference by {:.1f} s: {}", d_last_news_s, phrase));
+    }
+}
+
 void DecodeOutputs::show_progress()
 {
+    if (std::abs(d_decoder->seconds_read() - d_last_news_s) >= 1) // it may have started over
+        note_interference();
     if (!d_progress.enabled())
         return;
     flush();
@@ -180,6 +191,7 @@ void DecodeOutputs::flush()
 void DecodeOutputs::finish()
 {
     d_progress.clear();
+    note_interference();
     flush();
     if (d_annotations)
         unless_closed([&] { d_annotations->finish(d_decoder->recording().info()); });

@@ -5,6 +5,7 @@
 #include "decode/progress_bar.h"
 #include "decode/recording_decoder.h"
 #include "frames/frame_printer.h"
+#include "frames/interference_text.h"
 #include "io/recording/sigmf_writer.h"
 
 namespace gr::hamnet70::app {
@@ -28,6 +29,7 @@ public:
     /// Refuses, before it writes anything, outputs that would damage the input or each other.
     void open(const RecordingDecoder& decoder);
 
+    /// The progress bar, and each second of the recording what is new of interference.
     void show_progress();
     void flush();
     /// Whether a pipe that we write to has lost its reader.
@@ -40,6 +42,7 @@ private:
     void add_frame(const phy::ReceivedFrame& frame);
     void annotate(const phy::ReceivedFrame& received);
     void note(const std::string& text);
+    void note_interference();
     std::string description() const;
     template <typename Action>
     void unless_closed(Action action);
@@ -52,6 +55,8 @@ private:
     std::optional<io::AnnotationWriter> d_annotations;
     std::optional<io::OutputFile> d_plot_file;
     std::optional<PlotData> d_plot;
+    InterferenceNews d_news;
+    double d_last_news_s = 0;
     uint64_t d_frames = 0;
     bool d_closed = false;
 };

@@ -85,6 +85,13 @@ phy::ReceiverCounters RecordingDecoder::counters() const
     return sum;
 }
 
+phy::InterferenceReport RecordingDecoder::interference() const
+{
+    // While the channel is still sought, the receiver listens in the wrong place.
+    const bool searching = d_finder && !offset_for(d_tuning);
+    return d_receiver && !searching ? d_receiver->interference() : phy::InterferenceReport();
+}
+
 std::optional<double> RecordingDecoder::offset_for(const io::Tuning& tuning) const
 {
     if (d_settings.frequency_hz && tuning.centre_hz)

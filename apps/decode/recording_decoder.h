@@ -52,6 +52,7 @@ public:
 
     double seconds_read() const { return time_of(d_position); }
     phy::ReceiverCounters counters() const;
+    phy::InterferenceReport interference() const;
 
 private:
     double time_of(uint64_t sample) const;

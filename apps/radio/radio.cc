@@ -185,6 +185,8 @@ std::map<std::string, uint64_t> Radio::counters() const
     return all;
 }
 
+std::string Radio::interference_json() const { return d_receiver->interference_json(); }
+
 void Radio::start()
 {
     finish_or_exit("start", [this] { d_flowgraph->start(); });

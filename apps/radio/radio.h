@@ -54,6 +54,8 @@ public:
 
     /// Of the three blocks, as "radio.NAME", "transmitter.NAME" and "receiver.NAME".
     std::map<std::string, uint64_t> counters() const;
+    /// As the receiver block gives it.
+    std::string interference_json() const;
 
     void start();
     /// Whether a stop signal has come or comes within the time. Throws if the radio has failed.

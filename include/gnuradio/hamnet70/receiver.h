@@ -25,6 +25,9 @@ public:
                      double symbol_rate = 100e3,
                      double offset = 0,
                      bool strip_crc = false);
+
+    /// The carriers, modulated signals and impulses that it has removed in the last two seconds.
+    virtual std::string interference_json() const = 0;
 };
 
 } // namespace gr::hamnet70

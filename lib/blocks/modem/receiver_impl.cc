@@ -4,6 +4,7 @@
 #include "blocks/common/pdu.h"
 #include "blocks/common/streams.h"
 #include "blocks/modem/input_reader.h"
+#include "io/report/interference_json.h"
 #include "phy/format/crc.h"
 #include "phy/rx/receiver.h"
 
@@ -55,6 +56,7 @@ public:
 
         const std::lock_guard lock(d_mutex);
         d_counters = d_receiver.counters();
+        d_interference = d_receiver.interference();
         return 0;
     }
 
@@ -67,6 +69,12 @@ public:
                  { "bad_headers", d_counters.bad_headers },
                  { "crc_failures", d_counters.crc_failures },
                  { "bad_samples", d_counters.bad_samples } };
+    }
+
+    std::string interference_json() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return io::to_json(d_interference);
     }
 
 private:
@@ -108,7 +116,9 @@ private:
     InputReader d_input{ *this };
     phy::Receiver d_receiver;
     mutable std::mutex d_mutex;
-    phy::ReceiverCounters d_counters; ///< a copy for other threads
+    // Copies for other threads.
+    phy::ReceiverCounters d_counters;
+    phy::InterferenceReport d_interference;
 };
 
 } // namespace

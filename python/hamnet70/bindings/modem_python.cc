@@ -37,7 +37,9 @@ Port 'out' has the frames, with time_s, duration_s, modcod, esn0_db, cfo_hz and 
 Port 'activity' reports packet_start and packet_lost, and 'symbols' feeds a constellation display.)")
         .def(py::init(&receiver::make), py::arg("sample_rate") = 400e3,
              py::arg("symbol_rate") = 100e3, py::arg("offset") = 0.0, py::arg("strip_crc") = false,
-             "Rates are in Hz; offset is where the signal lies, in Hz from the centre.");
+             "Rates are in Hz; offset is where the signal lies, in Hz from the centre.")
+        .def("interference_json", &receiver::interference_json,
+             "The carriers, modulated signals and impulses removed in the last two seconds.");
 }
 
 void bind_transmit_stages(py::module& module)
