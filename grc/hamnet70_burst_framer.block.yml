@@ -86,8 +86,8 @@ templates:
 documentation: |-
   The transmitter's last stage. It puts preamble and PHY header before each coded frame, maps bits to symbols, adds the ramps and shapes the pulses.
 
-  in: PDUs of bytes from the Convolutional Encoder.
-    modcod: qpsk or 16qam; without it, the default modulation is used.
+  in: PDUs of bytes from the Convolutional Encoder or the LDPC Encoder.
+    modcod: qpsk or 16qam; without it, the default modulation is used. The LDPC Encoder sets it, and frame_bytes and tag.
     end_of_burst: False holds the frame back to share a burst with the next.
 
   out: samples, with the length tag on the first of each burst.

@@ -20,6 +20,9 @@ outputs:
 - domain: message
   id: symbols
   optional: true
+- domain: message
+  id: ldpc
+  optional: true
 
 asserts:
 - ${ symbol_rate > 0 }
@@ -35,8 +38,9 @@ documentation: |-
 
   out: a PDU of floats for the Viterbi Decoder: one log-likelihood ratio a coded bit, positive for 1. Its keys are time_s, duration_s, modcod, esn0_db, cfo_hz and level_dbfs.
   symbols: the data symbols as a complex PDU, for a QT GUI Constellation Sink of type Complex Message.
+  ldpc: in place of out for a packet in an LDPC MODCOD, for the LDPC Decoder. It has the keys frame_bytes and tag too.
 
-  The complete Receiver is more sensitive than the stages: when a CRC fails, it tries next-best paths, an equaliser and faster tracking.
+  The complete Receiver is more sensitive than the stages: when a CRC fails, it tries next-best paths, an equaliser and faster tracking, and it combines the repeats of an LDPC packet.
 
   counters(): packets, bad_headers, abandoned and malformed.
 

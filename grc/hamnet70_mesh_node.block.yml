@@ -46,6 +46,7 @@ parameters:
 - {id: symbol_rate, label: Symbol Rate (Hz), category: Radio, dtype: real, default: 100e3, hide: part}
 - {id: turnaround, label: Turnaround (s), category: Radio, dtype: real, default: 0.04, hide: part}
 - {id: reply_delay, label: Reply Delay (s), category: Radio, dtype: real, default: 0.01, hide: part}
+- {id: modcod, label: MODCOD, category: Radio, dtype: string, default: qpsk, hide: part}
 
 inputs:
 - {id: frame_in, domain: message}
@@ -89,7 +90,8 @@ templates:
         cache_size=${cache_size},
         symbol_rate=${symbol_rate},
         turnaround=${turnaround},
-        reply_delay=${reply_delay})
+        reply_delay=${reply_delay},
+        modcod=${modcod})
 
 documentation: |-
   A UMSH mesh node: it sends and receives messages, and repeats those of others. It needs a frequency of its own, apart from any digipeater.
@@ -108,6 +110,7 @@ documentation: |-
 
   Turnaround: what two radios add to a packet's airtime. All delays scale with it, so every node needs the same.
   Reply Delay: silence after each frame heard, while its sender turns back to receiving.
+  MODCOD: how frames are sent, as 'hamnet70 modcods' names it. Every node needs the same.
 
   frame_in, activity: from the Receiver's out and activity (carrier sense).
   frame_out: to the Transmitter.

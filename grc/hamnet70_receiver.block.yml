@@ -59,7 +59,7 @@ documentation: |-
 
   out: a PDU of bytes for each frame with a good CRC.
     time_s: when its preamble began, counted in samples from the start.
-    duration_s, modcod (qpsk or 16qam), esn0_db, level_dbfs.
+    duration_s, modcod (as 'hamnet70 modcods' lists it), esn0_db, level_dbfs.
     cfo_hz: its carrier offset.
   activity: for carrier sense, a dictionary with the same keys, event (packet_start or packet_lost) and remaining_s.
   symbols: each frame's data symbols as a complex PDU, for a QT GUI Constellation Sink of type Complex Message.
@@ -67,7 +67,7 @@ documentation: |-
   Sample rate: any rate from two samples a symbol up.
   Offset: where the signal lies, from the centre. It may be off by a fifth of the symbol rate.
 
-  counters(): frames, frames_rescued, preambles, bad_headers, crc_failures and bad_samples.
+  counters(): frames, frames_rescued, frames_combined, preambles, bad_headers, crc_failures and bad_samples.
   interference_json(): what it has removed in the last two seconds.
 
 file_format: 1

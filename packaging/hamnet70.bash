@@ -17,7 +17,7 @@ _hamnet70() {
     else
         case ${COMP_WORDS[COMP_CWORD - 1]} in
         --role) choices='digipeater client' ;;
-        --modcod) choices='qpsk 16qam' ;;
+        --modcod) choices=$("$program" modcods | awk 'NR > 1 { print $1 }') ;;
         --mode) choices='licensed unlicensed' ;;
         esac
     fi

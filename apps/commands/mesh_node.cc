@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/require.h"
 #include "common/text.h"
+#include "io/config/mesh_config.h"
 #include "mesh/mesh_console.h"
 #include "mesh/mesh_options.h"
 #include "mesh/security/keys.h"
@@ -126,6 +127,8 @@ Settings parse(Options& options)
               "end with standard input; status 1 if a line failed")
         .integer("hops", "N", settings.mesh.flood_hops, "repeaters that a flood of ours may cross")
         .flag("no-beacon", no_beacon, "do not announce this node on starting")
+        .text("modcod", "NAME", settings.mesh.modcod,
+              "how to send, as 'hamnet70 modcods' names it; the same on every node")
         .quantity("turnaround", "SECONDS", settings.mesh.turnaround_s,
                   "what two radios add to a packet's airtime; the same on every node");
     add_mesh_options(options, settings.mesh);
@@ -200,7 +203,9 @@ int run(Options& options)
         }
     }
     // A packet counts as sent while it is still on its way to the antenna.
-    radio.wait(mesh::timing_for(radio.symbol_rate(), settings.mesh.turnaround_s).frames(2));
+    radio.wait(mesh::timing_for(radio.symbol_rate(), settings.mesh.turnaround_s,
+                                io::mesh_modcod(settings.mesh))
+                   .frames(2));
     radio.stop();
     for (const pmt::pmt_t& pdu : received->take())
         console.print_received(pdu);

@@ -44,9 +44,11 @@ int run(Options& options)
 {
     bool json = false;
     options
-        .describe("Lists the modulations and codes, by the names that options and PDUs take.\n"
-                  "Bits a symbol are the frame's own, without the code's. The Es/N0 is for the\n"
-                  "longest frame in white noise; shorter ones need a little less.")
+        .describe(
+            "Lists the modulations and codes, by the names that options and PDUs take.\n"
+            "Bits a symbol are the frame's own, without the code's. The Es/N0 is for the\n"
+            "longest frame in white noise. Those with a rate in their name have an LDPC code,\n"
+            "and are our own extension: a station uses them only with peers that know them.")
         .flag("json", json, "print one JSON object for each")
         .parse();
     print_result(json ? json_lines() : table());

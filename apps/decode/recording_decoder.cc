@@ -18,6 +18,7 @@ void add(phy::ReceiverCounters& sum, const phy::ReceiverCounters& more)
 {
     sum.frames += more.frames;
     sum.frames_rescued += more.frames_rescued;
+    sum.frames_combined += more.frames_combined;
     sum.preambles += more.preambles;
     sum.bad_headers += more.bad_headers;
     sum.crc_failures += more.crc_failures;

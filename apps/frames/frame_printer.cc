@@ -46,7 +46,7 @@ std::string readable_line(ByteView bytes,
                             frame->dst.to_string(), name_of(frame->type), frame->tx_sequence,
                             frame->rx_sequence, frame->tx_request ? "over" : "")
               : fmt::format("{:>9} > {:<9} malformed", "?", "?");
-    return fmt::format("{:10.4f} s {:<53} {:>5} {:5.1f} dB {:+6} Hz {:4} B  {}\n", signal.time_s,
+    return fmt::format("{:10.4f} s {:<53} {:>10} {:5.1f} dB {:+6} Hz {:4} B  {}\n", signal.time_s,
                        header, signal.modcod->name, signal.esn0_db, std::lround(signal.cfo_hz),
                        bytes.size(), frame ? summarise(*frame) : unreadable);
 }

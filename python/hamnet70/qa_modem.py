@@ -28,6 +28,13 @@ def staged_transmitter(graph):
     return stages[0], stages[-1]
 
 
+def staged_ldpc_transmitter(graph):
+    stages = (hamnet70.frame_check(mode="append"), hamnet70.whitener(),
+              hamnet70.ldpc_encoder(), hamnet70.burst_framer())
+    graph.chain(*stages)
+    return stages[0], stages[-1]
+
+
 def complete_receiver(graph):
     block = hamnet70.receiver(strip_crc=True)
     graph.collect(block)
@@ -39,6 +46,9 @@ def staged_receiver(graph):
     check = hamnet70.frame_check(mode="strip")
     graph.connect(correlator, decoder)
     graph.chain(decoder, hamnet70.viterbi_decoder(), hamnet70.whitener(), check)
+    ldpc, whitener = hamnet70.ldpc_decoder(), hamnet70.whitener()
+    graph.msg_connect(decoder, "ldpc", ldpc, "in")
+    graph.chain(ldpc, whitener, check)
     graph.collect(check)
     return correlator
 
@@ -77,6 +87,25 @@ class Modem(unittest.TestCase):
                     self.assertAlmostEqual(keys["cfo_hz"], 8000, delta=50)
                     self.assertAlmostEqual(keys["esn0_db"], 22.05, delta=1)
                     self.assertAlmostEqual(keys["level_dbfs"], -8.4, delta=0.5)
+
+    def test_the_ldpc_modcods_reach_every_receiver_even_below_the_noise(self):
+        for make_transmitter in complete_transmitter, staged_ldpc_transmitter:
+            for make_receiver in complete_receiver, staged_receiver:
+                for modcod, size, esn0_db in ("qpsk-1/4", 30, 0), ("256qam-7/8", 3068, 28):
+                    with self.subTest(f"{make_transmitter.__name__} to {make_receiver.__name__}"):
+                        graph = Graph()
+                        entry, antenna = make_transmitter(graph)
+                        channel = channels.channel_model(
+                            noise_voltage=0.76 / 10 ** (esn0_db / 20), frequency_offset=0.02,
+                            noise_seed=1)
+                        graph.connect(antenna, channel, make_receiver(graph))
+                        sent = [random.Random(seed).randbytes(size) for seed in range(3)]
+                        post(entry, *(pdu(frame, modcod=modcod) for frame in sent))
+                        graph.run_for_messages(len(sent))
+                        self.assertEqual(graph.frames(), sent)
+                        keys = pmt.to_python(pmt.car(graph.messages()[0]))
+                        self.assertEqual(keys["modcod"], modcod)
+                        self.assertAlmostEqual(keys["esn0_db"], esn0_db, delta=1)
 
     def test_a_packet_that_ends_with_the_file_is_decoded(self):
         samples, _, _ = transmit([pdu(FRAME)], 1, ramp_down=0)
@@ -131,6 +160,7 @@ class Modem(unittest.TestCase):
             (hamnet70.receiver, "symbol_rate", 0), (hamnet70.receiver, "offset", 1e6),
             (hamnet70.preamble_correlator, "sample_rate", float("nan")),
             (hamnet70.header_decoder, "symbol_rate", -1), (hamnet70.frame_check, "mode", "x"),
+            (hamnet70.ldpc_encoder, "modcod", "qpsk"), (hamnet70.ldpc_decoder, "max_iterations", 0),
         ]:
             with self.subTest(name), self.assertRaisesRegex(ValueError, name):
                 block(**{name: value})
@@ -157,6 +187,33 @@ class Stages(unittest.TestCase):
                 self.assertEqual(graph.frames(), [expected])
                 self.assertEqual(pmt.to_python(pmt.car(graph.messages()[0])), {"mine": 1})
                 self.assertEqual(block.counters()["malformed"], len(MALFORMED))
+
+    def test_the_ldpc_stages_give_the_known_answer_after_dropping_what_does_not_fit(self):
+        coded = bytes.fromhex("8ec033db5790c108571f5f38a4faaa0ac9a3")  # from docs/ldpc.md
+        keys = {"modcod": "256qam-7/8", "frame_bytes": 11, "tag": 0x7E1}
+        misfits = [pdu(b"", **keys), pdu(bytes(4000), **keys), pdu(coded, modcod="qpsk")]
+        for block, message, expected in [
+            (hamnet70.ldpc_encoder("256qam-7/8"), pdu(WHITENED), coded),
+            (hamnet70.ldpc_decoder(), pdu(b"\x8f" + coded[1:], **keys), WHITENED),
+        ]:
+            with self.subTest(block.name()):
+                graph = Graph()
+                graph.collect(block)
+                post(block, *MALFORMED, *misfits, message)
+                graph.run_for_messages(1)
+                self.assertEqual(graph.frames(), [expected])
+                self.assertLessEqual(keys.items(),
+                                     pmt.to_python(pmt.car(graph.messages()[0])).items())
+                self.assertEqual(block.counters()["malformed"], len(MALFORMED) + len(misfits))
+
+        graph, decoder, framer = Graph(), hamnet70.ldpc_decoder(), hamnet70.burst_framer()
+        graph.collect(decoder)
+        graph.connect(framer, blocks.null_sink(gr.sizeof_gr_complex))
+        post(decoder, pdu(coded, **{**keys, "tag": 1}), pdu(coded[::-1], **keys))
+        post(framer, pdu(coded[1:], **keys), pdu(coded, modcod="256qam-7/8"))
+        graph.run_until(lambda: decoder.counters()["failed"] == 2
+                        and framer.counters()["bad_length"] == 2)
+        self.assertEqual(decoder.counters()["pdus"] + framer.counters()["frames"], 0)
 
     def test_frames_with_a_bad_crc_leave_by_their_own_port(self):
         graph, check = Graph(), hamnet70.frame_check(mode="strip")

@@ -5,10 +5,10 @@
 
 namespace gr::hamnet70 {
 
-/// The transmitter's last stage: coded PDUs from convolutional_encoder to bursts of samples.
+/// The transmitter's last stage: coded PDUs from either encoder to bursts of samples.
 ///
 /// It adds preamble, PHY header and ramps, maps bits to symbols and shapes the pulses. Port `in`
-/// takes the same keys as the transmitter's.
+/// takes the same keys as the transmitter's, and those that ldpc_encoder sets.
 class HAMNET70_API burst_framer : public counting_block
 {
 public:

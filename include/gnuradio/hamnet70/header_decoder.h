@@ -10,6 +10,9 @@ namespace gr::hamnet70 {
 ///
 /// Port `out` gives f32vector PDUs of log-likelihood ratios, positive for 1, with the receiver's
 /// keys. Port `symbols` gives the data symbols as c32vector PDUs.
+///
+/// Packets in an LDPC MODCOD leave by port `ldpc` instead of `out`, with the keys `frame_bytes` and
+/// `tag` too. Those too weak for the correlator are found here, by their sweep.
 class HAMNET70_API header_decoder : public counting_block
 {
 public:

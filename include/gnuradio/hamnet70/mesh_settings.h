@@ -53,6 +53,9 @@ struct MeshSettings {
     double turnaround_s = 0.04;
     /// The pause after a frame heard, in which its sender's radio turns back to receiving.
     double reply_delay_s = 0.01;
+    /// How frames are sent, as `hamnet70 modcods` names it. Any is received, but the delays scale
+    /// with the airtime, so every node of a mesh needs the same.
+    std::string modcod = "qpsk";
 };
 
 } // namespace gr::hamnet70

@@ -7,7 +7,7 @@ namespace gr::hamnet70 {
 
 /// Frame PDUs to bursts of samples, with nothing between the bursts.
 ///
-/// Port `in` takes u8vector PDUs. The key `modcod` picks a frame's modulation, and `end_of_burst`
+/// Port `in` takes u8vector PDUs. The key `modcod` picks a frame's MODCOD, and `end_of_burst`
 /// set to false holds the frame back to share a burst with the next.
 class HAMNET70_API transmitter : public counting_block
 {
@@ -17,7 +17,8 @@ public:
     /// \param sample_rate in Hz; any rate from two samples a symbol up
     /// \param symbol_rate in Hz
     /// \param offset where to put the signal, in Hz from the centre
-    /// \param modcod for PDUs that name none: qpsk, 16qam, or auto for QPSK whenever the frame fits
+    /// \param modcod for PDUs that name none: one that `hamnet70 modcods` lists, or auto for QPSK
+    /// whenever the frame fits and 16-QAM otherwise
     /// \param append_crc whether PDUs come without their CRC
     /// \param amplitude RMS level; at the default no sample reaches a magnitude of 1
     /// \param ramp_up symbols

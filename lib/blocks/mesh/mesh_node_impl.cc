@@ -15,6 +15,8 @@
 namespace gr::hamnet70 {
 namespace {
 
+constexpr phy::Modcod slowest_modcod = phy::ladder_modcods.front();
+
 class mesh_node_impl final : public mesh_node
 {
 public:
@@ -22,8 +24,9 @@ public:
         : gr::block("mesh_node", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_settings(settings),
           d_address(link::Address::from_bytes(config.callsign)),
-          d_longest_packet(
-              mesh::burst_airtime(phy::Modcod::qpsk->max_frame_bytes, settings.symbol_rate_hz)),
+          d_modcod(io::mesh_modcod(settings)),
+          d_longest_packet(mesh::burst_airtime(
+              slowest_modcod->max_frame_bytes, settings.symbol_rate_hz, slowest_modcod)),
           d_node(config, [this] { return next_frame_counter(); }),
           d_frame_counter(settings.key_file)
     {
@@ -142,7 +145,7 @@ private:
         if (const auto packet = quiet ? std::nullopt : d_node.poll(now)) {
             d_recently_sent.push_back(mesh::to_frame(*packet, d_address));
             message_port_pub(d_frame_out,
-                             make_frame_pdu({ .frame = d_recently_sent.back() }, true));
+                             make_frame_pdu({ d_recently_sent.back(), d_modcod }, true));
         }
         for (const mesh::Delivery& delivery : d_node.take_deliveries())
             message_port_pub(d_received, d_encoder.to_pdu(delivery));
@@ -168,6 +171,7 @@ private:
     const pmt::pmt_t d_report = pmt::mp("report");
     const MeshSettings d_settings;
     const link::Address d_address;
+    const phy::Modcod d_modcod;
     const Duration d_longest_packet;
 
     mutable std::mutex d_mutex;

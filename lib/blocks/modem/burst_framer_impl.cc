@@ -2,6 +2,7 @@
 #include <gnuradio/hamnet70/burst_framer.h>
 
 #include "blocks/modem/burst_source.h"
+#include "blocks/modem/ladder_keys.h"
 
 namespace gr::hamnet70 {
 namespace {
@@ -15,12 +16,20 @@ public:
     }
 
 private:
-    std::optional<size_t> frame_bytes(size_t pdu_bytes) const override
+    std::optional<size_t> frame_bytes(const Pdu& pdu, bool in_ladder) const override
     {
-        return phy::frame_bytes_of_coded(pdu_bytes);
+        if (!in_ladder)
+            return phy::frame_bytes_of_coded(pdu.data.size());
+        const auto header = parse_ladder_keys(pdu.meta);
+        const bool whole = header && pdu.data.size() == packed_code_bytes(*header);
+        return whole ? std::optional(header->frame_bytes) : std::nullopt;
     }
 
-    Bytes code(ByteView data) const override { return { data.begin(), data.end() }; }
+    phy::CodedPacket code(const Pdu& pdu, const phy::Header& header) const override
+    {
+        return { parse_ladder_keys(pdu.meta).value_or(header),
+                 { pdu.data.begin(), pdu.data.end() } };
+    }
 };
 
 } // namespace

@@ -57,9 +57,9 @@ protected:
                               [this](const pmt::pmt_t& message) { handle(message); });
     }
 
-    /// The length of the frame that a PDU of this size stands for, if there is one.
-    virtual std::optional<size_t> frame_bytes(size_t pdu_bytes) const = 0;
-    virtual Bytes code(ByteView data) const = 0;
+    /// The length of the frame that a PDU stands for, if there is one.
+    virtual std::optional<size_t> frame_bytes(const Pdu& pdu, bool in_ladder) const = 0;
+    virtual phy::CodedPacket code(const Pdu& pdu, const phy::Header& header) const = 0;
 
 private:
     void handle(const pmt::pmt_t& message)
@@ -71,7 +71,7 @@ private:
         }
         const bool end_of_burst = pdu->meta.flag("end_of_burst").value_or(true);
         const auto header = header_for(*pdu);
-        if (header && !d_queue.push({ *header, code(pdu->data) }, end_of_burst))
+        if (header && !d_queue.push(code(*pdu, *header), end_of_burst))
             d_counters.drop("queue_full", *this->d_logger, "a frame, as the queue is full");
         if (!header && end_of_burst)
             d_queue.end_burst();
@@ -79,19 +79,20 @@ private:
 
     std::optional<phy::Header> header_for(const Pdu& pdu)
     {
-        const size_t bytes = frame_bytes(pdu.data.size()).value_or(0);
-        const auto modcod = pdu.meta.has("modcod")
-                                ? phy::parse_modcod(pdu.meta.text("modcod").value_or(""))
-                                : d_modcod.value_or(phy::first_that_holds(bytes));
-        if (!modcod)
+        const bool is_named = pdu.meta.has("modcod");
+        const auto chosen =
+            is_named ? phy::parse_modcod(pdu.meta.text("modcod").value_or("")) : d_modcod;
+        const size_t bytes = frame_bytes(pdu, chosen && phy::is_ladder(*chosen)).value_or(0);
+        const phy::Modcod modcod = chosen.value_or(phy::first_that_holds(bytes));
+        if (is_named && !chosen)
             d_counters.drop("malformed", *this->d_logger,
                             "a PDU whose modcod is not " + phy::modcod_choices());
-        else if (!phy::fits({ *modcod, bytes }))
+        else if (!phy::fits({ modcod, bytes }))
             d_counters.drop("bad_length", *this->d_logger,
-                            fmt::format("a {} frame outside {} to {} bytes", (*modcod)->label,
-                                        phy::shortest_frame_bytes, (*modcod)->max_frame_bytes));
+                            fmt::format("a {} frame outside {} to {} bytes", modcod->label,
+                                        phy::shortest_frame_bytes, modcod->max_frame_bytes));
         else
-            return phy::Header{ *modcod, bytes };
+            return phy::Header{ modcod, bytes };
         return std::nullopt;
     }
 

@@ -4,9 +4,11 @@
 #include "blocks/common/counters.h"
 #include "blocks/common/streams.h"
 #include "blocks/modem/input_reader.h"
+#include "blocks/modem/ladder_keys.h"
 #include "blocks/modem/preamble_tag.h"
 #include "common/require.h"
 #include "phy/fec/convolutional/soft_bits.h"
+#include "phy/rx/decode/ladder_decoder.h"
 #include "phy/rx/decode/packet_decoder.h"
 
 namespace gr::hamnet70 {
@@ -28,6 +30,7 @@ public:
     {
         message_port_register_out(d_out);
         message_port_register_out(d_symbols);
+        message_port_register_out(d_ldpc);
     }
 
     void forecast(int, gr_vector_int& required) override { required[0] = d_input.required(); }
@@ -66,6 +69,10 @@ private:
 
     void publish(const phy::Arrival& arrival, const phy::Baseband& baseband)
     {
+        if (phy::is_ladder(arrival.header.modcod)) {
+            publish_ladder(arrival, baseband);
+            return;
+        }
         phy::demodulate(baseband, arrival.header, arrival.acquisition.noise, phy::calm_channel,
                         d_demodulation);
         const Metadata meta =
@@ -75,9 +82,22 @@ private:
         message_port_pub(d_symbols, make_pdu(meta, d_demodulation.symbols()));
     }
 
+    void publish_ladder(const phy::Arrival& arrival, const phy::Baseband& baseband)
+    {
+        const phy::LadderDemodulator demodulator(baseband, arrival.header,
+                                                 arrival.acquisition.noise);
+        const Metadata meta = with_ladder_keys(
+            to_metadata(phy::report_of(arrival, demodulator.quality(), d_symbol_rate_hz)),
+            arrival.header);
+        d_counters.add("packets");
+        message_port_pub(d_ldpc, make_pdu(meta, phy::nats_of(demodulator.soft_bits())));
+        message_port_pub(d_symbols, make_pdu(meta, demodulator.data_symbols()));
+    }
+
     const pmt::pmt_t d_key = pmt::mp(preamble_tag_key);
     const pmt::pmt_t d_out = pmt::mp("out");
     const pmt::pmt_t d_symbols = pmt::mp("symbols");
+    const pmt::pmt_t d_ldpc = pmt::mp("ldpc");
     const double d_symbol_rate_hz;
     InputReader d_input{ *this };
     phy::PacketCollector d_collector;

@@ -65,6 +65,7 @@ public:
         const std::lock_guard lock(d_mutex);
         return { { "frames", d_counters.frames },
                  { "frames_rescued", d_counters.frames_rescued },
+                 { "frames_combined", d_counters.frames_combined },
                  { "preambles", d_counters.preambles },
                  { "bad_headers", d_counters.bad_headers },
                  { "crc_failures", d_counters.crc_failures },

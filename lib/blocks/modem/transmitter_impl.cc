@@ -18,17 +18,17 @@ public:
     }
 
 private:
-    std::optional<size_t> frame_bytes(size_t pdu_bytes) const override
+    std::optional<size_t> frame_bytes(const Pdu& pdu, bool) const override
     {
-        return pdu_bytes + (d_append_crc ? phy::crc_bytes : 0);
+        return pdu.data.size() + (d_append_crc ? phy::crc_bytes : 0);
     }
 
-    Bytes code(ByteView data) const override
+    phy::CodedPacket code(const Pdu& pdu, const phy::Header& header) const override
     {
-        Bytes frame(data.begin(), data.end());
+        Bytes frame(pdu.data.begin(), pdu.data.end());
         if (d_append_crc)
             phy::append_crc(frame);
-        return phy::code_frame(std::move(frame));
+        return phy::encode_packet({ std::move(frame), header.modcod });
     }
 
     const bool d_append_crc;

@@ -27,7 +27,7 @@ private:
     void decode(const Metadata& meta, const phy::SoftBits& soft)
     {
         const size_t bytes = phy::frame_bytes_of_coded(soft.size() / 8).value_or(0);
-        if (soft.size() % 8 != 0 || bytes == 0 || bytes > phy::longest_frame_bytes)
+        if (soft.size() % 8 != 0 || bytes == 0 || bytes > phy::longest_standard_frame_bytes)
             drop_malformed("a PDU of a length that no frame codes to");
         else
             publish(meta, d_viterbi.decode(soft, bytes));

@@ -39,18 +39,26 @@ mesh::RepeaterConfig repeater_config(const MeshSettings& settings)
 
 } // namespace
 
+phy::Modcod mesh_modcod(const MeshSettings& settings)
+{
+    const auto modcod = phy::parse_modcod(trim(settings.modcod));
+    require(modcod.has_value(), "modcod must be " + phy::modcod_choices());
+    return *modcod;
+}
+
 mesh::NodeConfig load_mesh_config(const MeshSettings& settings)
 {
     require(!settings.key_file.empty(),
             "a key file is needed; 'hamnet70 mesh keygen FILE' makes one");
-    mesh::NodeConfig config{ .mode = parse_mode(settings.mode),
-                             .callsign =
-                                 mesh::to_ham64(link::require_callsign("call", settings.call)),
-                             .flood_hops = settings.flood_hops,
-                             .repeater = repeater_config(settings),
-                             .timing =
-                                 mesh::timing_for(settings.symbol_rate_hz, settings.turnaround_s),
-                             .seed = read_be(ByteView(mesh::crypto::random_key()).first(8)) };
+    mesh::NodeConfig config{
+        .mode = parse_mode(settings.mode),
+        .callsign = mesh::to_ham64(link::require_callsign("call", settings.call)),
+        .flood_hops = settings.flood_hops,
+        .repeater = repeater_config(settings),
+        .timing =
+            mesh::timing_for(settings.symbol_rate_hz, settings.turnaround_s, mesh_modcod(settings)),
+        .seed = read_be(ByteView(mesh::crypto::random_key()).first(8))
+    };
     config.validate();
     for (const std::string& peer : settings.peers) {
         const auto key = mesh::parse_key(trim(peer));

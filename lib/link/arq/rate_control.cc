@@ -158,7 +158,7 @@ RateControl::Plan RateControl::best_plan(const Conditions& conditions) const
 
 bool RateControl::long_frame_may_pass(size_t frame_bytes, Time now) const
 {
-    if (frame_bytes > d_config.frame_bytes.value_or(phy::longest_frame_bytes))
+    if (frame_bytes > d_config.frame_bytes.value_or(phy::longest_standard_frame_bytes))
         return false;
     if (d_config.modcod)
         return frame_bytes <= (*d_config.modcod)->max_frame_bytes;

@@ -137,7 +137,7 @@ void Config::validate() const
                   max_burst_frames);
     require_range("link.frame_bytes",
                   static_cast<double>(frame_bytes.value_or(smallest_frame_limit)),
-                  smallest_frame_limit, phy::longest_frame_bytes);
+                  smallest_frame_limit, phy::longest_standard_frame_bytes);
     require_range("link.max_burst", to_seconds(max_burst.value_or(seconds(1))), 0.001, 60);
     require_range("link.timeout", to_seconds(timeout), 1, 3600);
     require_range("link.queue_bytes", static_cast<double>(queue_bytes), 4096, 1 << 24);

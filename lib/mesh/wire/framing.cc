@@ -26,21 +26,25 @@ std::optional<ByteView> packet_in(const link::Frame& frame)
     return ByteView(frame.payload).subspan(1);
 }
 
-Duration burst_airtime(size_t frame_bytes, double symbol_rate_hz)
+Duration burst_airtime(size_t frame_bytes, double symbol_rate_hz, phy::Modcod modcod)
 {
-    const size_t symbols =
-        phy::BurstShape{}.symbols() + phy::packet_symbols(frame_bytes, phy::Modcod::qpsk);
+    const size_t symbols = phy::BurstShape{}.symbols() + phy::packet_symbols(frame_bytes, modcod);
     return seconds(static_cast<double>(symbols) / symbol_rate_hz);
 }
 
-Timing timing_for(double symbol_rate_hz, double turnaround_s)
+Timing timing_for(double symbol_rate_hz, double turnaround_s, phy::Modcod modcod)
 {
     require_range("symbol_rate", symbol_rate_hz, 100, 10e6);
     require_range("turnaround", turnaround_s, 0, 10);
     // With the longest callsign, so that every node comes to the same T_frame.
     const size_t longest_frame = to_frame(Bytes(max_packet_size), link::Address(1)).size();
-    return { .airtime = burst_airtime(longest_frame, symbol_rate_hz),
-             .turnaround = seconds(turnaround_s) };
+    Timing timing{ .airtime = burst_airtime(longest_frame, symbol_rate_hz, modcod),
+                   .turnaround = seconds(turnaround_s) };
+    const double needs_more_db = phy::threshold_db(modcod, longest_frame) -
+                                 phy::threshold_db(phy::Modcod::qpsk, longest_frame);
+    timing.snr_low_db += needs_more_db;
+    timing.snr_high_db += needs_more_db;
+    return timing;
 }
 
 Bytes to_ham64(link::Address callsign)

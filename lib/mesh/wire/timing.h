@@ -23,7 +23,7 @@ struct Timing {
     Duration airtime = seconds(0.0158);
     /// What the sender's and the receiver's buffers add to the airtime.
     Duration turnaround = seconds(0.04);
-    /// Below 7 dB the PHY begins to lose frames. With 5 dB in hand for fading a link is as good as
+    /// Below 7 dB QPSK begins to lose frames. With 5 dB in hand for fading a link is as good as
     /// any: a wider range gave the simulator's floods worse routes.
     double snr_low_db = 7.0;
     double snr_high_db = 12.0;

@@ -35,6 +35,20 @@ unsigned field_of(const Header& header)
     return unsigned{ header.modcod->id } << 12 | header.data_symbols();
 }
 
+/// Each of these words is 8 bits from every standard header and 7 from the other, so that no
+/// receiver mistakes it. As counts they end within the shortest packet of their form.
+unsigned field_of(HeadForm form)
+{
+    return unsigned{ ladder_id } << 12 | (form == HeadForm::robust ? 219 : 43);
+}
+
+std::array<uint8_t, 3> encode_field(unsigned field)
+{
+    const unsigned coded = hamming_words()[field >> 8] << word_bits | hamming_words()[field & 0xFF];
+    return { static_cast<uint8_t>(coded >> 16), static_cast<uint8_t>(coded >> 8),
+             static_cast<uint8_t>(coded) };
+}
+
 struct ValidHeader {
     uint16_t field;
     uint16_t frame_bytes;
@@ -45,7 +59,7 @@ const std::vector<ValidHeader>& valid_headers()
 {
     static const auto headers = [] {
         std::vector<ValidHeader> all;
-        for (const Modcod modcod : all_modcods)
+        for (const Modcod modcod : standard_modcods)
             for (size_t bytes = shortest_frame_bytes; bytes <= modcod->max_frame_bytes; bytes++)
                 all.push_back({ static_cast<uint16_t>(field_of({ modcod, bytes })),
                                 static_cast<uint16_t>(bytes), modcod });
@@ -78,13 +92,13 @@ Scores score_bytes(SampleView symbols, float noise)
 
 std::array<uint8_t, 3> encode_header(const Header& header)
 {
-    const unsigned field = field_of(header);
-    const unsigned coded = hamming_words()[field >> 8] << word_bits | hamming_words()[field & 0xFF];
-    return { static_cast<uint8_t>(coded >> 16), static_cast<uint8_t>(coded >> 8),
-             static_cast<uint8_t>(coded) };
+    return is_ladder(header.modcod) ? encode_header(head_form(header.modcod))
+                                    : encode_field(field_of(header));
 }
 
-std::optional<Header> decode_header(SampleView symbols, float noise)
+std::array<uint8_t, 3> encode_header(HeadForm form) { return encode_field(field_of(form)); }
+
+HeaderReading decode_header(SampleView symbols, float noise)
 {
     // Above 10 dB a wrong bit is interference, not noise, and must not outvote the code.
     noise = std::max(noise, 0.1F);
@@ -100,13 +114,23 @@ std::optional<Header> decode_header(SampleView symbols, float noise)
             best = header;
         }
     }
+    HeaderReading reading = Header{ best.modcod, best.frame_bytes };
+    for (const HeadForm form : { HeadForm::robust, HeadForm::lean }) {
+        // One word stands for a whole class of packets, where the standard ones have thousands.
+        constexpr float prior_nats = 7;
+        const float score = high[field_of(form) >> 8] + low[field_of(form) & 0xFF] + prior_nats;
+        if (score > best_score) {
+            best_score = score;
+            reading = form;
+        }
+    }
     // Noise makes a wrong word e^15 times as likely as the right one under once in a million.
     constexpr float max_shortfall_nats = 15;
     const float unconstrained =
         *std::max_element(high.begin(), high.end()) + *std::max_element(low.begin(), low.end());
     if (!(unconstrained - best_score <= max_shortfall_nats))
-        return std::nullopt;
-    return Header{ best.modcod, best.frame_bytes };
+        return {};
+    return reading;
 }
 
 } // namespace gr::hamnet70::phy

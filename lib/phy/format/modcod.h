@@ -11,11 +11,11 @@
 namespace gr::hamnet70::phy {
 
 /// How coded bits become symbols. The value is the number of bits in one.
-enum class Mapping : uint8_t { qpsk = 2, qam16 = 4 };
+enum class Mapping : uint8_t { qpsk = 2, qam16 = 4, qam64 = 6, qam256 = 8 };
 
 constexpr size_t bits_per_symbol(Mapping mapping) { return static_cast<size_t>(mapping); }
 
-enum class CodeFamily : uint8_t { convolutional };
+enum class CodeFamily : uint8_t { convolutional, ldpc };
 
 struct Code {
     CodeFamily family;
@@ -25,14 +25,6 @@ struct Code {
     constexpr double rate() const { return static_cast<double>(data_bits) / coded_bits; }
 };
 
-/// Our receiver's loss in white noise, fitted to "hamnet70 sim modem" for frames of 20 to 1500
-/// bytes. The figures hold at 256 bytes; an octave is a doubling of the length.
-struct LossCurve {
-    double one_tenth_db; ///< the Es/N0 at which one frame in ten is lost
-    double db_per_octave;
-    double db_per_decade; ///< how much more Es/N0 loses a tenth as many
-};
-
 struct ModcodRow {
     std::string_view name;  ///< in options, PDUs and JSON
     std::string_view label; ///< for people
@@ -40,15 +32,53 @@ struct ModcodRow {
     Mapping mapping;
     Code code;
     size_t max_frame_bytes; ///< CRC included
-    LossCurve loss;
 };
 
 inline constexpr Code standard_code{ CodeFamily::convolutional, 3, 4 };
 
-/// All that the project knows about each MODCOD. The specification's come first, slowest first.
+/// The reserved id that we use for all LDPC MODCODs, "the ladder". See docs/ldpc.md.
+inline constexpr uint8_t ladder_id = 15;
+
+constexpr ModcodRow ldpc_row(std::string_view name,
+                             std::string_view label,
+                             Mapping mapping,
+                             unsigned data_bits,
+                             unsigned coded_bits)
+{
+    // Either limit keeps a packet within about a quarter of a second.
+    const size_t max_frame_bytes = mapping == Mapping::qpsk ? 1534 : 3070;
+    return { name,           label, ladder_id, mapping, { CodeFamily::ldpc, data_bits, coded_bits },
+             max_frame_bytes };
+}
+
+/// Every MODCOD: the specification's and then the ladder's, each slowest first. A rung's place in
+/// the ladder goes on the air, so new ones go last.
 inline constexpr std::array modcod_table{
-    ModcodRow{ "qpsk", "QPSK", 1, Mapping::qpsk, standard_code, 766, { 5.07, 0.25, 0.44 } },
-    ModcodRow{ "16qam", "16-QAM", 0, Mapping::qam16, standard_code, 1534, { 11.05, 0.25, 0.44 } },
+    ModcodRow{ "qpsk", "QPSK", 1, Mapping::qpsk, standard_code, 766 },
+    ModcodRow{ "16qam", "16-QAM", 0, Mapping::qam16, standard_code, 1534 },
+    ldpc_row("qpsk-1/4", "QPSK 1/4", Mapping::qpsk, 1, 4),
+    ldpc_row("qpsk-3/10", "QPSK 3/10", Mapping::qpsk, 3, 10),
+    ldpc_row("qpsk-3/8", "QPSK 3/8", Mapping::qpsk, 3, 8),
+    ldpc_row("qpsk-4/9", "QPSK 4/9", Mapping::qpsk, 4, 9),
+    ldpc_row("qpsk-1/2", "QPSK 1/2", Mapping::qpsk, 1, 2),
+    ldpc_row("qpsk-3/5", "QPSK 3/5", Mapping::qpsk, 3, 5),
+    ldpc_row("qpsk-2/3", "QPSK 2/3", Mapping::qpsk, 2, 3),
+    ldpc_row("qpsk-3/4", "QPSK 3/4", Mapping::qpsk, 3, 4),
+    ldpc_row("16qam-4/9", "16-QAM 4/9", Mapping::qam16, 4, 9),
+    ldpc_row("16qam-1/2", "16-QAM 1/2", Mapping::qam16, 1, 2),
+    ldpc_row("16qam-4/7", "16-QAM 4/7", Mapping::qam16, 4, 7),
+    ldpc_row("16qam-2/3", "16-QAM 2/3", Mapping::qam16, 2, 3),
+    ldpc_row("16qam-3/4", "16-QAM 3/4", Mapping::qam16, 3, 4),
+    ldpc_row("16qam-5/6", "16-QAM 5/6", Mapping::qam16, 5, 6),
+    ldpc_row("64qam-3/5", "64-QAM 3/5", Mapping::qam64, 3, 5),
+    ldpc_row("64qam-2/3", "64-QAM 2/3", Mapping::qam64, 2, 3),
+    ldpc_row("64qam-3/4", "64-QAM 3/4", Mapping::qam64, 3, 4),
+    ldpc_row("64qam-5/6", "64-QAM 5/6", Mapping::qam64, 5, 6),
+    ldpc_row("256qam-2/3", "256-QAM 2/3", Mapping::qam256, 2, 3),
+    ldpc_row("256qam-5/7", "256-QAM 5/7", Mapping::qam256, 5, 7),
+    ldpc_row("256qam-7/9", "256-QAM 7/9", Mapping::qam256, 7, 9),
+    ldpc_row("256qam-5/6", "256-QAM 5/6", Mapping::qam256, 5, 6),
+    ldpc_row("256qam-7/8", "256-QAM 7/8", Mapping::qam256, 7, 8),
 };
 
 /// A row of the table, as a small value.
@@ -82,18 +112,30 @@ inline constexpr auto all_modcods = [] {
 /// Those of the specification, which need no negotiation.
 inline constexpr std::array standard_modcods{ Modcod::qpsk, Modcod::qam16 };
 
+/// The rungs of the ladder, slowest first. A peer must have announced that it knows them.
+inline constexpr auto ladder_modcods = [] {
+    std::array<Modcod, all_modcods.size() - standard_modcods.size()> rungs;
+    std::copy(all_modcods.begin() + standard_modcods.size(), all_modcods.end(), rungs.begin());
+    return rungs;
+}();
+
+constexpr bool is_ladder(Modcod modcod) { return modcod->code.family == CodeFamily::ldpc; }
+
+/// The place of one of ladder_modcods among them.
+constexpr size_t rung_of(Modcod modcod) { return modcod.index() - standard_modcods.size(); }
+
+inline constexpr size_t longest_standard_frame_bytes = Modcod::qam16->max_frame_bytes;
+
 /// The longest frame that any MODCOD carries.
 inline constexpr size_t longest_frame_bytes =
     std::max_element(modcod_table.begin(), modcod_table.end(), [](const auto& a, const auto& b) {
         return a.max_frame_bytes < b.max_frame_bytes;
     }) -> max_frame_bytes;
 
-/// The first in the table that holds a frame of this length, or else the one that holds most.
+/// The first standard MODCOD that holds a frame of this length, or else the one that holds most.
 constexpr Modcod first_that_holds(size_t frame_bytes)
 {
-    return *std::find_if(all_modcods.begin(), all_modcods.end(), [&](Modcod modcod) {
-        return modcod->max_frame_bytes >= std::min(frame_bytes, longest_frame_bytes);
-    });
+    return frame_bytes <= Modcod::qpsk->max_frame_bytes ? Modcod::qpsk : Modcod::qam16;
 }
 
 /// Bits of the frame in a data symbol.
@@ -104,7 +146,7 @@ constexpr double net_bits_per_symbol(Modcod modcod)
 
 /// Takes a name or a label, in either case.
 std::optional<Modcod> parse_modcod(std::string_view text);
-/// "qpsk or 16qam", for help and for errors.
+/// The names in brief, for help and for errors.
 std::string modcod_choices();
 
 /// The share of frames that our receiver loses in white noise.

@@ -21,10 +21,11 @@ inline constexpr auto preamble = [] {
 /// Half the distance between neighbouring points, at unit power.
 constexpr float half_distance(Mapping mapping)
 {
-    return mapping == Mapping::qpsk ? 0.70710678F : 0.31622777F;
+    constexpr std::array distances{ 0.70710678F, 0.31622777F, 0.15430335F, 0.07669650F };
+    return distances[bits_per_symbol(mapping) / 2 - 1];
 }
 
-/// Appends the symbols of the bytes, most significant bits first.
+/// Appends the symbols of the bytes in a standard MODCOD's mapping, most significant bits first.
 void modulate(ByteView bytes, Mapping mapping, Samples& symbols);
 
 Sample nearest_symbol(Sample received, Mapping mapping);

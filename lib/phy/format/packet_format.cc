@@ -5,7 +5,7 @@
 
 namespace gr::hamnet70::phy {
 
-static_assert(std::all_of(all_modcods.begin(), all_modcods.end(), [](Modcod modcod) {
+static_assert(std::all_of(standard_modcods.begin(), standard_modcods.end(), [](Modcod modcod) {
     return data_symbols(modcod->max_frame_bytes, modcod) <= max_data_symbols;
 }));
 

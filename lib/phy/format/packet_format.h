@@ -38,15 +38,54 @@ constexpr size_t coded_bytes(size_t frame_bytes)
     return ((4 * (8 * frame_bytes + tail_bits) + 2) / 3 + 7) / 8;
 }
 
-constexpr size_t data_symbols(size_t frame_bytes, Modcod modcod)
+/// What follows the standard header in a packet of the ladder, ahead of the data. The robust form
+/// can be found and read at -3 dB, and the lean one wherever a standard packet can.
+enum class HeadForm : uint8_t { robust, lean };
+
+constexpr HeadForm head_form(Modcod modcod)
 {
-    return 8 * coded_bytes(frame_bytes) / bits_per_symbol(modcod->mapping);
+    return modcod->mapping == Mapping::qpsk ? HeadForm::robust : HeadForm::lean;
 }
 
-/// Preamble, header and data.
+constexpr size_t sweep_symbols(HeadForm form) { return form == HeadForm::robust ? 128 : 0; }
+constexpr size_t ladder_header_symbols(HeadForm form)
+{
+    return form == HeadForm::robust ? 126 : 36;
+}
+
+constexpr size_t head_symbols(HeadForm form)
+{
+    return preamble_symbols + header_symbols + sweep_symbols(form) + ladder_header_symbols(form);
+}
+
+/// All that precedes the data. A receiver senses the packet once it has these.
+constexpr size_t head_symbols(Modcod modcod)
+{
+    return is_ladder(modcod) ? head_symbols(head_form(modcod)) : preamble_symbols + header_symbols;
+}
+
+/// The ladder spends as many coded bits as if a frame were so much longer. A short code word is
+/// weaker than a long one, and this makes up for it.
+inline constexpr size_t allowance_bits = 32;
+/// In the ladder a pilot follows each run of so many data symbols, and the last, shorter one.
+inline constexpr size_t pilot_run = 31;
+
+/// Without pilots.
+constexpr size_t data_symbols(size_t frame_bytes, Modcod modcod)
+{
+    const size_t symbol_bits = bits_per_symbol(modcod->mapping);
+    if (!is_ladder(modcod))
+        return 8 * coded_bytes(frame_bytes) / symbol_bits;
+    const size_t divisor = symbol_bits * modcod->code.data_bits;
+    return ((8 * frame_bytes + allowance_bits) * modcod->code.coded_bits + divisor - 1) / divisor;
+}
+
+/// Preamble, headers, data and pilots.
 constexpr size_t packet_symbols(size_t frame_bytes, Modcod modcod)
 {
-    return preamble_symbols + header_symbols + data_symbols(frame_bytes, modcod);
+    const size_t data = data_symbols(frame_bytes, modcod);
+    const size_t pilots = is_ladder(modcod) ? (data + pilot_run - 1) / pilot_run : 0;
+    return head_symbols(modcod) + data + pilots;
 }
 
 /// The frame length that codes to exactly this many bytes, if there is one.

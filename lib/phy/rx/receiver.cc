@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/rx/receiver.h"
 
+#include "phy/rx/decode/ladder_decoder.h"
 #include "phy/rx/decode/packet_decoder.h"
 #include "phy/rx/detect/preamble_finder.h"
 
@@ -34,6 +35,7 @@ struct Receiver::Stages {
                                   Baseband& samples) { decode(arrival, samples); },
             .on_abandoned =
                 [this](const Arrival& arrival) { lose(arrival.report(channel.symbol_rate_hz)); },
+            .on_found_by_sweep = [this] { counters.preambles++; },
         });
     }
 
@@ -63,6 +65,10 @@ struct Receiver::Stages {
 
     void decode(const Arrival& arrival, Baseband& baseband)
     {
+        if (is_ladder(arrival.header.modcod)) {
+            decode_ladder(arrival, baseband);
+            return;
+        }
         PacketDecoder::Result result = decoder.decode(arrival, baseband);
         if (!result.frame) {
             // Decisions on data that did not decode flatter it, so the preamble's figures stand.
@@ -78,6 +84,23 @@ struct Receiver::Stages {
                                  keep_symbols ? demodulation.symbols() : Samples() });
     }
 
+    void decode_ladder(const Arrival& arrival, const Baseband& baseband)
+    {
+        const double now = start_s * channel.symbol_rate_hz + arrival.end() / samples_per_symbol;
+        LadderDecoder::Result result = ladder_decoder.decode(arrival, baseband, now, keep_symbols);
+        const SignalReport report = report_of(arrival, result.quality, channel.symbol_rate_hz);
+        if (!result.frame) {
+            lose(report);
+            return;
+        }
+        counters.frames++;
+        counters.frames_rescued += result.rescued ? 1 : 0;
+        counters.frames_combined += result.combined ? 1 : 0;
+        if (callbacks.on_frame)
+            callbacks.on_frame(
+                { std::move(*result.frame), dated(report), std::move(result.symbols) });
+    }
+
     void lose(const SignalReport& report)
     {
         counters.crc_failures++;
@@ -91,6 +114,7 @@ struct Receiver::Stages {
     std::optional<PreambleFinder> finder;
     std::optional<PacketCollector> collector;
     PacketDecoder decoder;
+    LadderDecoder ladder_decoder;
     ReceiverCounters counters;
     uint64_t samples_taken = 0;
     double start_s = 0;

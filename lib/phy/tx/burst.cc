@@ -3,8 +3,10 @@
 
 #include "common/require.h"
 #include "phy/fec/convolutional/convolutional_code.h"
+#include "phy/format/ladder_head.h"
 #include "phy/format/modulation.h"
 #include "phy/format/whitening.h"
+#include "phy/tx/ladder_packet.h"
 
 #include <fmt/core.h>
 #include <numbers>
@@ -27,6 +29,15 @@ Bytes code_frame(Bytes frame)
     return convolutional_encode(frame);
 }
 
+CodedPacket encode_packet(Packet packet)
+{
+    const Header header{ packet.modcod, packet.frame.size() };
+    if (!is_ladder(packet.modcod))
+        return { header, code_frame(std::move(packet.frame)) };
+    whiten(packet.frame);
+    return encode_ladder_packet(packet.frame, packet.modcod);
+}
+
 std::vector<CodedPacket> encode_packets(std::span<const Packet> packets)
 {
     std::vector<CodedPacket> coded;
@@ -36,13 +47,15 @@ std::vector<CodedPacket> encode_packets(std::span<const Packet> packets)
             throw std::invalid_argument(fmt::format("a {} frame holds {} to {} bytes, not {}",
                                                     modcod->name, shortest_frame_bytes,
                                                     modcod->max_frame_bytes, frame.size()));
-        coded.push_back({ header, code_frame(frame) });
+        coded.push_back(encode_packet({ frame, modcod }));
     }
     return coded;
 }
 
 Samples known_symbols(const Header& header)
 {
+    if (is_ladder(header.modcod))
+        return ladder_head(header);
     Samples symbols(preamble.begin(), preamble.end());
     modulate(encode_header(header), Mapping::qpsk, symbols);
     return symbols;
@@ -56,9 +69,11 @@ Samples burst_symbols(std::span<const CodedPacket> packets, const BurstShape& sh
         symbols.emplace_back(amplitude * alternating(k));
     }
     for (const CodedPacket& packet : packets) {
-        const Samples known = known_symbols(packet.header);
-        symbols.insert(symbols.end(), known.begin(), known.end());
-        modulate(packet.coded, packet.header.modcod->mapping, symbols);
+        const bool ladder = is_ladder(packet.header.modcod);
+        const Samples part = ladder ? ladder_symbols(packet) : known_symbols(packet.header);
+        symbols.insert(symbols.end(), part.begin(), part.end());
+        if (!ladder)
+            modulate(packet.coded, packet.header.modcod->mapping, symbols);
     }
     for (size_t k = 0; k < shape.ramp_down; k++)
         symbols.emplace_back(std::cos(quarter_turn(k, shape.ramp_down)) * alternating(k));

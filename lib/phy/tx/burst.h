@@ -5,7 +5,7 @@
 
 namespace gr::hamnet70::phy {
 
-/// A frame after whitening and the convolutional code.
+/// A frame after whitening and its MODCOD's code.
 struct CodedPacket {
     Header header;
     Bytes coded;
@@ -21,10 +21,13 @@ constexpr bool fits(const Header& header)
 /// Whitening, then the convolutional code.
 Bytes code_frame(Bytes frame);
 
+/// Whitening, then the MODCOD's code. The frame must fit.
+CodedPacket encode_packet(Packet packet);
+
 /// Throws std::invalid_argument unless each frame fits its MODCOD.
 std::vector<CodedPacket> encode_packets(std::span<const Packet> packets);
 
-/// The symbols that the receiver knows once it has read the header: preamble and header.
+/// The symbols that the receiver knows once it has read the header: all before the data.
 Samples known_symbols(const Header& header);
 
 /// Ramp-up, idle, the packets and ramp-down.

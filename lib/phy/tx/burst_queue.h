@@ -13,7 +13,7 @@ class BurstQueue
 public:
     /// A burst that nobody ends is sent at this size.
     static constexpr size_t max_burst_packets = 64;
-    /// Enough for a file's worth of frames posted at once, at no more than 40 MB.
+    /// Enough for a file's worth of frames posted at once, at no more than 110 MB.
     static constexpr size_t max_packets = 16384;
 
     /// False if the queue is full and the packet was dropped. Its burst still ends as asked.

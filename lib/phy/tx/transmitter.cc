@@ -6,6 +6,10 @@
 namespace gr::hamnet70::phy {
 namespace {
 
+/// QPSK and 16-QAM stay below this multiple of the RMS level. Denser constellations can pass it in
+/// very rare samples, which would wrap around in a radio's integers.
+constexpr float max_crest = 2.63F;
+
 PulseShaper make_shaper(const TransmitterConfig& config)
 {
     check_rates(config.sample_rate_hz, config.symbol_rate_hz, config.offset_hz);
@@ -18,7 +22,9 @@ PulseShaper make_shaper(const TransmitterConfig& config)
 } // namespace
 
 Transmitter::Transmitter(const TransmitterConfig& config)
-    : d_shape(config.shape), d_shaper(make_shaper(config))
+    : d_shape(config.shape),
+      d_shaper(make_shaper(config)),
+      d_max_magnitude(max_crest * config.amplitude)
 {
 }
 
@@ -27,6 +33,15 @@ void Transmitter::start(std::span<const Packet> packets) { start_coded(encode_pa
 void Transmitter::start_coded(std::span<const CodedPacket> packets)
 {
     d_shaper.start(burst_symbols(packets, d_shape));
+}
+
+size_t Transmitter::read(std::span<Sample> out)
+{
+    const size_t count = d_shaper.read(out);
+    for (Sample& sample : out.first(count))
+        if (std::norm(sample) > d_max_magnitude * d_max_magnitude)
+            sample *= d_max_magnitude / std::abs(sample);
+    return count;
 }
 
 Samples Transmitter::burst(std::span<const Packet> packets)

@@ -11,7 +11,7 @@ struct TransmitterConfig {
     double symbol_rate_hz = default_symbol_rate_hz;
     double offset_hz = 0;
     BurstShape shape;
-    /// RMS level. At the default no symbol sequence reaches a magnitude of 1.
+    /// RMS level. At the default no sample reaches a magnitude of 1.
     float amplitude = 0.38F;
 };
 
@@ -30,7 +30,7 @@ public:
     size_t remaining() const { return d_shaper.remaining(); }
 
     /// Fills as much of `out` as the burst has left, and returns that count.
-    size_t read(std::span<Sample> out) { return d_shaper.read(out); }
+    size_t read(std::span<Sample> out);
 
     /// A whole burst at once.
     Samples burst(std::span<const Packet> packets);
@@ -38,6 +38,7 @@ public:
 private:
     BurstShape d_shape;
     PulseShaper d_shaper;
+    float d_max_magnitude;
 };
 
 } // namespace gr::hamnet70::phy

@@ -33,7 +33,8 @@ last_hint_is_routed: skip the flood checks at the last hint of a source route
 cache_size: entries in the duplicate cache
 symbol_rate: the transmitter's, in Hz
 turnaround: seconds that two radios add to a packet's airtime; the same on every node
-reply_delay: seconds of silence after each frame heard)";
+reply_delay: seconds of silence after each frame heard
+modcod: how frames are sent, as 'hamnet70 modcods' names it; the same on every node)";
 
 using Texts = std::vector<std::string>;
 using Number = std::optional<double>;
@@ -53,7 +54,7 @@ void bind_mesh(py::module& module)
     bind_block<mesh_node>(module, "mesh_node", mesh_node_doc)
         .def(constructor_of<std::string, std::string, std::string, Texts, Texts, Texts, unsigned,
                             bool, bool, Texts, std::string, bool, Number, Number, Number, bool,
-                            unsigned, double, double, double>(),
+                            unsigned, double, double, double, std::string>(),
              "key_file"_a, "call"_a, py::kw_only(), "mode"_a = defaults.mode, "peers"_a = Texts{},
              "channel_key_files"_a = Texts{}, "channels"_a = Texts{},
              "flood_hops"_a = defaults.flood_hops, "announce"_a = defaults.announce,
@@ -61,6 +62,7 @@ void bind_mesh(py::module& module)
              "bridge"_a = defaults.bridge, "min_snr"_a = py::none(), "min_rssi"_a = py::none(),
              "rssi_offset"_a = py::none(), "last_hint_is_routed"_a = defaults.last_hint_is_routed,
              "cache_size"_a = defaults.cache_size, "symbol_rate"_a = defaults.symbol_rate_hz,
-             "turnaround"_a = defaults.turnaround_s, "reply_delay"_a = defaults.reply_delay_s)
+             "turnaround"_a = defaults.turnaround_s, "reply_delay"_a = defaults.reply_delay_s,
+             "modcod"_a = defaults.modcod)
         .def("public_key", &mesh_node::public_key, "The node's address, as 64 hex digits.");
 }

@@ -3,6 +3,8 @@
 #include <gnuradio/hamnet70/convolutional_encoder.h>
 #include <gnuradio/hamnet70/frame_check.h>
 #include <gnuradio/hamnet70/header_decoder.h>
+#include <gnuradio/hamnet70/ldpc_decoder.h>
+#include <gnuradio/hamnet70/ldpc_encoder.h>
 #include <gnuradio/hamnet70/preamble_correlator.h>
 #include <gnuradio/hamnet70/receiver.h>
 #include <gnuradio/hamnet70/transmitter.h>
@@ -20,7 +22,7 @@ void bind_complete_blocks(py::module& module)
 {
     bind_block<transmitter>(module, "transmitter", R"(Frame PDUs to bursts of samples.
 
-Port 'in' takes u8vector PDUs. The key 'modcod' (qpsk or 16qam) picks a frame's modulation, and
+Port 'in' takes u8vector PDUs. The key 'modcod' (such as qpsk or 64qam-2/3) picks a frame's MODCOD, and
 'end_of_burst' set to False holds the frame back to share a burst with the next.)")
         .def(py::init(&transmitter::make), py::arg("sample_rate") = 400e3,
              py::arg("symbol_rate") = 100e3, py::arg("offset") = 0.0, py::arg("modcod") = "auto",
@@ -28,7 +30,8 @@ Port 'in' takes u8vector PDUs. The key 'modcod' (qpsk or 16qam) picks a frame's 
              py::arg("idle") = 0, py::arg("ramp_down") = 16, py::arg("length_tag") = "packet_len",
              R"(Rates and offset are in Hz, ramps and idle in symbols, and the amplitude is RMS.
 
-modcod is for PDUs that name none: qpsk, 16qam, or auto for QPSK whenever the frame fits.
+modcod is for PDUs that name none: one that 'hamnet70 modcods' lists, or auto for QPSK whenever the
+frame fits and 16-QAM otherwise.
 Set append_crc if the PDUs come without their CRC.)");
 
     bind_block<receiver>(module, "receiver", R"(Samples at any level to frame PDUs with a good CRC.
@@ -57,6 +60,10 @@ void bind_transmit_stages(py::module& module)
     bind_block<convolutional_encoder>(module, "convolutional_encoder",
                                       "Codes PDUs with the K=7 code at rate 3/4.")
         .def(py::init(&convolutional_encoder::make));
+
+    bind_block<ldpc_encoder>(module, "ldpc_encoder", "Codes whitened PDUs for an LDPC MODCOD.")
+        .def(py::init(&ldpc_encoder::make), py::arg("modcod") = "qpsk-1/2",
+             "modcod is for PDUs that name none.");
 
     bind_block<burst_framer>(
         module, "burst_framer",
@@ -87,6 +94,12 @@ void bind_receive_stages(py::module& module)
         module, "viterbi_decoder",
         "Decodes PDUs of soft bits (floats, positive for 1) or of packed hard bits.")
         .def(py::init(&viterbi_decoder::make));
+
+    bind_block<ldpc_decoder>(
+        module, "ldpc_decoder",
+        "Decodes PDUs of log-likelihood ratios (floats, positive for 1) or of packed hard bits.")
+        .def(py::init(&ldpc_decoder::make), py::arg("max_iterations") = 60,
+             "The PDUs need the keys modcod and frame_bytes.");
 }
 
 } // namespace

@@ -2,6 +2,7 @@
 #include "phy/rx/decode/packet_collector.h"
 
 #include "phy/rx/detect/preamble_finder.h"
+#include "phy/rx/ladder/symbol_clock.h"
 #include "phy/rx/track/symbol_block.h"
 
 #include <numbers>
@@ -25,7 +26,14 @@ int64_t header_due(const Acquisition& acquisition)
            samples_per_symbol * static_cast<int64_t>(known_symbols) + 2 * lookahead;
 }
 
-int64_t packet_due(const Arrival& arrival) { return std::llround(arrival.end()) + lookahead; }
+int64_t packet_due(const Arrival& arrival)
+{
+    // The ladder's packets can be so long that a slow clock adds symbols.
+    const double stretch = is_ladder(arrival.header.modcod)
+                               ? 100e-6 * (arrival.end() - arrival.acquisition.position)
+                               : 0;
+    return std::llround(arrival.end() + stretch) + lookahead;
+}
 
 } // namespace
 
@@ -46,8 +54,9 @@ void PacketCollector::process(SampleView channel, std::span<const Acquisition> a
     serve_until(d_window.end());
 
     int64_t oldest = d_window.end() - std::max(PreambleFinder::max_report_delay, header_due({}));
-    if (!d_pending.empty())
-        oldest = std::min<int64_t>(oldest, std::llround(d_pending.front().acquisition.position));
+    oldest = std::min(oldest, d_ladder_heads.oldest_needed());
+    for (const Arrival& arrival : d_pending)
+        oldest = std::min<int64_t>(oldest, std::llround(arrival.acquisition.position));
     d_window.forget_before(oldest - lead_in);
 }
 
@@ -63,7 +72,10 @@ void PacketCollector::serve_until(int64_t position)
         const int64_t next_packet = packet == d_pending.end() ? none : packet_due(*packet);
         const int64_t next_header =
             d_headers_due.empty() ? none : header_due(d_headers_due.front());
-        if (std::min(next_packet, next_header) > position)
+        const int64_t next = std::min(next_packet, next_header);
+        if (step_ladder_before(std::min(next, position + 1)))
+            continue;
+        if (next > position)
             return;
         if (next_packet <= next_header) {
             const Arrival arrival = *packet;
@@ -83,18 +95,50 @@ void PacketCollector::read_header(const Acquisition& acquisition)
     std::array<Sample, known_symbols> symbols;
     d_baseband.matched_filter(0, symbols);
     d_notch_filler.fill_header(symbols);
-    const auto header = decode_header(SampleView(symbols).last(header_symbols), acquisition.noise);
-    if (!header) {
+    const auto reading = decode_header(SampleView(symbols).last(header_symbols), acquisition.noise);
+    if (const auto* header = std::get_if<Header>(&reading))
+        admit(acquisition, *header);
+    else if (const auto* form = std::get_if<HeadForm>(&reading))
+        d_ladder_heads.expect(acquisition, *form);
+    else
         d_callbacks.on_bad_header();
-        return;
+}
+
+/// Returns whether a packet was admitted, which ends the steps.
+bool PacketCollector::step_ladder_before(int64_t position)
+{
+    while (d_ladder_heads.due(d_window) < position) {
+        const auto head = d_ladder_heads.step(d_window, d_baseband);
+        if (!head)
+            continue;
+        if (!head->header) {
+            if (!head->found_by_sweep)
+                d_callbacks.on_bad_header();
+            continue;
+        }
+        // Its standard header may have been misread as that of a standard packet.
+        const size_t misread = std::erase_if(d_pending, [&](const Arrival& arrival) {
+            return std::abs(arrival.acquisition.position - head->acquisition.position) <
+                   overlap_tolerance;
+        });
+        if (head->found_by_sweep && misread == 0 && d_callbacks.on_found_by_sweep)
+            d_callbacks.on_found_by_sweep();
+        admit(head->acquisition, *head->header);
+        return true;
     }
+    return false;
+}
+
+void PacketCollector::admit(const Acquisition& acquisition, const Header& header)
+{
     for (Arrival& earlier : d_pending)
         earlier.overlapped |= acquisition.position < earlier.end() - overlap_tolerance;
     if (d_pending.size() == max_pending) {
         d_callbacks.on_abandoned(d_pending.front());
         d_pending.erase(d_pending.begin());
     }
-    const Arrival& arrival = d_pending.emplace_back(Arrival{ acquisition, *header });
+    const Arrival& arrival = d_pending.emplace_back(Arrival{ acquisition, header });
+    d_ladder_heads.note_packet(acquisition, arrival.end());
     const double remaining =
         (arrival.end() - static_cast<double>(d_window.end())) / samples_per_symbol;
     d_callbacks.on_header(arrival, std::max(remaining, 0.0));
@@ -103,7 +147,8 @@ void PacketCollector::read_header(const Acquisition& acquisition)
 void PacketCollector::complete(const Arrival& arrival)
 {
     // The demodulator filters whole blocks, so the last may reach past the packet.
-    d_baseband.load(d_window, arrival.acquisition, arrival.header.packet_symbols() + block_symbols,
+    const size_t margin = is_ladder(arrival.header.modcod) ? clock_margin_symbols : block_symbols;
+    d_baseband.load(d_window, arrival.acquisition, arrival.header.packet_symbols() + margin,
                     packet_due(arrival));
     d_callbacks.on_complete(arrival, d_baseband);
 }

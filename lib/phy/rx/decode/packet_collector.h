@@ -3,7 +3,7 @@
 
 #include "phy/format/header.h"
 #include "phy/rx/decode/reception.h"
-#include "phy/rx/detect/baseband.h"
+#include "phy/rx/ladder/head_finder.h"
 #include "phy/rx/track/notch_filler.h"
 
 #include <deque>
@@ -39,6 +39,8 @@ public:
         std::function<void(const Arrival&, Baseband&)> on_complete;
         /// Too many packets began inside this one.
         std::function<void(const Arrival&)> on_abandoned;
+        /// A packet of the ladder whose preamble was too weak to be reported. May be empty.
+        std::function<void()> on_found_by_sweep;
     };
 
     explicit PacketCollector(Callbacks callbacks) : d_callbacks(std::move(callbacks)) {}
@@ -52,11 +54,14 @@ public:
 private:
     void serve_until(int64_t position);
     void read_header(const Acquisition& acquisition);
+    bool step_ladder_before(int64_t position);
+    void admit(const Acquisition& acquisition, const Header& header);
     void complete(const Arrival& arrival);
 
     Callbacks d_callbacks;
     SampleWindow d_window;
     std::deque<Acquisition> d_headers_due;
+    HeadFinder d_ladder_heads;
     std::vector<Arrival> d_pending;
     Baseband d_baseband;
     NotchFiller d_notch_filler;

@@ -28,7 +28,8 @@ struct ReceiverCounters {
     uint64_t preambles = 0;
     uint64_t bad_headers = 0; ///< reserved MODCODs and impossible lengths too
     uint64_t crc_failures = 0;
-    uint64_t bad_samples = 0; ///< not finite or absurdly large, and taken as zero
+    uint64_t bad_samples = 0;     ///< not finite or absurdly large, and taken as zero
+    uint64_t frames_combined = 0; ///< of the rescued, by the soft bits of an earlier copy
 };
 
 } // namespace gr::hamnet70::phy

@@ -192,7 +192,7 @@ TEST(Header, EveryValidOneSurvivesAWeakWrongBitInEachWord)
             modulate(encode_header({ modcod, bytes }), Mapping::qpsk, symbols);
             for (Sample* symbol : { &symbols[bytes % 6], &symbols[6 + bytes / 6 % 6] })
                 *symbol = std::conj(*symbol);
-            ASSERT_EQ(decode_header(symbols, 0.3F), (Header{ modcod, bytes }));
+            ASSERT_EQ(decode_header(symbols, 0.3F), HeaderReading(Header{ modcod, bytes }));
         }
     }
 }
@@ -203,7 +203,7 @@ TEST(Header, ReservedModcodsAndImpossibleCountsAreBad)
     for (const char* coded : { "540980", "d20891" }) {
         Samples symbols;
         modulate(*from_hex(coded), Mapping::qpsk, symbols);
-        EXPECT_FALSE(decode_header(symbols, 0.01F)) << coded;
+        EXPECT_EQ(decode_header(symbols, 0.01F), HeaderReading()) << coded;
     }
 }
 
