@@ -9,12 +9,24 @@
 #include "phy/tx/burst.h"
 
 #include <charconv>
+#include <cmath>
 #include <fmt/core.h>
 
 namespace gr::hamnet70::app {
 namespace {
 
 constexpr const char* radio_forms = "air:SOCKET, hackrf[:SERIAL], uhd[:ARGS] or soapy:ARGS";
+
+void add_length(Options& options, const char* name, size_t& symbols, const char* help)
+{
+    options.custom(name, "SYMBOLS", fmt::format("{} (default {})", help, symbols),
+                   [&symbols](const std::string& word) {
+                       const double count = parse_quantity(word).value_or(-1);
+                       require(count >= 0 && count <= 1e9 && count == std::floor(count),
+                               fmt::format("'{}' is not a number of symbols", word));
+                       symbols = static_cast<size_t>(count);
+                   });
+}
 
 void add_transmit_options(Options& options, RadioSettings& settings)
 {
@@ -38,10 +50,10 @@ void add_transmit_options(Options& options, RadioSettings& settings)
         .quantity("ptt-lead", "SECONDS", settings.ptt.lead_s,
                   "from keying to the signal (default 20ms)")
         .quantity("ptt-tail", "SECONDS", settings.ptt.tail_s,
-                  "from the signal's end to releasing (default 5ms)")
-        .integer("ramp-up", "SYMBOLS", settings.shape.ramp_up, "the rise of a burst")
-        .integer("idle", "SYMBOLS", settings.shape.idle, "full power before the first packet")
-        .integer("ramp-down", "SYMBOLS", settings.shape.ramp_down, "the fall of a burst");
+                  "from the signal's end to releasing (default 5ms)");
+    add_length(options, "ramp-up", settings.shape.ramp_up, "the rise of a burst");
+    add_length(options, "idle", settings.shape.idle, "full power before the first packet");
+    add_length(options, "ramp-down", settings.shape.ramp_down, "the fall of a burst");
 }
 
 RadioName parse_air(std::string_view argument)

@@ -5,14 +5,16 @@ import os
 import pathlib
 import pty
 import signal
+import socket
 import termios
 import time
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 
 from gnuradio import hamnet70
 
 from flowgraphs import RadioRig, loud_stretches, tagged, tone
-from harness import BUILD, DIGIPEATER_IPV4, PROGRAM, SystemTest, run, wait_until
+from harness import BUILD, DIGIPEATER_IPV4, PATIENCE_S, PROGRAM, SystemTest, run, wait_until
 from rigctld import Rigctld, free_port
 from standin_radios import CALLSIGNS, events
 
@@ -66,16 +68,19 @@ class RigctldTest(KeyingTest):
 
     def test_nothing_is_sent_if_the_line_cannot_be_had(self):
         listener = self.listener()
-        for line, reason in [(f"rigctld:127.0.0.1:{free_port()}", "Connection refused"),
-                             (Rigctld(self, ["--ptt-type=RTS", "--ptt-file=/dev/null"]).line,
-                              "rigctld"),
-                             (f"rts:{self.folder}/none", "No such file"),
-                             ("dtr:/dev/null", "no serial port"),
-                             ("gpio:/dev/null:3", "cannot open the chip")]:
+        # Which set-ups make the real daemon refuse differs from one release to the next.
+        refuser = self.enterContext(socket.create_server(("127.0.0.1", 0)))
+        reasons = {f"rigctld:127.0.0.1:{free_port()}": "Connection refused",
+                   f"rigctld:127.0.0.1:{refuser.getsockname()[1]}": "answers 'RPRT -9'",
+                   f"rts:{self.folder}/none": "No such file", "dtr:/dev/null": "no serial port",
+                   "gpio:/dev/null:3": "cannot open the chip"}
+        checks = {line: self.check("--ptt", line) for line in reasons}
+        refuser.settimeout(PATIENCE_S)
+        self.enterContext(refuser.accept()[0]).sendall(b"0\nRPRT -9\n")
+        for line, check in checks.items():
             with self.subTest(line):
-                check = self.check("--ptt", line)
                 self.assertEqual(check.wait(), 1)
-                self.assertRegex(check.stdout(), f"PTT line '{line}': .*{reason}")
+                self.assertRegex(check.stdout(), f"PTT line '{line}': .*{reasons[line]}")
         self.assert_silent(listener)
 
     def test_a_daemon_that_is_restarted_is_found_again_and_one_that_is_gone_ends_the_radio(self):
@@ -116,16 +121,25 @@ class RigctldTest(KeyingTest):
                 for number in (signal.SIGTERM, signal.SIGKILL, signal.SIGSEGV, signal.SIGSTOP)}
         ways["the guardian is killed"] = signal_guardian
         ways["the radio is unplugged"] = lambda _: self.air.stop(signal.SIGKILL)
-        rig = Rigctld(self)
-        for name, way_out in ways.items():
-            with self.subTest(name):
-                check = self.check("--ptt", rig.line, "--ptt-lead", 0.3, "--bursts", 100)
-                rig.wait(True)
-                way_out(check)
-                if name != "SIGSTOP":
-                    check.wait()
-                rig.wait(False)
-                check.stop(signal.SIGKILL)
+        rigs = {name: Rigctld(self) for name in ways}
+
+        def start(name):
+            if name == "the radio is unplugged":
+                self.air = self.start_air(name="own.sock")
+            return self.check("--ptt", rigs[name].line, "--ptt-lead", 0.6, "--bursts", 100)
+        checks = {name: start(name) for name in ways}
+
+        def leave(name):
+            rigs[name].wait(True)
+            ways[name](checks[name])
+            if name != "SIGSTOP":
+                checks[name].wait()
+            rigs[name].wait(False)
+
+        with ThreadPoolExecutor(len(ways)) as pool:
+            for name, outcome in {name: pool.submit(leave, name) for name in ways}.items():
+                with self.subTest(name):
+                    outcome.result()
 
     def test_a_mesh_node_keys_too(self):
         rig, key = Rigctld(self), self.folder / "node.key"

@@ -20,7 +20,8 @@ class HackrfTransceiverTest(RealRadioCases, SystemTest):
         return hamnet70.hackrf_transceiver(**parameters)
 
     def test_each_direction_gets_its_own_gains_and_amplifier(self):
-        rig = self.radio(tagged(tone(600)), lna_gain=24, vga_gain=10, tx_gain=7, rx_amp=True)
+        rig = self.radio(tagged(tone(600)), {"slow_stop": 0.02}, lna_gain=24, vga_gain=10,
+                         tx_gain=7, rx_amp=True)
         rig.durations_s(1)
         rig.stop()
         receiving = "rx frequency=435300000 rate=8000000 filter=1750000 lna=24 vga=10 amp=1"
@@ -48,7 +49,7 @@ class HackrfTransceiverTest(RealRadioCases, SystemTest):
     def powered_streams(self, firmware, **parameters):
         """The streams that ran with power on the antenna port, which must be off at last."""
         self.log.unlink(missing_ok=True)
-        rig = self.radio(tagged(tone(600)), {"firmware": firmware}, **parameters)
+        rig = self.radio(tagged(tone(600)), {"firmware": firmware, "slow_stop": 0.02}, **parameters)
         rig.durations_s(1)
         rig.stop()
         powered, stream, streams = False, None, []

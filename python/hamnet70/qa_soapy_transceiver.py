@@ -61,6 +61,9 @@ class SoapyTransceiverTest(RealRadioCases, SystemTest):
                    antenna_power=True).listen().stop()
         self.assertEqual([event for event in events(self.log) if not event.startswith("rx")],
                          ["offset_tune true", "biastee true", "biastee false"])
+        self.log.unlink()
+        self.radio(standin={"model": "rtlsdr"})
+        self.assertEqual(events(self.log)[0], "biastee false")
         with self.assertRaisesRegex(ValueError, "antenna_power needs"):
             self.radio(antenna_power=True)
 

@@ -10,6 +10,7 @@
 // The environment gives HACKRF_STANDIN_AIR (the socket; when it closes, the radio is unplugged),
 // _PPM, _SERIAL, _LOG, _STUCK (transmit transfers never complete), _FIRMWARE (a release), _PRO,
 // _LEVEL (of what it receives) and _DEAF (seconds after a switch, as with a PortaPack).
+// With _SLOW_STOP, a stop is carried out so many seconds after it is confirmed.
 #pragma once
 
 #include "hackrf_firmware_model.h"
@@ -106,12 +107,17 @@ struct HackrfModel {
         });
         std::unique_lock lock(mutex);
         firmware.mode = Mode::off;
+        stopped_at = Clock::now() + seconds(std::stod(setting("SLOW_STOP", "0")));
         streaming = false;
         in_flight.clear();
         log("off");
         burst_ended.wait(lock, [this] { return !burst_on_air || unplugged; });
         return result;
     }
+
+    bool stopping() const { return Clock::now() < stopped_at; }
+    /// Whether the stop that is under way will undo what is switched on now.
+    bool undoes_settings() const { return stopping() && !firmware.stores_settings(); }
 
     Tuning tuning() const
     {
@@ -244,6 +250,7 @@ struct HackrfModel {
 
     const float rx_level = std::stof(setting("LEVEL", "0.3"));
     HackrfFirmwareModel firmware{ setting("FIRMWARE", "2024.02.1"), !setting("PRO").empty() };
+    Time stopped_at;
     bool antenna_powered = false;
     double rx_centre_hz = 0;
     double tx_centre_hz = 0;

@@ -86,7 +86,16 @@ int hackrf_set_freq_explicit(hackrf_device* device,
 
 int hackrf_set_antenna_enable(hackrf_device* device, const uint8_t value)
 {
-    return device->request([&] { device->firmware.antenna_wanted = value != 0; });
+    return device->request(
+        [&] { device->firmware.antenna_wanted = value != 0 && !device->undoes_settings(); });
+}
+
+int hackrf_get_m0_state(hackrf_device* device, hackrf_m0_state* value)
+{
+    return device->request([&] {
+        const bool idle = device->firmware.mode == hackrf_device::Mode::off && !device->stopping();
+        *value = { .active_mode = idle ? 0U : 2U };
+    });
 }
 
 int hackrf_board_id_read(hackrf_device* device, uint8_t* value)
@@ -114,7 +123,8 @@ int hackrf_board_partid_serialno_read(hackrf_device* device,
 
 int hackrf_set_amp_enable(hackrf_device* device, const uint8_t value)
 {
-    return device->request([&] { device->firmware.amp = value != 0; });
+    return device->request(
+        [&] { device->firmware.amp = value != 0 && !device->undoes_settings(); });
 }
 
 int hackrf_set_lna_gain(hackrf_device* device, uint32_t value)

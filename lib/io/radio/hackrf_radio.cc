@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 #include <hackrf.h>
 #include <stdexcept>
+#include <thread>
 #include <volk/volk.h>
 
 namespace gr::hamnet70::io {
@@ -43,6 +44,17 @@ uint32_t filter_width_hz(const HackrfSettings& settings)
     const double needed_hz = 2 * (std::abs(settings.channel.offset_hz) + settings.passband_hz);
     return hackrf_compute_baseband_filter_bw(
         static_cast<uint32_t>(std::max(narrowest_filter_hz, 1.5 * needed_hz)));
+}
+
+/// The firmware confirms a stop at once and carries it out later, slowly if it has a display.
+void wait_until_stopped(hackrf_device* device)
+{
+    constexpr uint32_t idle = 0;
+    const Time deadline = Clock::now() + seconds(0.1);
+    hackrf_m0_state state{};
+    while (hackrf_get_m0_state(device, &state) == HACKRF_SUCCESS && state.active_mode != idle &&
+           Clock::now() < deadline)
+        std::this_thread::sleep_for(seconds(0.0002));
 }
 
 } // namespace
@@ -233,6 +245,8 @@ void HackrfRadio::close()
 // antenna's power off, and later firmware keeps both for the next stream.
 void HackrfRadio::power_front_end(bool amplifier, bool antenna)
 {
+    if (amplifier || antenna)
+        wait_until_stopped(d_device->get());
     check_hackrf(hackrf_set_amp_enable(d_device->get(), amplifier), "set its amplifier");
     if (d_settings.rx_antenna_power || d_settings.tx_antenna_power)
         check_hackrf(hackrf_set_antenna_enable(d_device->get(), antenna),

@@ -111,9 +111,12 @@ SoapyDevice::SoapyDevice(const SoapySettings& settings) : SoapyDevice(settings.a
 
     // Device arguments may be settings too, as they may with gr-soapy.
     const SoapySDR::Kwargs args = SoapySDR::KwargsFromString(settings.args);
-    for (const SoapySDR::ArgInfo& setting : d_device->getSettingInfo())
+    for (const SoapySDR::ArgInfo& setting : d_device->getSettingInfo()) {
         if (args.contains(setting.key))
             d_device->writeSetting(setting.key, args.at(setting.key));
+        else if (setting.key == antenna_power_setting && !settings.antenna_power)
+            d_device->writeSetting(setting.key, "false"); // it stays as the last program left it
+    }
 
     tune(rx, settings);
     if (transmits) {
