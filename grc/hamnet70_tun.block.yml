@@ -51,7 +51,7 @@ templates:
         routes=${routes})
 
 documentation: |-
-  A network interface of the host. The flowgraph needs root or CAP_NET_ADMIN. If the interface is deleted, the block makes it again.
+  A network interface of the host. The flowgraph needs root or CAP_NET_ADMIN, or else an interface made beforehand: "sudo ip tuntap add hamnet0 mode tun user $USER; sudo ip link set hamnet0 up". The block then logs the command for each address or route that is missing. If the interface is deleted, the block makes it again.
 
   MTU: IPv6 needs 1280 or more.
   Take the Default Route: a client sends all traffic to its digipeater. Otherwise the host's default route stays as it is.

@@ -3,6 +3,7 @@
 
 import os
 import pathlib
+import re
 import socket
 import subprocess
 import sys
@@ -18,6 +19,21 @@ from harness import namespace_or_skip_script, run, wait_until
 INSIDE = "HAMNET70_IN_TEST_NAMESPACE"
 SETUP = {"addresses": "10.70.0.2/24 fd70::2/64", "gateways": "10.70.0.1 fd70::1",
          "routes": "192.0.2.0/24", "dns": "10.70.0.53"}
+
+WITHOUT_PRIVILEGES = f"""
+import time, pmt
+from gnuradio import blocks, gr, hamnet70
+tun = hamnet70.tun(name="hn1", default_route=True)
+flowgraph = gr.top_block()
+flowgraph.msg_connect(tun, "out", blocks.message_debug(), "store")
+flowgraph.start()
+for message in pmt.to_pmt({SETUP}), pmt.to_pmt({SETUP}), pmt.PMT_T:
+    tun.to_basic_block()._post(pmt.intern("interface"), message)
+while not tun.counters()["dropped_malformed_pdu"]:
+    time.sleep(0.01)
+flowgraph.stop()
+flowgraph.wait()
+"""
 
 
 def ip(*words):
@@ -143,6 +159,26 @@ class TunTest(unittest.TestCase):
         self.start()
         with self.assertRaisesRegex(RuntimeError, "in use"):
             hamnet70.tun(name="hn0")
+
+    def test_without_privileges_it_names_each_command_that_is_still_needed(self):
+        def advice():
+            result = run("setpriv", "--bounding-set=-all", "--inh-caps=-all", sys.executable, "-c",
+                         WITHOUT_PRIVILEGES)
+            return re.findall(r"sudo ip ([^;']*)", result.stdout + result.stderr)
+
+        self.assertEqual(advice(), ["tuntap add hn1 mode tun user $USER", "link set hn1 up"])
+        ip(*"tuntap add hn1 mode tun user 0".split())
+        self.addCleanup(ip, "link", "delete", "hn1")
+        self.assertEqual(advice(), ["link set hn1 up"])
+        ip(*"link set hn1 up".split())
+        commands = advice()
+        self.assertEqual(commands, [
+            "address add 10.70.0.2/24 dev hn1", "address add fd70::2/64 dev hn1",
+            "route add 192.0.2.0/24 dev hn1", "route add 0.0.0.0/0 dev hn1",
+            "route add ::/0 dev hn1"])
+        for command in commands:
+            ip(*command.split())
+        self.assertEqual(advice(), [])
 
 
 def rerun_in_namespace():

@@ -102,6 +102,27 @@ int Netlink::set_route(unsigned interface, const link::IpPrefix& network, bool p
     return error == EEXIST ? 0 : error;
 }
 
+bool Netlink::routes_through(unsigned interface, const link::IpAddress& address)
+{
+    nlmsghdr* request = begin(RTM_GETROUTE, 0);
+    request->nlmsg_flags = NLM_F_REQUEST; // one answer: the route or an error
+    auto& header = add_header<rtmsg>(request);
+    header.rtm_family = address.family() == link::IpFamily::v4 ? AF_INET : AF_INET6;
+    header.rtm_dst_len = static_cast<uint8_t>(address.bits());
+    add_address(request, RTA_DST, address);
+    if (submit(request) != 0)
+        return false;
+    unsigned found = 0;
+    const auto note_interface = [](const nlattr* attribute, void* result) {
+        if (mnl_attr_get_type(attribute) == RTA_OIF)
+            *static_cast<unsigned*>(result) = mnl_attr_get_u32(attribute);
+        return MNL_CB_OK;
+    };
+    mnl_attr_parse(reinterpret_cast<const nlmsghdr*>(d_buffer.data()), sizeof(rtmsg),
+                   note_interface, &found);
+    return found == interface;
+}
+
 nlmsghdr* Netlink::begin(uint16_t type, uint16_t flags)
 {
     d_buffer.fill(0);

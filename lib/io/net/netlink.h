@@ -41,6 +41,8 @@ public:
     int set_address(unsigned interface, const link::IpPrefix& address, bool present);
     /// A new route takes precedence over an equal one through another interface, which stays.
     int set_route(unsigned interface, const link::IpPrefix& network, bool present);
+    /// Whether packets for this address leave through the interface.
+    bool routes_through(unsigned interface, const link::IpAddress& address);
 
 private:
     nlmsghdr* begin(uint16_t type, uint16_t flags);

@@ -8,8 +8,10 @@
 #include <cstring>
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <ifaddrs.h>
 #include <linux/if_tun.h>
 #include <net/if.h>
+#include <netinet/in.h>
 #include <sys/ioctl.h>
 
 namespace gr::hamnet70::io {
@@ -23,9 +25,11 @@ constexpr size_t largest_ip_packet = 65535;
 {
     std::string advice;
     if (error == EPERM)
-        advice = "; it takes CAP_NET_ADMIN: run as root, or grant it with 'sudo setcap "
-                 "cap_net_admin+ep PROGRAM' "
-                 "or, under systemd, AmbientCapabilities=CAP_NET_ADMIN";
+        advice = fmt::format(
+            "; it takes CAP_NET_ADMIN: run as root, grant it with 'sudo setcap cap_net_admin+ep "
+            "PROGRAM' or AmbientCapabilities=CAP_NET_ADMIN, or make the interface beforehand: "
+            "'sudo ip tuntap add {0} mode tun user $USER; sudo ip link set {0} up'",
+            name);
     else if (error == EACCES)
         advice = "; run as root, or allow /dev/net/tun with 'sudo chmod 0666 /dev/net/tun' and "
                  "grant CAP_NET_ADMIN with 'sudo setcap cap_net_admin+ep PROGRAM'";
@@ -38,9 +42,19 @@ constexpr size_t largest_ip_packet = 65535;
         fmt::format("cannot make the interface {}: {}{}", name, std::strerror(error), advice));
 }
 
-bool contains(const std::vector<link::IpPrefix>& prefixes, const link::IpPrefix& prefix)
+template <typename Item>
+bool contains(const std::vector<Item>& items, const Item& item)
 {
-    return std::find(prefixes.begin(), prefixes.end(), prefix) != prefixes.end();
+    return std::find(items.begin(), items.end(), item) != items.end();
+}
+
+/// An address to ask the kernel about. For a default route it is one from the documentation's.
+link::IpAddress address_within(const link::IpPrefix& network)
+{
+    if (network.length > 0)
+        return network.network().address;
+    return *link::IpAddress::parse(network.address.family() == link::IpFamily::v4 ? "192.0.2.1"
+                                                                                  : "2001:db8::1");
 }
 
 } // namespace
@@ -57,7 +71,9 @@ void require_interface_name(std::string_view parameter, const std::string& name)
 }
 
 TunDevice::TunDevice(const std::string& name, unsigned mtu)
-    : d_control(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0)), d_buffer(largest_ip_packet)
+    : d_name(name),
+      d_control(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0)),
+      d_buffer(largest_ip_packet)
 {
     d_device = FileDescriptor(::open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC));
     ifreq request{};
@@ -68,7 +84,12 @@ TunDevice::TunDevice(const std::string& name, unsigned mtu)
         fail(name, errno);
     d_index = static_cast<unsigned>(request.ifr_ifindex);
     d_netlink.forgo_link_local_address(d_index); // fails harmlessly on a host without IPv6
-    if (const int error = d_netlink.bring_up(d_index, mtu, kernel_queue_packets))
+    d_given_addresses = present_addresses();
+    const int error = d_netlink.bring_up(d_index, mtu, kernel_queue_packets);
+    if (error == EPERM && state() == State::down)
+        throw std::runtime_error(
+            fmt::format("the interface {0} is down; run 'sudo ip link set {0} up'", name));
+    if (error != 0 && error != EPERM)
         fail(name, error);
 }
 
@@ -80,21 +101,54 @@ std::vector<std::string> TunDevice::configure(const Setup& setup)
         if (!contains(setup.routes, route))
             d_netlink.set_route(d_index, route, false);
     for (const link::IpPrefix& address : d_setup.addresses)
-        if (!contains(setup.addresses, address))
+        if (!contains(setup.addresses, address) && !contains(d_given_addresses, address.address))
             d_netlink.set_address(d_index, address, false);
     d_setup = setup;
 
     std::vector<std::string> problems;
     const auto note = [&](int error, const char* what, const link::IpPrefix& prefix) {
-        if (error != 0)
+        if (error == EPERM)
+            problems.push_back(
+                fmt::format("the {0} {1} is missing; run 'sudo ip {0} add {1} dev {2}'", what,
+                            prefix.to_string(), d_name));
+        else if (error != 0)
             problems.push_back(fmt::format("cannot add the {} {}: {}", what, prefix.to_string(),
                                            std::strerror(error)));
     };
     for (const link::IpPrefix& address : setup.addresses)
-        note(d_netlink.set_address(d_index, address, true), "address", address);
+        if (const int error = d_netlink.set_address(d_index, address, true);
+            error != EPERM || !contains(present_addresses(), address.address))
+            note(error, "address", address);
     for (const link::IpPrefix& route : setup.routes)
-        note(d_netlink.set_route(d_index, route, true), "route", route);
+        if (const int error = d_netlink.set_route(d_index, route, true);
+            error != EPERM || !d_netlink.routes_through(d_index, address_within(route)))
+            note(error, "route", route);
+
+    const auto known = std::exchange(d_problems, problems);
+    std::erase_if(problems, [&](const std::string& problem) { return contains(known, problem); });
     return problems;
+}
+
+std::vector<link::IpAddress> TunDevice::present_addresses() const
+{
+    ifaddrs* first = nullptr;
+    if (::getifaddrs(&first) != 0)
+        return {};
+    const std::unique_ptr<ifaddrs, void (*)(ifaddrs*)> list(first, ::freeifaddrs);
+    std::vector<link::IpAddress> addresses;
+    const auto add = [&](const auto& raw) {
+        addresses.push_back(
+            link::IpAddress::from_bytes({ reinterpret_cast<const uint8_t*>(&raw), sizeof(raw) }));
+    };
+    for (const ifaddrs* entry = first; entry != nullptr; entry = entry->ifa_next) {
+        if (entry->ifa_name != d_name || entry->ifa_addr == nullptr)
+            continue;
+        if (entry->ifa_addr->sa_family == AF_INET)
+            add(reinterpret_cast<const sockaddr_in*>(entry->ifa_addr)->sin_addr);
+        if (entry->ifa_addr->sa_family == AF_INET6)
+            add(reinterpret_cast<const sockaddr_in6*>(entry->ifa_addr)->sin6_addr);
+    }
+    return addresses;
 }
 
 std::optional<Bytes> TunDevice::read()

@@ -10,7 +10,8 @@ namespace gr::hamnet70::io {
 void require_interface_name(std::string_view parameter, const std::string& name);
 
 /// A TUN interface that is up, with the addresses and routes that it was last given.
-/// It goes when this object does, unless it was made persistent beforehand.
+/// It goes when this object does, unless it was made beforehand. One that was made for this user
+/// needs no privileges, but must then be given its addresses and routes beforehand too.
 class TunDevice
 {
 public:
@@ -25,7 +26,8 @@ public:
     TunDevice(const std::string& name, unsigned mtu);
     ~TunDevice();
 
-    /// Adds all of it, and removes what an earlier call added besides. Returns what went wrong.
+    /// Adds all of it, and removes what an earlier call added besides. Returns what went wrong,
+    /// unless it did so the last time too.
     std::vector<std::string> configure(const Setup& setup);
 
     /// Readable when a packet waits.
@@ -37,11 +39,16 @@ public:
     State state() const;
 
 private:
+    std::vector<link::IpAddress> present_addresses() const;
+
+    const std::string d_name;
     FileDescriptor d_device;
     FileDescriptor d_control;
     Netlink d_netlink;
     unsigned d_index = 0;
     Setup d_setup;
+    std::vector<link::IpAddress> d_given_addresses; ///< it had them before, and keeps them
+    std::vector<std::string> d_problems;
     Bytes d_buffer;
 };
 
