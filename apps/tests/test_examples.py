@@ -43,7 +43,7 @@ class ExamplesTest(SystemTest):
     @classmethod
     def setUpClass(cls):
         cls.compiled = pathlib.Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
-        # The stations are clients as shipped; a user picks the other role in the MAC's dialog.
+        # The stations are clients as shipped; a user picks the other role in the Station's dialog.
         as_digipeater = cls.compiled / "usrp_digipeater.grc"
         as_digipeater.write_text((EXAMPLES / "usrp_station.grc").read_text()
                                  .replace("role: client", "role: digipeater")
@@ -53,9 +53,12 @@ class ExamplesTest(SystemTest):
     def python(self, script, *arguments, **options):
         return self.start(sys.executable, script, *arguments, **options)
 
+    def off_screen(self):
+        return {"QT_QPA_PLATFORM": "offscreen", "HOME": str(self.folder),
+                "XDG_RUNTIME_DIR": str(self.folder), "TMPDIR": str(self.folder)}
+
     def window(self, name, condition, namespace=None, **arguments):
-        env = {**ENVIRONMENT, "QT_QPA_PLATFORM": "offscreen", "HOME": str(self.folder),
-               "XDG_RUNTIME_DIR": str(self.folder),
+        env = {**ENVIRONMENT, **self.off_screen(),
                "PYTHONPATH": f"{self.compiled}:{os.environ['PYTHONPATH']}"}
         return self.python("-c", WINDOW_DRIVER, name, condition, repr(arguments),
                            namespace=namespace, env=env)
@@ -78,6 +81,16 @@ class ExamplesTest(SystemTest):
 
     def test_loopback_flowgraph_counts_frames_in_its_window(self):
         self.window("loopback", "window.good_label >= 10").wait_for("condition holds")
+
+    def test_network_flowgraph_follows_its_sliders(self):
+        moved = ("(window.link.count('connected') == 2 and not window.set_esn0_db(11)"
+                 " and any(f'at {db}.' in window.link_label for db in (10, 11)))")
+        self.window("network", moved).wait_for("condition holds")
+
+    def test_network_script(self):
+        script = self.python(EXAMPLES / "python/network.py", "--seconds", 1)
+        self.assertEqual(script.wait(), 0)
+        self.assertEqual(script.stdout().count("digipeater N0DIGI, serving"), 3)
 
     def test_stages_flowgraph_prints_the_text(self):
         text = b"CQ CQ de N0CALL".hex(" ")
@@ -115,13 +128,25 @@ class ExamplesTest(SystemTest):
         self.assertEqual(script.wait_for(FRAME).stop(), 0)
 
     def check_link(self, air, digipeater_command, client_command):
-        """The client has a HackRF, which must be off when it has ended."""
+        """The client has a HackRF, which must be off when it has ended. It has no privileges,
+        but an interface made beforehand, which it says what to add to."""
         log = self.folder / "hackrf.log"
-        digipeater, client = (
-            self.python(*command, "--call", call, "--frequency", FREQUENCY,
-                        namespace=self.namespace(), env=hackrf_environment(air, log=log))
-            for command, call in zip((digipeater_command, client_command), CALLSIGNS))
-        client.namespace.wait_for_ping(DIGIPEATER_IPV4)
+        home = self.namespace()
+        env = {**hackrf_environment(air, log=log), **self.off_screen()}
+
+        def ip(words):
+            home.run("ip", *words.split(), env={"PATH": os.environ["PATH"] + ":/sbin"}, check=True)
+        ip("tuntap add hamnet0 mode tun user 0")
+        ip("link set hamnet0 up")
+        ip("address add 10.70.0.2/24 dev hamnet0")
+        digipeater = self.python(*digipeater_command, "--call", CALLSIGNS[0], "--frequency",
+                                 FREQUENCY, namespace=self.namespace(), env=env)
+        client = self.start("setpriv", "--bounding-set=-all", "--inh-caps=-all", sys.executable,
+                            *client_command, "--call", CALLSIGNS[1], "--frequency", FREQUENCY,
+                            namespace=home, env={**env, "PYTHONUNBUFFERED": "1"})
+        home.wait_for_ping(DIGIPEATER_IPV4)
+        client.wait_for("sudo ip address add fd70::2/64 dev hamnet0")
+        self.assertNotIn("add 10.70.0.2", client.stdout() + client.stderr())
         self.assertEqual(client.stop(), 0)
         self.assertEqual(digipeater.stop(), 0)
         wait_until(lambda: events(log)[-1] == "off", "the HackRF to be off")

@@ -1,6 +1,10 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""An IP station on a HackRF or a USRP, until interrupted. Its interface hamnet0 needs root."""
+"""An IP station on a HackRF or a USRP, until interrupted.
+
+It needs root, unless its interface was made beforehand:
+sudo ip tuntap add hamnet0 mode tun user $USER; sudo ip link set hamnet0 up
+"""
 
 import argparse
 import signal
@@ -23,22 +27,17 @@ if options.radio == "hackrf":
 else:
     radio = hamnet70.usrp_transceiver(
         options.frequency, options.call, args=options.device, tx_gain=options.tx_gain)
-transmitter = hamnet70.transmitter()
-receiver = hamnet70.receiver()
 # The peer needs a moment to return to receiving, and a radio hears its answer a little late.
-mac = hamnet70.mac(role=options.role, call=options.call, reply_delay=0.01, radio_latency=0.045,
-                   deaf_time=0.025 if options.radio == "hackrf" else 0.01)
+station = hamnet70.station(options.role, options.call, reply_delay=0.01, radio_latency=0.045,
+                           deaf_time=0.025 if options.radio == "hackrf" else 0.01)
 tun = hamnet70.tun(name="hamnet0")
 
 flowgraph = gr.top_block()
-flowgraph.connect(transmitter, radio, receiver)
-flowgraph.msg_connect(receiver, "out", mac, "frame_in")
-flowgraph.msg_connect(receiver, "activity", mac, "activity")
-flowgraph.msg_connect(radio, "tx_done", mac, "tx_done")
-flowgraph.msg_connect(mac, "frame_out", transmitter, "in")
-flowgraph.msg_connect(mac, "packet_out", tun, "in")
-flowgraph.msg_connect(mac, "interface", tun, "interface")
-flowgraph.msg_connect(tun, "out", mac, "packet_in")
+flowgraph.connect(radio, station, radio)
+flowgraph.msg_connect(radio, "tx_done", station, "tx_done")
+flowgraph.msg_connect(station, "packet_out", tun, "in")
+flowgraph.msg_connect(station, "interface", tun, "interface")
+flowgraph.msg_connect(tun, "out", station, "packet_in")
 
 # Stopping the flowgraph is what turns the transmitter off.
 for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):

@@ -28,6 +28,9 @@ public:
     /// Serves until `stop_fd` turns readable. The recorder, if any, hears every station.
     void run(int stop_fd, const Recorder& recorder);
 
+    /// Not while run() is under way.
+    sim::AirMixer& mixer() { return d_mixer; }
+
     const AirServerCounters& counters() const { return d_counters; }
 
 private:

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/hamnet70/air_channel.h>
+
+#include "common/require.h"
+#include "io/air/air_server.h"
+#include "io/file/temporary_folder.h"
+
+#include <gnuradio/logger.h>
+#include <mutex>
+#include <sys/eventfd.h>
+#include <thread>
+
+namespace gr::hamnet70 {
+namespace {
+
+class air_channel_impl final : public air_channel
+{
+public:
+    air_channel_impl(double symbol_rate_hz, const std::string& socket)
+        : d_socket(socket.empty() ? d_folder.emplace("hamnet70-air") / "air.sock" : socket),
+          d_pause(::eventfd(0, EFD_CLOEXEC)),
+          d_server(d_socket, sim::AirMixer(symbol_rate_hz, {}, std::random_device()()))
+    {
+        if (!d_pause)
+            io::throw_errno("cannot run the simulated channel");
+        resume();
+    }
+
+    ~air_channel_impl() override { pause(); }
+
+    std::string socket() const override { return d_socket; }
+
+    void set_esn0(double esn0) override
+    {
+        change([&](sim::AirConditions& conditions) { conditions.esn0_db = esn0; });
+    }
+
+    void set_cfo(double cfo) override
+    {
+        change([&](sim::AirConditions& conditions) { conditions.cfo_hz = cfo; });
+    }
+
+    void set_interferer(const std::string& kind, double offset, double level) override
+    {
+        require(kind == "off" || kind == "carrier" || kind == "fm",
+                "the interferer must be off, carrier or fm");
+        change([&](sim::AirConditions& conditions) {
+            conditions.interference = {};
+            if (kind == "carrier")
+                conditions.interference.carriers.push_back({ offset, level });
+            if (kind == "fm")
+                conditions.interference.voices.push_back({ offset, level });
+        });
+    }
+
+private:
+    /// The server knows no threads, so it stands still for the change. No sample is lost.
+    void change(const std::function<void(sim::AirConditions&)>& edit)
+    {
+        const std::lock_guard lock(d_mutex);
+        sim::AirMixer& mixer = d_server.mixer();
+        pause();
+        try {
+            sim::AirConditions conditions = mixer.conditions();
+            edit(conditions);
+            mixer.set_conditions(conditions);
+        } catch (...) {
+            resume();
+            throw;
+        }
+        resume();
+    }
+
+    void resume()
+    {
+        d_thread = std::thread([this] {
+            try {
+                d_server.run(d_pause.get(), nullptr);
+            } catch (const std::exception& error) {
+                gr::logger("air_channel").error("{:s}", error.what());
+            }
+        });
+    }
+
+    void pause()
+    {
+        ::eventfd_write(d_pause.get(), 1);
+        d_thread.join();
+        eventfd_t ignored = 0;
+        ::eventfd_read(d_pause.get(), &ignored);
+    }
+
+    std::optional<io::TemporaryFolder> d_folder;
+    const std::string d_socket;
+    const io::FileDescriptor d_pause;
+    io::AirServer d_server;
+    std::mutex d_mutex;
+    std::thread d_thread;
+};
+
+} // namespace
+
+air_channel::sptr air_channel::make(double symbol_rate, const std::string& socket)
+{
+    return std::make_shared<air_channel_impl>(symbol_rate, socket);
+}
+
+} // namespace gr::hamnet70
