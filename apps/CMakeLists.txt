@@ -1,7 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 hamnet70_glob(sources *.cc)
 list(FILTER sources EXCLUDE REGEX "/apps/tests/")
-add_executable(hamnet70 ${sources})
+
+find_file(DYGRAPH_JS dygraph.min.js PATHS /usr/share/javascript/dygraphs REQUIRED
+          DOC "The graph library of the web page (libjs-dygraphs)")
+hamnet70_glob(page web/page/*)
+add_custom_command(OUTPUT page_files.cc VERBATIM
+    DEPENDS ${page} ${DYGRAPH_JS} ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake
+    COMMAND ${CMAKE_COMMAND} "-DFILES=${page};${DYGRAPH_JS}" -DOUTPUT=page_files.cc
+            -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
+
+add_executable(hamnet70 ${sources} page_files.cc)
+# The views share the JSON library's and GNU Radio's headers, which cost more than they do.
+hamnet70_glob(views web/site/*.cc web/radio/*.cc web/mesh/*.cc web/dmr/*.cc)
+set_source_files_properties(${views} PROPERTIES UNITY_GROUP web)
+set_target_properties(hamnet70 PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+# Little time is spent there, and Beast is slow to optimise.
+set_source_files_properties(web/http/http_server.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_include_directories(hamnet70 PRIVATE .)
 target_link_libraries(hamnet70 PRIVATE gnuradio-hamnet70 hamnet70_pdu hamnet70_io hamnet70_search
                       Boost::program_options ZLIB::ZLIB)

@@ -136,6 +136,9 @@ void Options::parse()
     for (const Option& option : d_options) {
         if (option.placeholder.empty())
             known.add_options()(option.name.c_str(), "");
+        else if (option.placeholder.starts_with('[') && option.placeholder.ends_with(']'))
+            known.add_options()(option.name.c_str(), po::value<std::string>()->implicit_value(""),
+                                "");
         else
             known.add_options()(option.name.c_str(), new po::untyped_value(false), "");
     }

@@ -60,6 +60,7 @@ public:
     }
 
     /// The setter throws std::invalid_argument for a bad value; the option's name is added.
+    /// A value whose whole placeholder is in brackets may be left out, and is then empty.
     Options& custom(const char* name, const char* placeholder, std::string help, Setter setter);
     /// The option last declared may be given many times.
     Options& repeatable();

@@ -4,6 +4,8 @@
 #include "common/text.h"
 #include "demo/child_process.h"
 #include "demo/tcp_transfer.h"
+#include "io/file/temporary_folder.h"
+#include "web/http/listener.h"
 
 #include <filesystem>
 #include <fmt/core.h>
@@ -15,6 +17,7 @@ namespace gr::hamnet70::app {
 namespace {
 
 namespace fs = std::filesystem;
+using io::TemporaryFolder;
 
 constexpr const char* digipeater_ipv4 = "10.70.0.1";
 constexpr const char* digipeater_ipv6 = "fd70::1";
@@ -22,37 +25,50 @@ constexpr const char* digipeater_ipv6 = "fd70::1";
 struct DemoSettings {
     double esn0_db = 18;
     double cfo_hz = 5000;
-    std::string recording = "hamnet70-demo.cf32";
+    std::string recording = "hamnet70-demo.cf32"; ///< empty for none
+    bool web = false;
+    std::string web_address;
 
     /// As the options that both `demo` and `air` take.
     std::vector<std::string> appended_to(std::vector<std::string> command) const
     {
-        command.insert(command.end(), { fmt::format("--esn0={}", esn0_db),
-                                        fmt::format("--cfo={}", cfo_hz), "--record=" + recording });
+        command.insert(command.end(),
+                       { fmt::format("--esn0={}", esn0_db), fmt::format("--cfo={}", cfo_hz) });
+        if (!recording.empty())
+            command.push_back("--record=" + recording);
         return command;
     }
 };
 
-class TemporaryFolder
-{
-public:
-    TemporaryFolder() : d_path((fs::temp_directory_path() / "hamnet70-demo-XXXXXX").string())
+/// The stations' pages. The sockets are made before the namespaces, where a browser can reach them.
+struct Pages {
+    std::optional<web::Listener> digipeater;
+    std::optional<web::Listener> client;
+
+    explicit Pages(const DemoSettings& settings)
     {
-        if (mkdtemp(d_path.data()) == nullptr)
-            io::throw_errno("cannot make " + d_path);
-    }
-    TemporaryFolder(const TemporaryFolder&) = delete;
-    TemporaryFolder& operator=(const TemporaryFolder&) = delete;
-    ~TemporaryFolder()
-    {
-        std::error_code ignored;
-        fs::remove_all(d_path, ignored);
+        if (!settings.web)
+            return;
+        constexpr uint16_t usual_port = 8070;
+        web::ListenAddress address{ .port = usual_port };
+        if (settings.web_address.empty()) {
+            digipeater = on_this_port_or_any(address);
+        } else {
+            address = web::ListenAddress::parse(settings.web_address);
+            digipeater.emplace(address);
+        }
+        client =
+            on_this_port_or_any({ address.host, static_cast<uint16_t>(digipeater->port() + 1) });
     }
 
-    std::string operator/(const std::string& name) const { return d_path + "/" + name; }
-
-private:
-    std::string d_path;
+    static web::Listener on_this_port_or_any(const web::ListenAddress& address)
+    {
+        try {
+            return web::Listener(address);
+        } catch (const std::system_error&) {
+            return web::Listener({ address.host });
+        }
+    }
 };
 
 std::string program() { return fs::read_symlink("/proc/self/exe"); }
@@ -83,12 +99,21 @@ std::string sha256(ByteView data)
 ChildProcess start_station(const NetworkNamespace& network,
                            const std::string& role,
                            const std::string& call,
-                           const TemporaryFolder& folder)
+                           const TemporaryFolder& folder,
+                           const std::optional<web::Listener>& page)
 {
     network.enter();
-    return { { program(), "station", "--role", role, "--call", call, "--radio",
-               "air:" + folder / "air.sock", "--tun", "hn0" },
-             folder / (role + ".log") };
+    std::vector<std::string> command{ program(),
+                                      "station",
+                                      "--role=" + role,
+                                      "--call=" + call,
+                                      "--radio=air:" + folder / "air.sock",
+                                      "--tun=hn0" };
+    // Unlike the original, a copy stays open in the child.
+    const io::FileDescriptor inherited(page ? dup(page->descriptor()) : -1);
+    if (inherited)
+        command.push_back(fmt::format("--web=fd:{}", inherited.get()));
+    return { command, folder / (role + ".log") };
 }
 
 void show_ping(const std::string& family, const std::string& address)
@@ -113,19 +138,43 @@ void show_transfer(const NetworkNamespace& from, const NetworkNamespace& to)
                8e-3 * static_cast<double>(data.size()) / duration_s);
 }
 
+/// Until interrupted.
+void keep_busy(const NetworkNamespace& hill,
+               const NetworkNamespace& home,
+               const Pages& pages,
+               const TemporaryFolder& folder)
+{
+    heading("The network keeps running, with traffic each way, until Ctrl-C");
+    fmt::print("The digipeater's page: {}\nThe client's page:     {}\n\n"
+               "To weaken the signals:\n  {} air-control {} --esn0 8\n",
+               pages.digipeater->url(), pages.client->url(), for_shell(program()),
+               for_shell(folder / "air.sock"));
+    std::fflush(stdout);
+    for (bool upload = true;; upload = !upload) {
+        try {
+            transfer_by_tcp(Bytes(upload ? 150'000 : 300'000), home, hill, digipeater_ipv4,
+                            upload ? Direction::to_server : Direction::from_server);
+        } catch (const std::runtime_error& error) {
+            fmt::print(stderr, "{}; trying again\n", error.what());
+        }
+        pause_for(seconds(3));
+    }
+}
+
 void show_link(const DemoSettings& settings, const TemporaryFolder& folder)
 {
     heading(fmt::format(
         "A digipeater and a client on a simulated channel: Es/N0 {:g} dB, carrier offset {:g} Hz",
         settings.esn0_db, settings.cfo_hz));
+    const Pages pages(settings);
     const NetworkNamespace hill;
     const NetworkNamespace home;
     setenv("STATE_DIRECTORY", (folder / "").c_str(), 1); // for the leases
     ChildProcess air(settings.appended_to({ program(), "air", folder / "air.sock" }),
                      folder / "air.log");
     air.wait_for_output("listening");
-    ChildProcess digipeater = start_station(hill, "digipeater", "N0DIGI", folder);
-    ChildProcess client = start_station(home, "client", "N0CALL", folder);
+    ChildProcess digipeater = start_station(hill, "digipeater", "N0DIGI", folder, pages.digipeater);
+    ChildProcess client = start_station(home, "client", "N0CALL", folder, pages.client);
     digipeater.wait_for_output("is running");
     client.wait_for_output("connected to");
     fmt::print("{}", client.output());
@@ -138,6 +187,8 @@ void show_link(const DemoSettings& settings, const TemporaryFolder& folder)
 
     show_ping("IPv4", digipeater_ipv4);
     show_ping("IPv6", digipeater_ipv6);
+    if (settings.web)
+        keep_busy(hill, home, pages, folder);
     show_transfer(home, hill);
     heading("hamnet70 status, at the digipeater");
     hill.enter();
@@ -171,18 +222,29 @@ int demo(Options& options)
         .quantity("esn0", "DB", settings.esn0_db, "the channel's Es/N0")
         .quantity("cfo", "HZ", settings.cfo_hz, "its carrier offset")
         .text("record", "FILE", settings.recording, "where to leave the recording")
+        .custom("web", "[[ADDRESS:]PORT]",
+                "keep running, and serve the stations' web pages on this port and the next "
+                "(default 8070); it then records only if asked to",
+                [&](const std::string& word) { settings.web_address = word; })
         .parse();
     if (settings.recording.empty())
         throw UsageError("--record needs a file name");
-    settings.recording = fs::absolute(settings.recording);
-    restart_as_root_of_own_namespaces(settings.appended_to({ program(), "demo" }));
+    settings.web = options.given("web");
+    settings.recording =
+        settings.web && !options.given("record") ? fs::path() : fs::absolute(settings.recording);
+    auto again = settings.appended_to({ program(), "demo" });
+    if (settings.web)
+        again.push_back(settings.web_address.empty() ? "--web" : "--web=" + settings.web_address);
+    restart_as_root_of_own_namespaces(again);
 
     catch_stop_signals();
     try {
-        const TemporaryFolder folder;
+        const TemporaryFolder folder("hamnet70-demo");
         show_link(settings, folder);
         show_recording(settings.recording, folder);
     } catch (const Interrupted&) {
+        if (settings.web)
+            return 0;
         throw std::runtime_error("interrupted; the stations and their namespaces are gone");
     }
     return 0;

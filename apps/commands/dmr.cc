@@ -6,6 +6,9 @@
 #include "dmr/homebrew_server.h"
 #include "dmr/router.h"
 #include "io/net/homebrew_sockets.h"
+#include "web/dmr/dmr_view.h"
+#include "web/site/site.h"
+#include "web/web_option.h"
 
 namespace gr::hamnet70::app {
 namespace {
@@ -15,12 +18,16 @@ namespace {
 class DmrServer
 {
 public:
-    explicit DmrServer(const dmr::Config& config)
-        : d_log(config.logging),
+    DmrServer(const dmr::Config& config, web::DmrReporter& page)
+        : d_page(page),
+          d_log(config.logging),
           d_sockets(config, d_log.log()),
           d_router(config.timing,
                    d_log.log(),
-                   [this](const dmr::Event& event) { d_events.add(event.to_json()); }),
+                   [this](const dmr::Event& event) {
+                       d_events.add(event.to_json());
+                       d_page.event(event);
+                   }),
           d_server(config, io::random_seed(), d_log.log(), callbacks())
     {
     }
@@ -35,7 +42,9 @@ public:
             flush();
             std::array others{ pollfd{ stop_signal, POLLIN, 0 }, d_events.poll_entry(),
                                d_log.console().poll_entry() };
-            d_sockets.wait(others, std::min(d_server.next_deadline(), d_router.next_deadline()));
+            const Time report_due = d_page.counters([this] { return totals(); });
+            d_sockets.wait(others, std::min({ d_server.next_deadline(), d_router.next_deadline(),
+                                              report_due }));
             d_sockets.receive(receive);
             const Time now = Clock::now();
             d_server.advance(now);
@@ -56,14 +65,20 @@ private:
                  .on_policy =
                      [this](dmr::RepeaterId id, const dmr::Policy& policy) {
                          d_router.set_repeater(id, policy);
+                         d_page.policy(id, policy);
                      },
-                 .on_logout = [this](dmr::RepeaterId id,
-                                     Time now) { d_router.remove_repeater(id, now); },
+                 .on_logout =
+                     [this](dmr::RepeaterId id, Time now) {
+                         d_router.remove_repeater(id, now);
+                         d_page.logout(id);
+                     },
                  .on_frame =
                      [this](const dmr::Frame& frame, Time now) {
                          for (const dmr::RepeaterId target : d_router.route(frame, now))
                              d_server.send_frame(frame, target);
-                     } };
+                     },
+                 .on_login = [this](dmr::RepeaterId id,
+                                    const std::string& callsign) { d_page.login(id, callsign); } };
     }
 
     void flush(int patience_ms = 0)
@@ -73,18 +88,24 @@ private:
         d_log.console().flush(patience_ms);
     }
 
-    void log_totals()
+    std::map<std::string, uint64_t> totals()
     {
         auto totals = d_server.counters();
         totals.merge(d_router.counters());
         totals["send_failures"] = d_sockets.send_failures();
         totals["lines_dropped"] = d_events.dropped() + d_log.console().dropped();
+        return totals;
+    }
+
+    void log_totals()
+    {
         std::string text;
-        for (const auto& [name, count] : totals)
+        for (const auto& [name, count] : totals())
             text += fmt::format(" {}={}", name, count);
         d_log.log()(dmr::LogLevel::info, "Totals:{}", text);
     }
 
+    web::DmrReporter& d_page;
     DmrLog d_log;
     io::LineBuffer d_events{ STDOUT_FILENO };
     io::HomebrewSockets d_sockets;
@@ -96,20 +117,24 @@ int serve_dmr(Options& options)
 {
     std::string path;
     bool check = false;
+    std::optional<web::ListenAddress> web_address;
     options
         .describe("A HomeBrew master for DMR repeaters and hotspots. Events go to standard output "
                   "as JSON\n"
                   "lines, and the log to standard error.\n\n"
                   "  hamnet70 dmr --config dmr.json")
         .text("config", "FILE", path, "the config, in HBlink4's JSON format")
-        .flag("check", check, "only check the config")
-        .parse();
+        .flag("check", check, "only check the config");
+    web::add_web_option(options, web_address);
+    options.parse();
     if (path.empty())
         throw UsageError("--config FILE is missing");
 
     const dmr::Config config = io::load_dmr_config(path);
     for (const std::string& warning : config.warnings)
         fmt::print(stderr, "hamnet70 dmr: warning: {}\n", warning);
+    if (!web_address && !config.web.empty())
+        web_address = web::parse_web_key(path + ": global.web", config.web);
     if (check) {
         const dmr::Access& access = config.access;
         for (const dmr::Endpoint& address : config.listen)
@@ -120,7 +145,11 @@ int serve_dmr(Options& options)
         return 0;
     }
     const int stop_signal = catch_stop_signals();
-    DmrServer(config).run(stop_signal);
+    web::DmrReporter page;
+    std::optional<web::Site> site;
+    if (web_address)
+        site.emplace(web::Listener(*web_address), page.make_view());
+    DmrServer(config, page).run(stop_signal);
     return 0;
 }
 

@@ -7,10 +7,14 @@
 #include "mesh/security/keys.h"
 #include "mesh/wire/framing.h"
 #include "radio/radio.h"
+#include "web/mesh/mesh_view.h"
+#include "web/site/site.h"
+#include "web/web_option.h"
 
 #include <deque>
 #include <fmt/core.h>
 #include <gnuradio/hamnet70/mesh_node.h>
+#include <gnuradio/hamnet70/receiver.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/top_block.h>
 #include <mutex>
@@ -101,6 +105,7 @@ struct Settings {
     MeshSettings mesh;
     MeshConsole::Settings console;
     RadioSettings radio;
+    std::optional<web::ListenAddress> web;
     bool exit_when_sent = false;
 };
 
@@ -131,6 +136,7 @@ Settings parse(Options& options)
               "how to send, as 'hamnet70 modcods' names it; the same on every node")
         .quantity("turnaround", "SECONDS", settings.mesh.turnaround_s,
                   "what two radios add to a packet's airtime; the same on every node");
+    web::add_web_option(options, settings.web);
     add_mesh_options(options, settings.mesh);
     options
         .quantity("rssi-offset", "DB", settings.mesh.rssi_offset_db,
@@ -163,6 +169,7 @@ void log_counters(std::map<std::string, uint64_t> counters, uint64_t unprinted)
 int run(Options& options)
 {
     Settings settings = parse(options);
+    auto listener = web::listen_if_asked(settings.web);
     Radio radio(settings.radio, settings.mesh.call);
     settings.mesh.symbol_rate_hz = radio.symbol_rate();
     settings.mesh.reply_delay_s = to_seconds(radio.reply_delay());
@@ -179,6 +186,12 @@ int run(Options& options)
     flowgraph.msg_connect(node, "frame_out", radio.transmitter(), "in");
     flowgraph.msg_connect(node, "received", received, "in");
     flowgraph.msg_connect(node, "report", reports, "in");
+    std::optional<web::Site> site;
+    if (listener)
+        site.emplace(
+            std::move(*listener),
+            web::make_mesh_view(flowgraph, { to_upper(settings.mesh.call), node, radio.receiver(),
+                                             [&radio] { return radio.counters(); } }));
 
     MeshConsole console(settings.console);
     for (const std::string& peer : settings.mesh.peers)

@@ -6,11 +6,15 @@
 #include "frames/interference_text.h"
 #include "io/report/interference_json.h"
 #include "radio/radio.h"
+#include "web/radio/link_view.h"
+#include "web/site/site.h"
+#include "web/web_option.h"
 
 #include <fmt/core.h>
 #include <gnuradio/block.h>
 #include <gnuradio/hamnet70/pcap_sink.h>
 #include <gnuradio/top_block.h>
+#include <nlohmann/json.hpp>
 
 namespace gr::hamnet70::app {
 namespace {
@@ -85,11 +89,26 @@ void listen(Radio& radio, FramePrinter& printer, const pcap_sink::sptr& capture)
                          radio.counters()["receiver.crc_failures"]);
 }
 
+std::shared_ptr<web::View> make_view(const Radio& radio, const RadioSettings& settings)
+{
+    const auto status = [&radio] {
+        return web::Json{
+            { "role", "monitor" },
+            { "interference", web::Json::parse(radio.interference_json()) },
+            { "counters", radio.counters() }
+        }.dump();
+    };
+    return web::make_link_view(
+        radio.flowgraph(),
+        { .facts = { settings, true }, .receiver = radio.receiver(), .status_json = status });
+}
+
 int run_monitor(Options& options)
 {
     bool json = false;
     std::string pcap_path;
     RadioSettings settings;
+    std::optional<web::ListenAddress> web_address;
     options
         .describe("Prints each frame that a radio hears, as decode does, until interrupted.\n"
                   "It names interference on standard error, and never transmits.\n\n"
@@ -97,13 +116,18 @@ int run_monitor(Options& options)
                   "  hamnet70 monitor --radio soapy:driver=rtlsdr --frequency 434.1M --json")
         .flag("json", json, "one JSON object for each frame")
         .text("pcap", "FILE", pcap_path, "also write the frames as pcapng, to a file or a FIFO");
+    web::add_web_option(options, web_address);
     add_radio_options(options, settings, RadioUse::listen);
     options.parse();
     if (pcap_path == "-")
         throw UsageError(
             "--pcap needs a file or a FIFO; standard output carries the frames' lines");
 
+    auto listener = web::listen_if_asked(web_address);
     Radio radio(settings, "");
+    std::optional<web::Site> site;
+    if (listener)
+        site.emplace(std::move(*listener), make_view(radio, settings));
     FramePrinter printer(json ? FrameStyle::json : FrameStyle::readable);
     try {
         listen(radio, printer, pcap_path.empty() ? nullptr : pcap_sink::make(pcap_path));

@@ -8,6 +8,7 @@
 #include "radio_check/findings.h"
 #include "radio_check/probe.h"
 
+#include <gnuradio/hamnet70/receiver.h>
 #include <gnuradio/top_block.h>
 
 namespace gr::hamnet70::app {

@@ -8,9 +8,12 @@
 #include "io/net/status_socket.h"
 #include "radio/radio.h"
 #include "station/station_settings.h"
+#include "web/radio/link_view.h"
+#include "web/site/site.h"
 
 #include <fmt/core.h>
 #include <gnuradio/hamnet70/pcap_sink.h>
+#include <gnuradio/hamnet70/station.h>
 #include <gnuradio/top_block.h>
 #include <nlohmann/json.hpp>
 #include <poll.h>
@@ -35,24 +38,30 @@ class Station
 public:
     explicit Station(const StationSettings& settings)
         : d_interface(settings.tun.name),
-          d_radio(settings.radio, settings.mac.call),
-          d_mac(mac::make(fitted_to_radio(settings.mac, settings.radio.shape))),
+          d_listener(web::listen_if_asked(settings.web, web::Listener::Absent::await)),
+          d_radio(settings.radio, settings.mac.call, Radio::Modem::of_station),
+          d_station(station::make({ .mac = fitted_to_radio(settings.mac, settings.radio.shape) })),
+          d_mac(d_station->mac()),
           d_tun(tun::make(settings.tun)),
           d_status(d_interface)
     {
         gr::top_block& graph = d_radio.flowgraph();
-        graph.msg_connect(d_radio.receiver(), "out", d_mac, "frame_in");
-        graph.msg_connect(d_radio.receiver(), "activity", d_mac, "activity");
-        graph.msg_connect(d_radio.transceiver(), "tx_done", d_mac, "tx_done");
-        graph.msg_connect(d_mac, "frame_out", d_radio.transmitter(), "in");
-        graph.msg_connect(d_tun, "out", d_mac, "packet_in");
-        graph.msg_connect(d_mac, "packet_out", d_tun, "in");
-        graph.msg_connect(d_mac, "interface", d_tun, "interface");
+        d_radio.attach(d_station);
+        graph.msg_connect(d_tun, "out", d_station, "packet_in");
+        graph.msg_connect(d_station, "packet_out", d_tun, "in");
+        graph.msg_connect(d_station, "interface", d_tun, "interface");
         if (!settings.pcap.empty()) {
             d_capture = pcap_sink::make(settings.pcap);
-            graph.msg_connect(d_radio.receiver(), "out", d_capture, "in");
-            graph.msg_connect(d_mac, "frame_out", d_capture, "sent");
+            graph.msg_connect(d_station, "received", d_capture, "in");
+            graph.msg_connect(d_station, "sent", d_capture, "sent");
         }
+        if (d_listener)
+            d_site.emplace(std::move(*d_listener),
+                           web::make_link_view(
+                               graph, { .facts = { settings.radio, settings.mac.role == "client" },
+                                        .receiver = d_station->receiver(),
+                                        .mac = d_mac,
+                                        .status_json = [this] { return status(); } }));
     }
 
     void run()
@@ -110,12 +119,15 @@ private:
     }
 
     std::string d_interface;
+    std::optional<web::Listener> d_listener;
     Radio d_radio;
+    station::sptr d_station;
     mac::sptr d_mac;
     tun::sptr d_tun;
     io::StatusServer d_status;
     pcap_sink::sptr d_capture;
     bool d_capture_failed = false;
+    std::optional<web::Site> d_site; ///< last, as its thread uses the others
 };
 
 int run(Options& options)

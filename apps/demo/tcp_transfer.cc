@@ -27,21 +27,26 @@ size_t moved(ssize_t result)
 } // namespace
 
 Bytes transfer_by_tcp(ByteView data,
-                      const NetworkNamespace& from,
-                      const NetworkNamespace& to,
-                      const char* address)
+                      const NetworkNamespace& client_network,
+                      const NetworkNamespace& server_network,
+                      const char* address,
+                      Direction direction)
 {
     const sockaddr_in server{ .sin_family = AF_INET,
                               .sin_port = htons(7070),
                               .sin_addr = { inet_addr(address) } };
     const auto* name = reinterpret_cast<const sockaddr*>(&server);
-    const io::FileDescriptor listener = socket_in(to);
+    const io::FileDescriptor listener = socket_in(server_network);
+    const int on = 1;
+    setsockopt(listener.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
     if (bind(listener.get(), name, sizeof server) != 0 || listen(listener.get(), 1) != 0)
         io::throw_errno("cannot listen for the TCP transfer");
-    const io::FileDescriptor sender = socket_in(from);
-    moved(connect(sender.get(), name, sizeof server));
+    const io::FileDescriptor client = socket_in(client_network);
+    moved(connect(client.get(), name, sizeof server));
 
-    io::FileDescriptor receiver;
+    io::FileDescriptor accepted;
+    const io::FileDescriptor& sender = direction == Direction::to_server ? client : accepted;
+    const io::FileDescriptor& receiver = direction == Direction::to_server ? accepted : client;
     Bytes received;
     std::array<uint8_t, 65536> piece{};
     ByteView unsent = data;
@@ -49,12 +54,14 @@ Bytes transfer_by_tcp(ByteView data,
          pause_for(seconds(0.01))) {
         if (Clock::now() - last_progress > seconds(60))
             throw std::runtime_error("the TCP transfer has stalled");
+        if (!accepted) {
+            accepted = io::FileDescriptor(
+                accept4(listener.get(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC));
+            continue;
+        }
         unsent =
             unsent.subspan(moved(send(sender.get(), unsent.data(), unsent.size(), MSG_NOSIGNAL)));
-        if (!receiver) {
-            receiver = io::FileDescriptor(
-                accept4(listener.get(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC));
-        } else if (const size_t count = moved(read(receiver.get(), piece.data(), piece.size()))) {
+        if (const size_t count = moved(read(receiver.get(), piece.data(), piece.size()))) {
             append(received, ByteView(piece).first(count));
             last_progress = Clock::now();
         }

@@ -6,11 +6,15 @@
 
 namespace gr::hamnet70::app {
 
-/// Sends the data by TCP from one namespace to an IPv4 address in the other, and returns what
-/// arrived. Throws std::runtime_error if the transfer fails or stalls for a minute, or Interrupted.
+enum class Direction { to_server, from_server };
+
+/// Sends the data by TCP between two namespaces, and returns what arrived. The IPv4 address is the
+/// server's. Throws std::runtime_error if the transfer fails or stalls for a minute, or
+/// Interrupted.
 Bytes transfer_by_tcp(ByteView data,
-                      const NetworkNamespace& from,
-                      const NetworkNamespace& to,
-                      const char* address);
+                      const NetworkNamespace& client_network,
+                      const NetworkNamespace& server_network,
+                      const char* address,
+                      Direction direction = Direction::to_server);
 
 } // namespace gr::hamnet70::app

@@ -14,6 +14,7 @@
 #include <gnuradio/hamnet70/hackrf_transceiver.h>
 #include <gnuradio/hamnet70/receiver.h>
 #include <gnuradio/hamnet70/soapy_transceiver.h>
+#include <gnuradio/hamnet70/station.h>
 #include <gnuradio/hamnet70/transmitter.h>
 #include <gnuradio/hamnet70/usrp_transceiver.h>
 #include <gnuradio/top_block.h>
@@ -133,7 +134,7 @@ void finish_or_exit(const char* verb, const std::function<void()>& action)
 
 } // namespace
 
-Radio::Radio(const RadioSettings& settings, const std::string& callsign)
+Radio::Radio(const RadioSettings& settings, const std::string& callsign, Modem modem)
     : d_symbol_rate_hz(settings.symbol_rate_hz)
 {
     const RadioName name = check_radio_settings(settings, callsign);
@@ -154,6 +155,8 @@ Radio::Radio(const RadioSettings& settings, const std::string& callsign)
 
     d_transceiver = open_radio(settings, name, callsign);
     d_flowgraph = gr::make_top_block("hamnet70");
+    if (modem == Modem::of_station)
+        return;
     d_receiver = receiver::make(sample_rate_hz(settings), d_symbol_rate_hz);
     d_flowgraph->connect(d_transceiver, 0, d_receiver, 0);
     if (transmits) {
@@ -164,8 +167,17 @@ Radio::Radio(const RadioSettings& settings, const std::string& callsign)
 
 Radio::~Radio() { stop(); }
 
+void Radio::attach(const station::sptr& block)
+{
+    d_transmitter = block->transmitter();
+    d_receiver = block->receiver();
+    d_flowgraph->connect(d_transceiver, 0, block, 0);
+    d_flowgraph->connect(block, 0, d_transceiver, 0);
+    d_flowgraph->msg_connect(d_transceiver, "tx_done", block, "tx_done");
+}
+
 gr::basic_block_sptr Radio::transmitter() const { return d_transmitter; }
-gr::basic_block_sptr Radio::receiver() const { return d_receiver; }
+receiver::sptr Radio::receiver() const { return d_receiver; }
 gr::basic_block_sptr Radio::transceiver() const { return d_transceiver; }
 
 double Radio::sample_rate() const { return sim::air_samples_per_symbol * d_symbol_rate_hz; }

@@ -11,6 +11,7 @@
 
 namespace gr::hamnet70 {
 class receiver;
+class station;
 class transceiver;
 class transmitter;
 } // namespace gr::hamnet70
@@ -22,16 +23,21 @@ namespace gr::hamnet70::app {
 class Radio
 {
 public:
+    /// A station block brings a transmitter and a receiver of its own, and is given to attach().
+    enum class Modem { own, of_station };
+
     /// Opens the radio. Throws std::invalid_argument for settings that are wrong or unsafe, and
     /// std::runtime_error if the radio cannot be had. A listener needs no callsign.
-    Radio(const RadioSettings& settings, const std::string& callsign);
+    Radio(const RadioSettings& settings, const std::string& callsign, Modem modem = Modem::own);
     ~Radio();
+
+    void attach(const std::shared_ptr<station>& block);
 
     gr::top_block& flowgraph() const { return *d_flowgraph; }
     /// Has the message port `in`. None for a listener.
     gr::basic_block_sptr transmitter() const;
     /// Has the message ports `out` and `activity`.
-    gr::basic_block_sptr receiver() const;
+    std::shared_ptr<hamnet70::receiver> receiver() const;
     /// Has the message port `tx_done`, unless it only listens.
     gr::basic_block_sptr transceiver() const;
 

@@ -5,6 +5,7 @@
 #include "common/require.h"
 #include "io/config/station_config.h"
 #include "io/file/text_file.h"
+#include "web/web_option.h"
 
 #include <algorithm>
 
@@ -28,6 +29,7 @@ void declare(Options& options, StationSettings& settings, bool& plain)
         .flag("default-route", settings.tun.default_route,
               "client: send all traffic to the digipeater")
         .flag("dns", settings.tun.dns, "client: use the digipeater's DNS servers");
+    web::add_web_option(options, settings.web);
     add_radio_options(options, settings.radio, RadioUse::transmit);
 }
 
@@ -96,6 +98,8 @@ StationSettings read_station_settings(Options& options)
                      .dns = settings.tun.dns || file.use_dns,
                      .routes = file.routes };
     settings.pcap = options.given("pcap") ? settings.pcap : file.pcap;
+    if (file.web && !settings.web)
+        settings.web = web::parse_web_key(file.web->where, file.web->value);
     for (const io::RadioKey& key : file.radio)
         apply(key, options, settings.radio);
     return settings;

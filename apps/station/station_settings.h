@@ -2,6 +2,7 @@
 #pragma once
 
 #include "radio/radio_settings.h"
+#include "web/http/listener.h"
 
 #include <gnuradio/hamnet70/mac.h>
 #include <gnuradio/hamnet70/tun.h>
@@ -14,6 +15,7 @@ struct StationSettings {
     tun_config tun;
     RadioSettings radio;
     std::string pcap;
+    std::optional<web::ListenAddress> web;
     bool check_only = false;
 };
 

@@ -173,7 +173,8 @@ void warn_of_missing_features(const JsonNode& root, Warnings& warnings)
     if (root["openbridge_connections"])
         warn(root["openbridge_connections"], "OpenBridge");
     if (root["dashboard"] && root["dashboard"]["enabled"].flag_or(true))
-        warn(root["dashboard"], "dashboard link; events go to standard output as JSON lines");
+        warn(root["dashboard"],
+             "dashboard link; events go to standard output as JSON lines, and --web serves a page");
     warn_of_others(root,
                    { "global", "blacklist", "repeater_configurations", "repeaters",
                      "outbound_connections", "openbridge_connections", "dashboard" },
@@ -191,7 +192,7 @@ Config parse_config(std::string_view text)
     warn_of_others(global,
                    { "bind_ipv4", "port_ipv4", "bind_ipv6", "port_ipv6", "disable_ipv6",
                      "timeout_duration", "max_missed", "stream_timeout", "stream_hang_time",
-                     "user_cache", "logging" },
+                     "user_cache", "logging", "web" },
                    config.warnings);
     if (!is_switched_off(global["bind_ipv4"]))
         config.listen.push_back(read_endpoint(global, false));
@@ -201,6 +202,7 @@ Config parse_config(std::string_view text)
         global.fail("switches both IPv4 and IPv6 off");
     config.timing = read_timing(global, config.warnings);
     config.logging = read_logging(global["logging"], config.warnings);
+    config.web = global["web"].text_or("");
     config.access = read_access(root, config.warnings);
     const auto is_trusted = [](const Rule& rule) { return rule.trusted; };
     const Access& access = config.access;

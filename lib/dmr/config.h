@@ -28,6 +28,7 @@ struct Config {
     Access access;
     /// One sentence for each key that is ignored.
     std::vector<std::string> warnings;
+    std::string web; ///< as the option --web takes it; empty for no page
 };
 
 /// Reads HBlink4's JSON. Throws std::runtime_error with the place of a mistake: line and column, or

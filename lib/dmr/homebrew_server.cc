@@ -131,6 +131,8 @@ void HomebrewServer::configure(const Endpoint& from, const Request& request, Tim
     d_counts[logins]++;
     d_log(LogLevel::info, "Repeater {} ({}) logged in from {} under '{}'", id, printable(callsign),
           from.to_string(), rule->name);
+    if (d_callbacks.on_login)
+        d_callbacks.on_login(id, callsign);
     d_callbacks.on_policy(id, rule->policy);
     d_callbacks.send(from, make_reply("RPTACK", id));
 }

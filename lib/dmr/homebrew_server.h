@@ -21,6 +21,8 @@ public:
         std::function<void(RepeaterId, Time)> on_logout;
         /// Only from the address and port that logged in under the frame's repeater id.
         std::function<void(const Frame&, Time)> on_frame;
+        /// Before on_policy. The callsign is as the repeater gave it. Optional.
+        std::function<void(RepeaterId, const std::string& callsign)> on_login;
     };
 
     HomebrewServer(const Config& config, const Seed& seed, Log log, Callbacks callbacks);

@@ -39,6 +39,7 @@ public:
     std::vector<Delivery> take_deliveries() { return d_inbox.take_deliveries(); }
     std::vector<Report> take_reports() { return d_outbox.take_reports(); }
     const Counters& counters() const { return d_counters; }
+    const Routes& routes() const { return d_routes; }
 
     /// The decisions that receive() would take.
     Explanation explain(const Packet& packet, const Signal& signal, Time now) const;

@@ -39,10 +39,10 @@ class Repeater:
         self.socket.send(tag + self.id.to_bytes(4, "big") + body)
         return self.socket.recv(100)
 
-    def log_in(self):
+    def log_in(self, callsign=b"N0CALL"):
         salt = self.ask(b"RPTL")[6:]
         for tag, body in ((b"RPTK", hashlib.sha256(salt + b"test").digest()),
-                          (b"RPTC", b"N0CALL".ljust(294))):
+                          (b"RPTC", callsign.ljust(294))):
             assert self.ask(tag, body) == b"RPTACK" + self.id.to_bytes(4, "big")
         return self
 

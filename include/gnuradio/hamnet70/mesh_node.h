@@ -6,6 +6,13 @@
 
 namespace gr::hamnet70 {
 
+//! The way to a node. With neither repeaters nor flood hops it is a direct neighbour.
+struct mesh_route {
+    std::string to;               //!< its public key, as 64 hex digits
+    std::vector<std::string> via; //!< the repeaters in order, each as the start of its key
+    unsigned flood_hops = 0;      //!< how far a packet floods behind them
+};
+
 /*!
  * \brief A UMSH mesh node: it sends and receives messages, and repeats those of others.
  * \ingroup hamnet70
@@ -34,6 +41,8 @@ public:
 
     //! The node's address, as 64 hex digits.
     virtual std::string public_key() const = 0;
+    //! The routes that it has learnt and that have not expired.
+    virtual std::vector<mesh_route> routes() const = 0;
 };
 
 } // namespace gr::hamnet70

@@ -17,6 +17,10 @@ class HAMNET70_API receiver : public counting_block
 public:
     using sptr = std::shared_ptr<receiver>;
 
+    /// For a spectrum display: the input since the last call, or its first 130 000 samples or so.
+    /// It is kept only while the calls come at most five seconds apart. Any thread may ask.
+    virtual std::vector<gr_complex> take_samples() = 0;
+
     /// \param sample_rate in Hz; any rate from two samples a symbol up
     /// \param symbol_rate in Hz
     /// \param offset where the signal lies, in Hz from the centre, to within a fifth of the symbol

@@ -60,6 +60,20 @@ public:
 
     std::string public_key() const override { return to_hex(d_node.public_key()); }
 
+    std::vector<mesh_route> routes() const override
+    {
+        std::unique_lock lock(d_mutex);
+        const auto known = d_node.routes().all(Clock::now());
+        lock.unlock();
+        std::vector<mesh_route> routes;
+        for (const auto& [peer, route] : known) {
+            routes.push_back({ .to = to_hex(peer), .flood_hops = route.flood_hops });
+            for (ByteReader hints(route.hints); !hints.empty();)
+                routes.back().via.push_back(to_hex(hints.take(mesh::router_hint_size)));
+        }
+        return routes;
+    }
+
     std::map<std::string, uint64_t> counters() const override
     {
         const std::lock_guard lock(d_mutex);

@@ -4,6 +4,7 @@
 #include "blocks/common/pdu.h"
 #include "blocks/common/streams.h"
 #include "blocks/modem/input_reader.h"
+#include "blocks/modem/sample_tap.h"
 #include "io/report/interference_json.h"
 #include "phy/format/crc.h"
 #include "phy/rx/receiver.h"
@@ -31,6 +32,8 @@ public:
         return true;
     }
 
+    std::vector<gr_complex> take_samples() override { return d_tap.take(); }
+
     void forecast(int, gr_vector_int& required) override { required[0] = d_input.required(); }
 
     int general_work(int,
@@ -52,6 +55,7 @@ public:
         d_receiver.process(portion.samples.subspan(done));
         if (portion.is_last)
             d_receiver.flush();
+        d_tap.offer(portion.samples);
         d_input.consume(portion);
 
         const std::lock_guard lock(d_mutex);
@@ -115,6 +119,7 @@ private:
     const pmt::pmt_t d_rx_time = pmt::mp("rx_time");
     const size_t d_bytes_stripped;
     InputReader d_input{ *this };
+    SampleTap d_tap;
     phy::Receiver d_receiver;
     mutable std::mutex d_mutex;
     // Copies for other threads.

@@ -144,6 +144,8 @@ StationConfig parse_station_config(std::string_view text, const std::string& fil
     station.role = checked(root, "role", link::require_role);
     take(station.link.call, checked(root, "call", link::require_callsign));
     take(station.pcap, root.text("pcap"));
+    if (const auto keys = root.keys(); std::count(keys.begin(), keys.end(), "web") > 0)
+        station.web = { "web", root.as_typed("web"), root.where("web") };
     read_radio(root.table("radio"), station);
     read_tun(root.table("tun"), station);
     read_link(root.table("link"), station.link);

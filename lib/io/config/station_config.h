@@ -18,6 +18,7 @@ struct StationConfig {
     link::Config link;                     ///< its callsign may be unset
     std::optional<std::string> lease_file; ///< empty for none
     std::string pcap;
+    std::optional<RadioKey> web; ///< read like the option of that name
 
     std::string tun = "hamnet0";
     size_t mtu = 1500;

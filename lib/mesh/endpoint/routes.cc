@@ -74,6 +74,15 @@ bool Routes::knows(const PublicKey& peer, Time now) const
     return entry != nullptr && now < entry->expiry;
 }
 
+std::map<PublicKey, Route> Routes::all(Time now) const
+{
+    std::map<PublicKey, Route> routes;
+    for (const auto& [peer, slot] : d_routes.slots())
+        if (now < slot.value.expiry)
+            routes[peer] = slot.value.route;
+    return routes;
+}
+
 void Routes::learn(const PublicKey& peer, const Packet& packet, const Signal& signal, Time now)
 {
     if (auto route = way_back(packet, signal))

@@ -41,6 +41,7 @@ public:
     /// The learnt route, if there is one that this packet has room for, or else the full flood.
     Route choose(const PublicKey& peer, const Packet& packet, Time now) const;
     bool knows(const PublicKey& peer, Time now) const;
+    std::map<PublicKey, Route> all(Time now) const;
 
     /// Takes the way back to the sender of a packet, if the packet shows one.
     void learn(const PublicKey& peer, const Packet& packet, const Signal& signal, Time now);

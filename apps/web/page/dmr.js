@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The page of a DMR server.
+import { byId, clock, duration, fillTable, fixed, Journal, linkTo, place } from "./parts.js";
+
+const lastHeard = new Journal(20);
+
+const CALL_COLUMNS = [
+  ["From", call => `${call.src_id}`, "name"],
+  ["To", call => `${call.call_type === "group" ? "talkgroup" : call.call_type} ${call.dst_id}`],
+  ["Repeater", call => `${call.callsign} ${call.repeater_id}`],
+  ["Slot", call => `${call.slot}`],
+  ["Length", call => `${fixed(call.duration_s)} s`],
+];
+
+const shownOf = (shown, count) => shown.length < count ? `${shown.length} of ${count}` : `${count}`;
+const talkgroups = slot => repeater => repeater.talkgroups[slot].replace(/[{}]/g, "") || "none";
+
+export function show({ state, last_heard }, about, afresh) {
+  byId("call-count").textContent = shownOf(state.calls, state.call_count);
+  byId("repeater-count").textContent = shownOf(state.repeaters, state.repeater_count);
+  fillTable("calls", [...CALL_COLUMNS, ["Repeaters reached", call => `${call.targets}`]], state.calls);
+  fillTable("last-heard", [...CALL_COLUMNS, ["Ended", call => clock(call.time), "faint"]],
+            lastHeard.add(last_heard, afresh));
+  fillTable("repeaters", [
+    ["Callsign", repeater => repeater.callsign, "name"],
+    ["Id", repeater => `${repeater.id}`],
+    ["Talkgroups, slot 1", talkgroups(0), "wraps"],
+    ["Talkgroups, slot 2", talkgroups(1), "wraps"],
+    ["Calls", repeater => `${repeater.calls}`],
+    ["Connected for", repeater => duration(repeater.connected_s)],
+  ], state.repeaters);
+}
+
+byId("find").value = place().selected;
+byId("find").oninput = event => location.replace(linkTo("overview", event.target.value.trim()));

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The page of a station or a monitor.
+import { showAim } from "./aim.js";
+import { showHistory } from "./graphs.js";
+import { ago, byId, clock, element, fillTable, fixed, Journal, linkTo, place, signed } from "./parts.js";
+import { markInterference, showConstellation, showSpectrum } from "./scope.js";
+
+const frames = new Journal(12);
+const events = new Journal(30);
+const STATE_CLASSES = { connected: "good", silent: "bad", unheard: "bad" };
+
+const kilo = value => value == null ? null : value / 1000;
+
+function bothWays(peer, key, format) {
+  const rx = element("span", "rx", format(peer[`rx_${key}`]));
+  return peer.addresses ? [rx, " / ", element("span", "tx", format(peer[`tx_${key}`]))] : rx;
+}
+
+function showPeers(peers, about, graphed) {
+  const name = peer => {
+    const link = element("a", "", peer.call);
+    link.href = linkTo(place().mode, peer.call);
+    link.ariaCurrent = peer.call === graphed ? "true" : null;
+    return link;
+  };
+  const offset = ({ cfo_hz }) => cfo_hz == null ? "" : `${signed(cfo_hz / 1000)} kHz` +
+    (about.frequency_hz ? `, ${signed(1e6 * cfo_hz / about.frequency_hz)} ppm` : "");
+  const ways = about.role === "monitor" ? "" : " rx / tx";
+  fillTable("peers", [
+    ["Callsign", name],
+    ["State", peer => element("span", STATE_CLASSES[peer.state], peer.state)],
+    ...(ways ? [["Addresses", peer => peer.addresses?.join(" "), "wraps"]] : []),
+    [`Es/N0${ways}, dB`, peer => bothWays(peer, "esn0_db", fixed)],
+    [`MODCOD${ways}`, peer => bothWays(peer, "modcod", modcod => modcod ?? "–")],
+    [`kbit/s${ways}`, peer => bothWays(peer, "bit_rate", rate => fixed(kilo(rate)))],
+    ["Repeats", peer => `${peer.repeats} of ${peer.frames}`],
+    ["Offset", offset],
+    ["Heard", peer => ago(peer.last_heard_s)],
+  ], peers);
+}
+
+function showAirtime({ share, busiest }) {
+  const bar = row => {
+    const made = element("div", "bar");
+    made.style.width = `${100 * row.share}%`;
+    return made;
+  };
+  byId("busy").textContent = `the channel is ${fixed(100 * share, 0)} % busy`;
+  fillTable("airtime", [
+    ["", row => `${row.src} → ${row.dst}`],
+    ["", bar, "text"],
+    ["", row => `${fixed(100 * row.share)} %`],
+  ], busiest);
+}
+
+function interferenceInWords({ signals = [], impulses_per_s = 0 } = {}) {
+  const phrases = signals.map(other =>
+    `${other.kind === "carrier" ? "a carrier" : "a modulated signal"} at ${signed(other.offset_hz / 1000)} kHz` +
+    (other.above_signal_db == null ? "" : ` (${signed(other.above_signal_db, 0)} dB against the signal)`));
+  if (impulses_per_s > 0) phrases.push(`${Math.ceil(impulses_per_s)} impulses a second`);
+  return phrases.length ? [`Interference: ${phrases.join("; ")}.`] : [];
+}
+
+function showWarnings(state) {
+  const sentences = [...state.problems ?? [], ...state.warnings, ...interferenceInWords(state.interference)];
+  const list = byId("warnings");
+  if (list.textContent !== sentences.join(""))
+    list.replaceChildren(...sentences.map(sentence => element("p", "warning", sentence)));
+}
+
+function showFacts(about, state = {}) {
+  byId("facts").textContent = [
+    state.state,
+    about.frequency_hz && `${about.frequency_hz / 1e6} MHz`,
+    `${about.symbol_rate_hz / 1e3} ksym/s`,
+    ...state.addresses ?? [],
+  ].filter(Boolean).join(" · ");
+}
+
+function showState(update, about, afresh) {
+  const { state } = update;
+  showFacts(about, state);
+  showWarnings(state);
+  showPeers(state.peers, about, update.history.call);
+  showAirtime(state.airtime);
+  showHistory(update.history, afresh);
+  markInterference(state.interference?.signals ?? []);
+  fillTable("frames", [
+    ["Time", frame => clock(frame.time), "faint minor"],
+    ["From and to", frame => element("span", frame.esn0_db == null ? "tx" : "rx", `${frame.src} → ${frame.dst}`)],
+    ["MODCOD", frame => frame.modcod, "minor"],
+    ["Es/N0", frame => frame.esn0_db == null ? "sent" : `${fixed(frame.esn0_db)} dB`, "minor"],
+    ["Carries", frame => frame.summary, "text"],
+  ], frames.add(update.frames, afresh));
+  fillTable("events", [
+    ["", event => clock(event.time), "faint"],
+    ["", event => event.text, "text"],
+  ], events.add(update.events, afresh));
+}
+
+export function show(update, about, afresh) {
+  if (update.state) showState(update, about, afresh);
+  else if (afresh) showFacts(about);
+  if (update.aim) showAim(update.aim);
+  if (update.spectrum?.length) showSpectrum(update.spectrum, about);
+  if (update.spectrum) showConstellation(update.constellation);
+}
