@@ -15,8 +15,6 @@ namespace {
 
 /// More than the range of an 8-bit radio, and enough for a neighbour 50 dB above a weak signal.
 constexpr double attenuation_db = 72;
-/// Keeps every stage's buffers in the first or second level of cache.
-constexpr size_t piece_samples = 2048;
 
 /// Halves the rate. Every other tap of a half-band filter is zero, so only the odd input
 /// samples need filtering; the even ones are added at half weight.
@@ -146,18 +144,22 @@ Downconverter::~Downconverter() = default;
 void Downconverter::process(SampleView in, Samples& out)
 {
     while (!in.empty()) {
-        SampleView piece = in.first(std::min(in.size(), piece_samples));
-        in = in.subspan(piece.size());
-        if (d_stages->mixer) {
-            d_stages->mixer->mix(piece, d_stages->mixed.data());
-            piece = { d_stages->mixed.data(), piece.size() };
-        }
-        for (HalfBandStage& stage : d_stages->half_bands)
-            piece = stage.process(piece);
-        if (d_stages->resampler)
-            piece = d_stages->resampler->process(piece);
+        const size_t count = std::min(in.size(), piece_samples);
+        const SampleView piece = process_piece(in.first(count));
         out.insert(out.end(), piece.begin(), piece.end());
+        in = in.subspan(count);
     }
+}
+
+SampleView Downconverter::process_piece(SampleView piece)
+{
+    if (d_stages->mixer) {
+        d_stages->mixer->mix(piece, d_stages->mixed.data());
+        piece = { d_stages->mixed.data(), piece.size() };
+    }
+    for (HalfBandStage& stage : d_stages->half_bands)
+        piece = stage.process(piece);
+    return d_stages->resampler ? d_stages->resampler->process(piece) : piece;
 }
 
 std::vector<float> downconverter_response(double passband, size_t phases, size_t reach)

@@ -25,6 +25,11 @@ public:
     /// Appends to `out` all that the input so far determines.
     void process(SampleView in, Samples& out);
 
+    /// Keeps every stage's buffers in the first or second level of cache.
+    static constexpr size_t piece_samples = 2048;
+    /// The same without a copy, for at most that many samples. Valid until the next call.
+    SampleView process_piece(SampleView piece);
+
 private:
     struct Stages;
     std::unique_ptr<Stages> d_stages;

@@ -10,66 +10,92 @@
 namespace gr::hamnet70::phy {
 namespace {
 
-// One register of sums: 256 bits for AVX2, 128 for NEON.
-#ifdef __x86_64__
-using Lanes = float __attribute__((vector_size(32)));
-#else
-using Lanes = float __attribute__((vector_size(16)));
-#endif
-
 /// Eight independent sums hide the latency of a fused multiply-add.
 constexpr size_t registers = 8;
-constexpr size_t lanes = sizeof(Lanes) / sizeof(float);
-constexpr size_t tile = registers * lanes;
 
 using Branches = std::span<const FirBranch>;
 
-using Sums = Lanes[registers];
+/// Filters a tile of outputs at a time in registers of type `Lanes`. It works on I and Q alike, as
+/// the taps are real; strides and counts are in floats.
+template <typename Lanes>
+struct TileFilter {
+    static constexpr size_t lanes = sizeof(Lanes) / sizeof(float);
+    static constexpr size_t tile = registers * lanes;
+    using Sums = Lanes[registers];
 
-/// Adds `Count` taps that lie a whole register of input apart. Each load then serves all of them,
-/// which matters because unaligned loads are slower than the arithmetic.
-template <size_t Count>
-inline void add_taps(const float* in, const float* taps, size_t tap_step, Sums& sums)
-{
+    /// Adds `Count` taps that lie a whole register of input apart. Each load then serves all of
+    /// them, which matters because unaligned loads are slower than the arithmetic.
+    template <size_t Count>
+    static void add_taps(const float* in, const float* taps, size_t tap_step, Sums& sums)
+    {
 #pragma GCC unroll 16
-    for (size_t load = 0; load < registers + Count - 1; load++) {
-        Lanes x;
-        std::memcpy(&x, in + load * lanes, sizeof x);
+        for (size_t load = 0; load < registers + Count - 1; load++) {
+            Lanes x;
+            std::memcpy(&x, in + load * lanes, sizeof x);
 #pragma GCC unroll 8
-        for (size_t t = 0; t < Count; t++)
-            if (load >= t && load - t < registers)
-                sums[load - t] += taps[t * tap_step] * x;
+            for (size_t t = 0; t < Count; t++)
+                if (load >= t && load - t < registers)
+                    sums[load - t] += taps[t * tap_step] * x;
+        }
     }
-}
 
-inline void filter_tile(Branches branches, size_t stride, size_t first, float* out)
-{
-    constexpr size_t group = 5;
-    const size_t tap_step = lanes % stride == 0 ? lanes / stride : 0;
-    Sums sums = {};
-    for (const auto& [samples, taps] : branches) {
-        const float* in = floats_of(samples) + first;
-        size_t j = 0;
-        for (; tap_step > 0 && j + group * tap_step <= taps.size(); j += group * tap_step)
-            for (size_t k = j; k < j + tap_step; k++)
-                add_taps<group>(in + k * stride, &taps[k], tap_step, sums);
-        for (; j < taps.size(); j++)
-            add_taps<1>(in + j * stride, &taps[j], 0, sums);
+    /// Takes as many taps from `next` on as make whole groups of `Count`.
+    template <size_t Count>
+    static void add_groups(
+        const float* in, std::span<const float> taps, size_t stride, size_t& next, Sums& sums)
+    {
+        const size_t tap_step = lanes / stride;
+        for (; next + Count * tap_step <= taps.size(); next += Count * tap_step)
+            for (size_t k = next; k < next + tap_step; k++)
+                add_taps<Count>(in + k * stride, &taps[k], tap_step, sums);
     }
+
+    static void filter_tile(Branches branches, size_t stride, size_t first, float* out)
+    {
+        Sums sums = {};
+        for (const auto& [samples, taps] : branches) {
+            const float* in = floats_of(samples) + first;
+            size_t next = 0;
+            if (lanes % stride == 0) {
+                add_groups<5>(in, taps, stride, next, sums);
+                add_groups<3>(in, taps, stride, next, sums);
+            }
+            for (; next < taps.size(); next++)
+                add_taps<1>(in + next * stride, &taps[next], 0, sums);
+        }
 #pragma GCC unroll 8
-    for (size_t r = 0; r < registers; r++) {
-        const Lanes sum = sums[r];
-        std::memcpy(out + first + r * lanes, &sum, sizeof sum);
+        for (size_t r = 0; r < registers; r++) {
+            const Lanes sum = sums[r];
+            std::memcpy(out + first + r * lanes, &sum, sizeof sum);
+        }
     }
-}
 
-/// Works on I and Q alike, as the taps are real; `stride` and `count` are in floats.
-HAMNET70_VECTORIZE
-void filter(Branches branches, size_t stride, float* out, size_t count)
-{
-    if (count >= tile) {
+    /// For at least one tile.
+    static void filter(Branches branches, size_t stride, float* out, size_t count)
+    {
         for (size_t done = 0; done < count; done += tile) // the last tile overlaps its neighbour
             filter_tile(branches, stride, std::min(done, count - tile), out);
+    }
+};
+
+#ifdef __x86_64__
+using UsualLanes = float __attribute__((vector_size(32)));
+using WideLanes = float __attribute__((vector_size(64)));
+
+[[gnu::target("avx512f"), gnu::flatten]] void
+filter_avx512(Branches branches, size_t stride, float* out, size_t count)
+{
+    TileFilter<WideLanes>::filter(branches, stride, out, count);
+}
+#else
+using UsualLanes = float __attribute__((vector_size(16)));
+#endif
+
+HAMNET70_VECTORIZE
+void filter_usual(Branches branches, size_t stride, float* out, size_t count)
+{
+    if (count >= TileFilter<UsualLanes>::tile) {
+        TileFilter<UsualLanes>::filter(branches, stride, out, count);
         return;
     }
     std::fill_n(out, count, 0.0F);
@@ -77,6 +103,17 @@ void filter(Branches branches, size_t stride, float* out, size_t count)
         for (size_t j = 0; j < branch.taps.size(); j++)
             for (size_t i = 0; i < count; i++)
                 out[i] += branch.taps[j] * floats_of(branch.in)[i + stride * j];
+}
+
+void filter(Branches branches, size_t stride, float* out, size_t count)
+{
+#ifdef __x86_64__
+    if (count >= TileFilter<WideLanes>::tile && __builtin_cpu_supports("avx512f")) {
+        filter_avx512(branches, stride, out, count);
+        return;
+    }
+#endif
+    filter_usual(branches, stride, out, count);
 }
 
 } // namespace

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/dsp/linear_predictor.h"
 
-#include "phy/dsp/power.h"
+#include "phy/dsp/vector_maths.h"
 
 #include <algorithm>
 #include <numbers>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/dsp/windowed_fft.h"
 
-#include "phy/dsp/power.h"
+#include "phy/dsp/vector_maths.h"
 #include "phy/dsp/vectorize.h"
 
 #include <fftw3.h>

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/fec/convolutional/frame_decoder.h"
 
+#include "phy/fec/convolutional/hard_decoder.h"
 #include "phy/fec/convolutional/next_best_paths.h"
 #include "phy/fec/convolutional/path_probability.h"
 #include "phy/format/crc.h"
@@ -42,6 +43,9 @@ bool unwhiten_and_check(Bytes& data)
 
 std::optional<DecodedFrame> FrameDecoder::decode(std::span<const SoftBit> soft, size_t frame_bytes)
 {
+    if (auto data = decode_flawless(soft, frame_bytes); data && unwhiten_and_check(*data))
+        return DecodedFrame{ std::move(*data), 1 };
+
     std::optional<DecodedFrame> found;
     if (Bytes best = d_viterbi.decode(soft, frame_bytes); unwhiten_and_check(best))
         found = { std::move(best), 1 };

@@ -10,17 +10,6 @@
 namespace gr::hamnet70::phy {
 namespace {
 
-/// The coded bits of a stride between two states, the first one highest.
-constexpr unsigned stride_code(unsigned from, unsigned to)
-{
-    unsigned code = 0;
-    for (size_t step = 0; step < stride_steps; step++)
-        for (size_t polynomial = 0; polynomial < 2; polynomial++)
-            if (is_sent(step, polynomial))
-                code = code << 1 | code_bit((from << 6 | to) >> (5 - step), polynomial);
-    return code;
-}
-
 // The code is linear: a stride's bits are those of (from, 0) XOR those of (0, to).
 constexpr auto codes_into = [] {
     std::array<uint8_t, code_states> codes{};

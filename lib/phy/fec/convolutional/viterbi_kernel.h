@@ -13,6 +13,17 @@ namespace gr::hamnet70::phy {
 inline constexpr size_t stride_steps = 6;
 inline constexpr size_t stride_soft_bits = 8;
 
+/// The coded bits of a stride between two states, the first one highest.
+constexpr unsigned stride_code(unsigned from, unsigned to)
+{
+    unsigned code = 0;
+    for (size_t step = 0; step < stride_steps; step++)
+        for (size_t polynomial = 0; polynomial < 2; polynomial++)
+            if (is_sent(step, polynomial))
+                code = code << 1 | code_bit((from << 6 | to) >> (5 - step), polynomial);
+    return code;
+}
+
 /// The survivors after a stride. Each entry holds its path's cost in the upper ten bits and its
 /// state one stride earlier in the lower six, so taking a minimum also records the decision.
 struct alignas(32) TrellisRow {

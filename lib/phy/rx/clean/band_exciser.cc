@@ -20,10 +20,10 @@ constexpr float skirt_ratio = 2;
 
 } // namespace
 
-void BandExciser::process(Samples& samples, bool on)
+SampleView BandExciser::process(SampleView samples, bool on)
 {
     if (!on && d_input.empty())
-        return;
+        return samples;
     d_input.insert(d_input.end(), samples.begin(), samples.end());
     d_output.insert(d_output.end(), samples.begin(), samples.end());
     size_t done = on ? 0 : d_input.size();
@@ -31,11 +31,12 @@ void BandExciser::process(Samples& samples, bool on)
         if (weigh(d_fft.analyse(&d_input[done]), shares))
             d_fft.subtract(shares, &d_output[done]);
 
-    samples.resize(done);
+    d_settled.resize(done);
     for (size_t i = 0; i < done; i++)
-        samples[i] = d_input[i] == Sample() ? Sample() : d_output[i];
+        d_settled[i] = d_input[i] == Sample() ? Sample() : d_output[i];
     d_input.erase(d_input.begin(), d_input.begin() + static_cast<ptrdiff_t>(done));
     d_output.erase(d_output.begin(), d_output.begin() + static_cast<ptrdiff_t>(done));
+    return d_settled;
 }
 
 /// Finds the share of each bin that is interference. False if there is none.

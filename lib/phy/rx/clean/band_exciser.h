@@ -18,8 +18,9 @@ public:
 
     BandExciser() : d_fft(frame_samples) {}
 
-    /// Replaces the samples by those that are settled. While it is off, that is all of them.
-    void process(Samples& samples, bool on);
+    /// Returns the samples that are settled, which are valid until the next call. While it is
+    /// off, that is all of them.
+    SampleView process(SampleView samples, bool on);
 
 private:
     using Bins = std::array<float, frame_samples>;
@@ -29,6 +30,7 @@ private:
     WindowedFft d_fft;
     Samples d_input;
     Samples d_output;
+    Samples d_settled;
     Bins d_mean_power{};
     double d_mean_level = 0;
     double d_variance = 0; ///< of a bin's mean power, if it holds no more than the plateau

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/rx/clean/carrier_canceller.h"
 
-#include "phy/dsp/power.h"
+#include "phy/dsp/vector_maths.h"
 
 #include <numbers>
 
@@ -18,33 +18,30 @@ constexpr double min_spacing = 1.5 / look_samples;
 
 CarrierCanceller::CarrierCanceller() : d_fft(look_samples), d_window(look_samples) {}
 
-void CarrierCanceller::process(SampleView samples, Samples& out)
+SampleView CarrierCanceller::process(SampleView samples)
 {
     d_window.forget_before(d_released - look_samples);
     d_window.append(samples);
     while (!d_carriers.empty() && d_cancelled + block_samples <= d_window.end()) {
         cancel_block();
-        // A block at a time, since what has gone out decides how a carrier can be given up.
-        release_until(d_cancelled - d_lookahead, out);
+        release(); // block by block, as it decides how the next carrier can be given up
     }
     if (d_carriers.empty())
         d_cancelled = d_window.end();
-    release_until(d_cancelled - d_lookahead, out);
+    release();
+
+    const SampleView settled(d_window.at(d_returned), d_window.at(d_released));
+    d_returned = d_released;
+    if (d_fading.empty())
+        return settled;
+    d_faded.assign(settled.begin(), settled.end());
+    const auto count = std::min(std::ssize(d_fading), std::ssize(settled));
+    add_scaled(SampleView(d_fading).first(count), 1, d_faded.data());
+    d_fading.erase(d_fading.begin(), d_fading.begin() + count);
+    return d_faded;
 }
 
-void CarrierCanceller::release_until(int64_t position, Samples& out)
-{
-    if (position <= d_released)
-        return;
-    const size_t first = out.size();
-    out.insert(out.end(), d_window.at(d_released), d_window.at(position));
-    d_released = position;
-    if (d_fading.empty())
-        return;
-    const size_t count = std::min(d_fading.size(), out.size() - first);
-    add_scaled(SampleView(d_fading).first(count), 1, &out[first]);
-    d_fading.erase(d_fading.begin(), d_fading.begin() + static_cast<ptrdiff_t>(count));
-}
+void CarrierCanceller::release() { d_released = std::max(d_released, d_cancelled - d_lookahead); }
 
 void CarrierCanceller::cancel_block()
 {
@@ -137,10 +134,11 @@ void CarrierCanceller::fade(const CarrierTrack& carrier, float sign)
 {
     std::array<Sample, fade_samples> tone;
     carrier.predict(d_released - d_cancelled, tone);
-    d_fading.resize(fade_samples);
+    const auto first = static_cast<size_t>(d_released - d_returned);
+    d_fading.resize(first + fade_samples);
     for (size_t i = 0; i < fade_samples; i++) {
         const float angle = std::numbers::pi_v<float> * static_cast<float>(i) / fade_samples;
-        d_fading[i] += sign * (1 + std::cos(angle)) / 2 * tone[i];
+        d_fading[first + i] += sign * (1 + std::cos(angle)) / 2 * tone[i];
     }
 }
 

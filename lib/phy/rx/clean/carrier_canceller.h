@@ -23,8 +23,8 @@ public:
 
     CarrierCanceller();
 
-    /// Appends the samples that are settled to `out`.
-    void process(SampleView samples, Samples& out);
+    /// Returns the samples that are settled, which are valid until the next call.
+    SampleView process(SampleView samples);
 
     /// Looks for carriers in the last 512 samples, and returns what else stands out of them.
     std::optional<Hump> look();
@@ -39,7 +39,7 @@ public:
     std::span<const CarrierTrack> carriers() const { return d_carriers; }
 
 private:
-    void release_until(int64_t position, Samples& out);
+    void release();
     void cancel_block();
     bool adopt(double frequency);
     void give_up(const CarrierTrack& carrier);
@@ -50,8 +50,10 @@ private:
     std::vector<CarrierTrack> d_carriers;
     int64_t d_cancelled = 0;
     int64_t d_released = 0;
+    int64_t d_returned = 0;
     int64_t d_lookahead = 0;
-    Samples d_fading; ///< to be added to the next samples that go out
+    Samples d_fading; ///< to be added to the samples from d_returned on
+    Samples d_faded;
     bool d_keyed = false;
 };
 

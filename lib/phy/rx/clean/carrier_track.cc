@@ -2,7 +2,7 @@
 #include "phy/rx/clean/carrier_track.h"
 
 #include "phy/dsp/mixer.h"
-#include "phy/dsp/power.h"
+#include "phy/dsp/vector_maths.h"
 
 #include <algorithm>
 #include <numbers>

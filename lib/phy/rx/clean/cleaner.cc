@@ -29,15 +29,13 @@ Cleaner::Cleaner(double passband, Memory memory)
     begin_step();
 }
 
-void Cleaner::process(SampleView samples, Samples& out)
+void Cleaner::process(SampleView samples, SampleWindow& out)
 {
     while (!samples.empty()) {
         const auto count = std::min(std::ssize(samples), d_step_end - d_position);
-        d_piece.clear();
-        d_carriers.process(samples.first(count), d_piece);
-        d_impulses.process(d_piece, d_hold_for_impulses);
-        d_exciser.process(d_piece, d_excise);
-        out.insert(out.end(), d_piece.begin(), d_piece.end());
+        const SampleView without_carriers = d_carriers.process(samples.first(count));
+        out.append(
+            d_exciser.process(d_impulses.process(without_carriers, d_hold_for_impulses), d_excise));
         samples = samples.subspan(count);
         d_position += count;
         d_memory.now += count;

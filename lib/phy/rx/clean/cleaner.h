@@ -32,7 +32,7 @@ public:
     Cleaner(double passband, Memory memory);
 
     /// Appends the samples that are settled to `out`.
-    void process(SampleView samples, Samples& out);
+    void process(SampleView samples, SampleWindow& out);
 
     /// The most samples that can be held back just now, or after some silence.
     size_t max_delay() const;
@@ -50,7 +50,6 @@ private:
     CarrierCanceller d_carriers;
     ImpulseRemover d_impulses;
     BandExciser d_exciser;
-    Samples d_piece;
 
     bool d_hold_for_impulses = false;
     bool d_excise = false;

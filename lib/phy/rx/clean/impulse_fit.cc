@@ -3,7 +3,7 @@
 
 #include "phy/dsp/downconverter.h"
 #include "phy/dsp/fir.h"
-#include "phy/dsp/power.h"
+#include "phy/dsp/vector_maths.h"
 
 #include <algorithm>
 

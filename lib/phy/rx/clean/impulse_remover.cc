@@ -3,7 +3,7 @@
 
 #include "phy/dsp/filter_design.h"
 #include "phy/dsp/fir.h"
-#include "phy/dsp/power.h"
+#include "phy/dsp/vector_maths.h"
 
 namespace gr::hamnet70::phy {
 namespace {
@@ -71,22 +71,19 @@ ImpulseRemover::ImpulseRemover(double passband)
 {
 }
 
-void ImpulseRemover::process(Samples& samples, bool lookahead)
+SampleView ImpulseRemover::process(SampleView samples, bool lookahead)
 {
     d_window.forget_before(d_inspected - static_cast<int64_t>(block_begin));
     d_window.append(samples);
-    if (!lookahead) {
-        if (d_released + std::ssize(samples) < d_window.end())
-            samples.assign(d_window.at(d_released), d_window.at(d_window.end()));
-        d_released = d_window.end();
-    }
     for (; d_inspected + samples_after <= d_window.end(); d_inspected += block_samples)
         inspect_block(lookahead);
-    if (lookahead) {
-        const int64_t settled = std::max(d_inspected - samples_before, d_released);
-        samples.assign(d_window.at(d_released), d_window.at(settled));
-        d_released = settled;
-    }
+
+    const int64_t first = d_released;
+    d_released = lookahead ? std::max(d_inspected - samples_before, first) : d_window.end();
+    // Without lookahead, what has been cleaned depends on how much happens to have come.
+    if (!lookahead && d_released - first == std::ssize(samples))
+        return samples;
+    return { d_window.at(first), d_window.at(d_released) };
 }
 
 void ImpulseRemover::inspect_block(bool lookahead)

@@ -16,9 +16,10 @@ public:
     /// For the Downconverter that has this passband, in cycles a sample.
     explicit ImpulseRemover(double passband);
 
-    /// Replaces the samples by those that are settled. Only with `lookahead` are impulses found
-    /// before they have gone out; without it they are merely counted, and nothing is held back.
-    void process(Samples& samples, bool lookahead);
+    /// Returns the samples that are settled, which are valid until the next call. Only with
+    /// `lookahead` are impulses found before they have gone out; without it they are merely
+    /// counted, and nothing is held back.
+    SampleView process(SampleView samples, bool lookahead);
 
     /// Impulses since the last call.
     size_t take_count() { return std::exchange(d_count, 0); }

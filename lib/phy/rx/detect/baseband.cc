@@ -62,21 +62,22 @@ void Baseband::load(const SampleWindow& window,
 {
     const int64_t origin =
         std::llround(acquisition.position) - samples_per_symbol * static_cast<int64_t>(margin);
-    const size_t length = symbols + 2 * margin;
+    d_length = symbols + 2 * margin;
     d_first_symbol = acquisition.position - static_cast<double>(origin);
-    d_samples.resize(samples_per_symbol * length);
-    window.read(origin, limit, d_samples);
+    d_samples.resize(std::max(d_samples.size(), samples_per_symbol * d_length));
+    const auto samples = std::span(d_samples).first(samples_per_symbol * d_length);
+    window.read(origin, limit, samples);
     find_blanks(
-        std::clamp<int64_t>(std::min(limit, window.end()) - origin, 0, std::ssize(d_samples)));
+        std::clamp<int64_t>(std::min(limit, window.end()) - origin, 0, std::ssize(samples)));
 
     const double reference = d_first_symbol / samples_per_symbol + reference_symbol;
     Mixer mixer(-acquisition.frequency / samples_per_symbol,
                 std::polar(1.0, acquisition.frequency * reference) / acquisition.gain);
-    mixer.mix(d_samples, d_samples.data());
-    clip(floats_of(d_samples.data()), 2 * d_samples.size());
+    mixer.mix(samples, samples.data());
+    clip(floats_of(samples.data()), 2 * samples.size());
     for (Samples& plane : d_planes)
-        plane.resize(length);
-    deinterleave(d_samples.data(), length, d_planes[0].data(), d_planes[1].data());
+        plane.resize(std::max(plane.size(), d_length));
+    deinterleave(samples.data(), d_length, d_planes[0].data(), d_planes[1].data());
 }
 
 void Baseband::find_blanks(size_t count)
@@ -126,7 +127,8 @@ void Baseband::equalise(SampleView taps, size_t centre)
         real_taps.push_back(tap->real());
         imaginary_taps.push_back(tap->imag());
     }
-    for (Samples& plane : d_planes) {
+    for (Samples& storage : d_planes) {
+        const auto plane = std::span(storage).first(d_length);
         Samples padded(plane.size() + taps.size() - 1);
         std::copy(plane.begin(), plane.end(), &padded[taps.size() - 1 - centre]);
         Samples turned(padded.size());

@@ -34,11 +34,13 @@ public:
 private:
     void find_blanks(size_t count);
 
+    // These only grow, as filling them anew for each packet would take longer than using them.
     Samples d_samples;
-    std::vector<size_t> d_blanks; ///< in order
     /// The even and the odd samples, so that filters that step by symbols read in order.
     std::array<Samples, 2> d_planes;
-    double d_first_symbol = 0; ///< in samples
+    size_t d_length = 0;          ///< in use, of each plane
+    std::vector<size_t> d_blanks; ///< in order
+    double d_first_symbol = 0;    ///< in samples
 };
 
 } // namespace gr::hamnet70::phy

@@ -9,17 +9,16 @@
 namespace gr::hamnet70::phy {
 namespace {
 
-constexpr auto preamble_steps = [] {
-    std::array<float, preamble_symbols - 1> steps{};
-    for (size_t i = 0; i < steps.size(); i++)
-        steps[i] = preamble[i] * preamble[i + 1] / steps.size();
-    return steps;
-}();
-constexpr int64_t correlation_span = samples_per_symbol * (preamble_steps.size() - 1);
+constexpr size_t step_count = preamble_symbols - 1;
+constexpr size_t correlation_span = samples_per_symbol * (step_count - 1);
+constexpr size_t values_per_symbol = 2 * samples_per_symbol;
+/// The size of a step in 16 bits. With the limiter's error, the sum of all of them just fits.
+constexpr float step_scale = 448;
 
 /// The correlation is 1 for a clean preamble and about 0.65 at an Es/N0 of 3 dB. Noise or data
 /// passes 0.4 once in some 15000 samples, which costs acquisition little to turn down.
-constexpr float threshold = 0.4F;
+constexpr float threshold = 0.4F * step_scale * step_count;
+constexpr auto threshold_power = static_cast<int32_t>(threshold * threshold);
 /// A peak stands once no higher one follows within four symbols, as a stronger echo would.
 constexpr int64_t peak_reach = 4 * samples_per_symbol;
 
@@ -43,27 +42,59 @@ void limit(float* samples, size_t count)
 }
 
 HAMNET70_VECTORIZE
-void phase_steps(const float* limited, size_t count, float* steps)
+void phase_steps(const float* limited, size_t count, int16_t* steps)
 {
-    const float* later = limited + 2 * samples_per_symbol;
+    const float* later = limited + values_per_symbol;
 #pragma omp simd
     for (size_t i = 0; i < count; i++) {
-        steps[2 * i] = later[2 * i] * limited[2 * i] + later[2 * i + 1] * limited[2 * i + 1];
-        steps[2 * i + 1] = later[2 * i + 1] * limited[2 * i] - later[2 * i] * limited[2 * i + 1];
+        const float re = later[2 * i] * limited[2 * i] + later[2 * i + 1] * limited[2 * i + 1];
+        const float im = later[2 * i + 1] * limited[2 * i] - later[2 * i] * limited[2 * i + 1];
+        steps[2 * i] = static_cast<int16_t>(step_scale * re);
+        steps[2 * i + 1] = static_cast<int16_t>(step_scale * im);
     }
 }
 
 HAMNET70_VECTORIZE
-bool any_above_threshold(const float* correlation, size_t count)
+void pair_up(const int16_t* steps, size_t count, int16_t* sums, int16_t* differences)
 {
-    int above = 0;
-#pragma omp simd reduction(| : above)
+#pragma omp simd
     for (size_t i = 0; i < count; i++) {
-        const float re = correlation[2 * i];
-        const float im = correlation[2 * i + 1];
-        above |= re * re + im * im > threshold * threshold;
+        sums[i] = static_cast<int16_t>(steps[i] + steps[i + values_per_symbol]);
+        differences[i] = static_cast<int16_t>(steps[i] - steps[i + values_per_symbol]);
     }
-    return above != 0;
+}
+
+/// The preamble's steps are all +1 or -1, so two of them take one addition of a sum or a
+/// difference.
+HAMNET70_VECTORIZE
+void correlate(const int16_t* sums, const int16_t* differences, size_t count, int16_t* out)
+{
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        int16_t total = 0;
+#pragma GCC unroll 31
+        for (size_t k = 0; k < step_count; k += 2) {
+            const int16_t pair =
+                (preamble[k] == preamble[k + 2] ? sums : differences)[i + k * values_per_symbol];
+            total =
+                static_cast<int16_t>(preamble[k] == preamble[k + 1] ? total + pair : total - pair);
+        }
+        out[i] = total;
+    }
+}
+
+inline int32_t power_of(const int16_t* value) { return value[0] * value[0] + value[1] * value[1]; }
+
+HAMNET70_VECTORIZE
+bool any_above_threshold(const int16_t* correlation, size_t count)
+{
+    int32_t highest = 0;
+#pragma omp simd reduction(max : highest)
+    for (size_t i = 0; i < count; i++) {
+        const int32_t power = power_of(correlation + 2 * i);
+        highest = power > highest ? power : highest;
+    }
+    return highest > threshold_power;
 }
 
 /// How many outputs after `next` a window allows when each needs `reach` samples beyond its own.
@@ -90,31 +121,39 @@ void PreambleDetector::process(SampleView samples, std::vector<Detection>& found
     limit(floats_of(limited.data()), limited.size());
     d_input.forget_before(d_limited.end() - reach);
 
-    const int64_t first_step = d_steps.end();
-    const auto steps = d_steps.extend(ready(d_limited, samples_per_symbol, first_step));
-    phase_steps(floats_of(d_limited.at(first_step)), steps.size(), floats_of(steps.data()));
-    d_limited.forget_before(d_steps.end());
+    const int64_t first_step = d_searched + static_cast<int64_t>(d_step_count);
+    const size_t new_steps = ready(d_limited, samples_per_symbol, first_step);
+    for (auto* values : { &d_steps, &d_pair_sums, &d_pair_differences, &d_correlation })
+        values->resize(std::max(values->size(), 2 * (d_step_count + new_steps)));
+    phase_steps(floats_of(d_limited.at(first_step)), new_steps, d_steps.data() + 2 * d_step_count);
+    d_limited.forget_before(first_step + static_cast<int64_t>(new_steps));
+    d_step_count += new_steps;
+    if (d_step_count <= correlation_span)
+        return;
 
-    d_correlation.resize(ready(d_steps, correlation_span, d_searched));
-    fir(d_steps.at(d_searched), preamble_steps, d_correlation, samples_per_symbol);
-    pick_peaks(found);
-    d_steps.forget_before(d_searched);
+    const size_t count = d_step_count - correlation_span;
+    pair_up(d_steps.data(), 2 * d_step_count - values_per_symbol, d_pair_sums.data(),
+            d_pair_differences.data());
+    correlate(d_pair_sums.data(), d_pair_differences.data(), 2 * count, d_correlation.data());
+    pick_peaks(count, found);
+    std::copy_n(&d_steps[2 * count], 2 * correlation_span, d_steps.begin());
+    d_step_count = correlation_span;
 }
 
-void PreambleDetector::pick_peaks(std::vector<Detection>& found)
+void PreambleDetector::pick_peaks(size_t count, std::vector<Detection>& found)
 {
     constexpr size_t stretch = 128;
-    for (SampleView rest = d_correlation; !rest.empty();) {
-        const SampleView part = rest.first(std::min(rest.size(), stretch));
-        rest = rest.subspan(part.size());
-        if (!d_peak && !any_above_threshold(floats_of(part.data()), part.size())) {
-            d_searched += std::ssize(part);
+    for (size_t first = 0; first < count; first += stretch) {
+        const size_t end = std::min(first + stretch, count);
+        if (!d_peak && !any_above_threshold(&d_correlation[2 * first], end - first)) {
+            d_searched += static_cast<int64_t>(end - first);
             continue;
         }
-        for (const Sample value : part) {
-            const float power = std::norm(value);
-            if (power > (d_peak ? d_peak->power : threshold * threshold)) {
-                d_peak = { { d_searched, std::arg(value) }, power };
+        for (size_t i = first; i < end; i++) {
+            const int16_t* value = &d_correlation[2 * i];
+            const int32_t power = power_of(value);
+            if (power > (d_peak ? d_peak->power : threshold_power)) {
+                d_peak = { { d_searched, std::atan2(value[1], value[0]) }, power };
             } else if (d_peak && d_searched - d_peak->detection.position >= peak_reach) {
                 found.push_back(d_peak->detection);
                 d_peak.reset();

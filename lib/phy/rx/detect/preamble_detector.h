@@ -30,18 +30,22 @@ public:
     void process(SampleView samples, std::vector<Detection>& found);
 
 private:
-    void pick_peaks(std::vector<Detection>& found);
+    void pick_peaks(size_t count, std::vector<Detection>& found);
 
     struct Peak {
         Detection detection;
-        float power;
+        int32_t power;
     };
 
     std::vector<float> d_low_pass;
     SampleWindow d_input;
     SampleWindow d_limited;
-    SampleWindow d_steps;
-    Samples d_correlation;
+    // In 16 bits, I and Q in turn, from position d_searched on.
+    std::vector<int16_t> d_steps;
+    std::vector<int16_t> d_pair_sums;
+    std::vector<int16_t> d_pair_differences;
+    std::vector<int16_t> d_correlation;
+    size_t d_step_count = 0;
     int64_t d_searched = 0;
     std::optional<Peak> d_peak;
 };

@@ -59,13 +59,15 @@ InterferenceReport PreambleFinder::interference() const
 
 const PreambleFinder::Output& PreambleFinder::process(SampleView samples)
 {
-    d_output.channel.clear();
     d_output.acquisitions.clear();
-    d_raw_channel.clear();
-    d_downconverter.process(mend(samples), d_raw_channel);
-    d_cleaner.process(d_raw_channel, d_output.channel);
     d_window.forget_before(d_window.end() - history);
-    d_window.append(d_output.channel);
+    const int64_t first = d_window.end();
+    while (!samples.empty()) {
+        const size_t count = std::min(samples.size(), Downconverter::piece_samples);
+        d_cleaner.process(d_downconverter.process_piece(mend(samples.first(count))), d_window);
+        samples = samples.subspan(count);
+    }
+    d_output.channel = { d_window.at(first), d_window.at(d_window.end()) };
     d_detector.process(d_output.channel, d_detections);
     acquire_detections();
     if (!d_output.acquisitions.empty())

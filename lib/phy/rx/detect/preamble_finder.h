@@ -14,7 +14,7 @@ class PreambleFinder
 {
 public:
     struct Output {
-        Samples channel; ///< at two samples a symbol
+        SampleView channel; ///< at two samples a symbol
         std::vector<Acquisition> acquisitions;
     };
 
@@ -47,7 +47,6 @@ private:
     SampleWindow d_window;
     Baseband d_scratch;
     Samples d_mended;
-    Samples d_raw_channel;
     std::vector<Detection> d_detections;
     int64_t d_ignore_before = 0;
     uint64_t d_bad_samples = 0;

@@ -160,7 +160,8 @@ void demodulate(const Baseband& baseband,
 {
     const size_t count = header.data_symbols();
     const size_t blocks = (count + block_symbols - 1) / block_symbols;
-    Samples filtered(blocks * block_symbols);
+    Samples& filtered = result.filtered;
+    filtered.resize(blocks * block_symbols);
     std::vector<float> outliers(blocks);
     Tracker tracker(noise, dynamics, blocks);
     for (size_t b = 0; b < blocks; b++) {

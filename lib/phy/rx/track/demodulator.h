@@ -25,6 +25,7 @@ inline constexpr ChannelDynamics agile_channel{ { 4e-4, 2e-8 }, { 5e-5, 2e-8 }, 
 struct Demodulation {
     SoftBits soft;
     std::vector<SymbolBlock> blocks;
+    Samples filtered; ///< scratch
     size_t symbol_count = 0;
     float noise = 1;      ///< N0 / Es over the whole packet
     double frequency = 0; ///< radians a symbol beyond the acquisition's

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/rx/track/notch_filler.h"
 
-#include "phy/dsp/power.h"
+#include "phy/dsp/vector_maths.h"
 #include "phy/format/modulation.h"
 #include "phy/tx/burst.h"
 

@@ -36,24 +36,45 @@ inline Expectation expect(float received, float steepness)
              unit * unit * (2 - middle * middle - outer * outer) };
 }
 
+/// One axis of a block, with two zeros at each end.
+using Padded = std::array<float, block_symbols + 4>;
+
+inline Padded pad(const std::array<float, block_symbols>& values)
+{
+    Padded padded;
+    padded[0] = padded[1] = padded[block_symbols + 2] = padded[block_symbols + 3] = 0;
+#pragma omp simd
+    for (size_t k = 0; k < block_symbols; k++)
+        padded[k + 2] = values[k];
+    return padded;
+}
+
+/// What timing_error() multiplies decision k by. In this form it shares the others' loop.
+inline float slope_at(const Padded& padded, int k)
+{
+    const float* x = padded.data() + 2;
+    return pulse_slopes[0] * (x[k - 1] - x[k + 1]) + pulse_slopes[1] * (x[k - 2] - x[k + 2]);
+}
+
 template <Mapping mapping>
 inline BlockErrors measure(const SymbolBlock& block, int count, float noise)
 {
     const float steepness = 2 * half_distance(mapping) / noise;
-    SymbolBlock sent;
+    const Padded padded_re = pad(block.re);
+    const Padded padded_im = pad(block.im);
+    float timing = 0;
     float phase = 0;
     float level = 0;
     float distance = 0;
     float uncertainty = 0;
-#pragma omp simd reduction(+ : phase, level, distance, uncertainty)
+#pragma omp simd reduction(+ : timing, phase, level, distance, uncertainty)
     for (int k = 0; k < static_cast<int>(block_symbols); k++) {
         const float used = k < count ? 1 : 0;
         const Expectation re = expect<mapping>(block.re[k], steepness);
         const Expectation im = expect<mapping>(block.im[k], steepness);
         const float error_re = block.re[k] - re.mean;
         const float error_im = block.im[k] - im.mean;
-        sent.re[k] = re.mean;
-        sent.im[k] = im.mean;
+        timing += re.mean * slope_at(padded_re, k) + im.mean * slope_at(padded_im, k);
         phase += used * (error_im * re.mean - error_re * im.mean);
         level += used * (error_re * re.mean + error_im * im.mean);
         distance += used * (error_re * error_re + error_im * error_im);
@@ -61,8 +82,7 @@ inline BlockErrors measure(const SymbolBlock& block, int count, float noise)
     }
     return { .phase = phase,
              .level = level - uncertainty,
-             .timing = timing_error(block.re.data(), sent.re.data(), block_symbols) +
-                       timing_error(block.im.data(), sent.im.data(), block_symbols),
+             .timing = timing,
              .noise = distance + uncertainty,
              .uncertainty = uncertainty };
 }

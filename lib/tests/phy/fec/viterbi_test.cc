@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/fec/convolutional/frame_decoder.h"
+#include "phy/fec/convolutional/hard_decoder.h"
 #include "phy/fec/convolutional/next_best_paths.h"
 #include "phy/fec/convolutional/path_probability.h"
 #include "phy/fec/convolutional/soft_bits.h"
@@ -138,6 +139,25 @@ TEST(NextBestPaths, OfALongFrameAreDistinctAndCostWhatTheyClaim)
         ASSERT_GE(candidate.excess, std::exchange(excess, candidate.excess));
         ASSERT_EQ(cost_of(candidate.data, soft), viterbi.fit().cost + candidate.excess);
         ASSERT_TRUE(seen.insert(candidate.data).second);
+    }
+}
+
+TEST(HardDecoder, TakesAStrongCodewordAndNothingElse)
+{
+    for (size_t bytes = 1; bytes < 40; bytes++) {
+        Bytes data(bytes);
+        for (size_t i = 0; i < bytes; i++)
+            data[i] = static_cast<uint8_t>(151 * (i + bytes) * (i + 7) >> 2);
+        SoftBits soft = from_packed_bits(convolutional_encode(data));
+        EXPECT_EQ(decode_flawless(soft, bytes), data);
+        for (SoftBit& bit : soft) {
+            bit = static_cast<SoftBit>(-bit);
+            EXPECT_FALSE(decode_flawless(soft, bytes));
+            bit = static_cast<SoftBit>(-bit);
+        }
+        for (SoftBit& bit : soft)
+            bit /= 4;
+        EXPECT_FALSE(decode_flawless(soft, bytes));
     }
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/dsp/power.h"
+#include "phy/dsp/vector_maths.h"
 
 #include "phy/dsp/vectorize.h"
 
