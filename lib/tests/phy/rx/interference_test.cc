@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/dsp/downconverter.h"
+#include "phy/dsp/vector_maths.h"
+#include "phy/rx/clean/cleaner.h"
+#include "phy/rx/receiver.h"
+#include "sim/channel/burst_channel.h"
+#include "sim/channel/interferer.h"
+
+#include <gtest/gtest.h>
+
+namespace gr::hamnet70::phy {
+namespace {
+
+using Band = sim::InterferenceConfig;
+
+class InterferenceTest : public testing::Test
+{
+protected:
+    static constexpr size_t gap_samples = 2000;
+
+    /// Bursts of one frame, each behind a gap, in noise.
+    Samples traffic(Modcod modcod,
+                    size_t bytes,
+                    double esn0_db,
+                    size_t bursts = 20,
+                    const BurstShape& ramps = {})
+    {
+        Samples samples(gap_samples);
+        for (size_t i = 0; i < bursts; i++) {
+            const Packet packet = channel.random_packet(modcod, bytes);
+            sent.push_back(packet.frame);
+            const Samples burst =
+                channel.burst({ &packet, 1 }, channel.random_impairments(10e3, 40), ramps);
+            samples.insert(samples.end(), burst.begin(), burst.end());
+            samples.resize(samples.size() + gap_samples);
+        }
+        channel.add_noise(samples, esn0_db);
+        return samples;
+    }
+
+    static Samples with(const Band& band, Samples samples)
+    {
+        sim::Interferer interferer(default_sample_rate_hz, 1, 5);
+        interferer.configure(band);
+        interferer.add_to(samples);
+        return samples;
+    }
+
+    /// How many of the frames sent so far do not arrive.
+    size_t lost_of(SampleView samples, size_t chunk = SIZE_MAX)
+    {
+        size_t right = 0;
+        reports.clear();
+        Receiver receiver({}, { .on_frame = [&](const ReceivedFrame& frame) {
+                              EXPECT_EQ(std::count(sent.begin(), sent.end(), frame.frame), 1);
+                              reports.push_back(frame.signal);
+                              right++;
+                          } });
+        for (; !samples.empty(); samples = samples.subspan(std::min(chunk, samples.size())))
+            receiver.process(samples.first(std::min(chunk, samples.size())));
+        found = receiver.interference();
+        return sent.size() - right;
+    }
+
+    static Samples channel_of(SampleView samples)
+    {
+        Samples channel;
+        Downconverter({ 400e3, 200e3, 0, 80e3 }).process(samples, channel);
+        return channel;
+    }
+
+    static Samples cleaned(SampleView channel, const Cleaner::Memory& memory = {})
+    {
+        SampleWindow out;
+        Cleaner(0.4, memory).process(channel, out);
+        return { out.at(0), out.at(out.end()) };
+    }
+
+    /// The power of the difference over the second half.
+    static double error_db(Samples samples, const Samples& truth)
+    {
+        add_scaled(SampleView(truth).first(samples.size()), -1, samples.data());
+        return 10 * std::log10(mean_power(SampleView(samples).last(samples.size() / 2)) + 1e-20);
+    }
+
+    sim::BurstChannel channel{ 3 };
+    std::vector<Bytes> sent;
+    std::vector<SignalReport> reports;
+    InterferenceReport found;
+};
+
+TEST_F(InterferenceTest, ACleanChannelPassesUnchangedAndAtOnce)
+{
+    for (const double esn0_db : { 0, 12, 35, 80 }) {
+        for (const BurstShape& ramps : { BurstShape{}, { 0, 0, 0 }, { 32, 600, 16 } }) {
+            const Samples in = channel_of(traffic(Modcod::qam16, 300, esn0_db, 20, ramps));
+            EXPECT_TRUE(cleaned(in) == in) << esn0_db << " dB, idle " << ramps.idle;
+        }
+    }
+}
+
+TEST_F(InterferenceTest, RemediesThatAreStillOnLeaveACleanChannelAlone)
+{
+    constexpr int64_t for_ever = INT64_MAX;
+    const Samples in = channel_of(traffic(Modcod::qam16, 1500, 35));
+    EXPECT_LT(error_db(cleaned(in, { 0, for_ever, for_ever, for_ever }), in), -50);
+}
+
+TEST_F(InterferenceTest, ASteadyCarrierLeavesRoomForTheHighestModcods)
+{
+    const Samples clean = traffic(Modcod::qam16, 1500, 35);
+    for (const double level_db : { -15, 10, 40 }) {
+        const Samples in = channel_of(with({ .carriers = { { 21.3e3, level_db } } }, clean));
+        EXPECT_LT(error_db(cleaned(in), channel_of(clean)), -38) << level_db;
+    }
+}
+
+TEST_F(InterferenceTest, ReceivesUnderCarriersAndNamesThem)
+{
+    const Samples clean = traffic(Modcod::qam16, 1400, 20);
+    const Band band{ .carriers = { { 21.3e3, 20 }, { -52e3, 10 }, { 150, 0 }, { -30e3, -10 } } };
+    EXPECT_EQ(lost_of(with(band, clean)), 0);
+    EXPECT_NEAR(reports.back().esn0_db, 20, 0.5);
+    ASSERT_EQ(found.interferers.size(), band.carriers.size());
+    for (size_t i = 0; i < band.carriers.size(); i++) {
+        EXPECT_NEAR(found.interferers[i].offset_hz, band.carriers[i].offset_hz, 20);
+        EXPECT_NEAR(found.interferers[i].level_dbfs - found.signal_dbfs.value(),
+                    band.carriers[i].level_db, 1);
+        EXPECT_EQ(found.interferers[i].width_hz, 0);
+    }
+    EXPECT_EQ(found.impulses_per_s, 0);
+}
+
+TEST_F(InterferenceTest, ReceivesUnderCarriersThatDriftOrLieCloseTogether)
+{
+    const Samples clean = traffic(Modcod::qam16, 1400, 20);
+    EXPECT_EQ(lost_of(with({ .carriers = { { -5e3, 20, 10e3 } } }, clean)), 0);
+    EXPECT_LE(lost_of(with({ .carriers = { { 21e3, 10 }, { 22.5e3, 10 } } }, clean)), 1);
+}
+
+TEST_F(InterferenceTest, LosesAtMostTheFirstPacketInWhichACarrierBeginsOrEnds)
+{
+    Samples samples = traffic(Modcod::qam16, 1400, 20);
+    const Samples carrier = with({ .carriers = { { 17e3, 20 } } }, Samples(samples.size()));
+    for (size_t i = 0; i < samples.size(); i++)
+        samples[i] += i / 12'345 % 2 == 1 ? carrier[i] : Sample();
+    EXPECT_LE(lost_of(samples), 1);
+}
+
+TEST_F(InterferenceTest, ReceivesUnderFmVoice)
+{
+    const Samples clean = traffic(Modcod::qpsk, 700, 14);
+    for (const Band::Voice& voice : { Band::Voice{ -25e3, 6 }, { 0, -5 }, { 37.5e3, 20 } }) {
+        EXPECT_LE(lost_of(with({ .voices = { voice } }, clean)), 1) << voice.level_db;
+        ASSERT_FALSE(found.interferers.empty());
+        EXPECT_NEAR(found.interferers[0].offset_hz, voice.offset_hz, 1500);
+        EXPECT_NEAR(found.interferers[0].level_dbfs, voice.level_db, 3);
+    }
+}
+
+TEST_F(InterferenceTest, Restores16QamBehindANotch)
+{
+    Samples samples = traffic(Modcod::qam16, 1400, 22, 10);
+    for (size_t i = 0; i < samples.size(); i++) {
+        const double turns = 2 * M_PI * static_cast<double>(i) / default_sample_rate_hz;
+        samples[i] += Sample(std::polar(2.0, -25e3 * turns + 3 * std::sin(1e3 * turns)));
+    }
+    EXPECT_EQ(lost_of(samples), 0);
+    ASSERT_EQ(found.interferers.size(), 1);
+    EXPECT_NEAR(found.interferers[0].width_hz, 8e3, 2e3); // by Carson's rule
+}
+
+TEST_F(InterferenceTest, SubtractsImpulsesAndCountsThem)
+{
+    const Samples clean = traffic(Modcod::qam16, 1400, 20);
+    for (const double level_db : { 17, 40 }) {
+        EXPECT_LE(lost_of(with({ .impulses = { 200, level_db } }, clean)), 2) << level_db;
+        EXPECT_NEAR(found.impulses_per_s, 200, 40);
+        EXPECT_TRUE(found.interferers.empty());
+    }
+}
+
+TEST_F(InterferenceTest, BlanksAPulseThatIsNoSingleSpike)
+{
+    Samples samples = traffic(Modcod::qpsk, 700, 15);
+    for (size_t at = 500; at + 8 < samples.size(); at += 9001)
+        channel.add_noise(std::span(samples).subspan(at, 8), -20);
+    EXPECT_LE(lost_of(samples), 1);
+    const Samples out = cleaned(channel_of(samples));
+    EXPECT_GT(std::count(out.begin(), out.end(), Sample()), 30);
+}
+
+const Band crowded{ { { 21.3e3, 20 } }, { { -25e3, 6 } }, { 100, 25 } };
+
+TEST_F(InterferenceTest, GivesTheSameWhateverTheChunks)
+{
+    const Samples samples = with(crowded, traffic(Modcod::qpsk, 200, 9));
+    const size_t lost = lost_of(samples);
+    const std::vector<SignalReport> at_once = reports;
+    EXPECT_LT(lost, 10);
+    for (const size_t chunk : { 3, 333, 5000 }) {
+        ASSERT_EQ(lost_of(samples, chunk), lost) << chunk;
+        for (size_t i = 0; i < reports.size(); i++)
+            EXPECT_NEAR(reports[i].esn0_db, at_once[i].esn0_db, 0.05);
+    }
+}
+
+TEST_F(InterferenceTest, CarrierSenseHearsOurBurstsAndNothingElse)
+{
+    size_t announced = 0;
+    Receiver receiver({}, { .on_packet_start = [&](const SignalReport&, double) { announced++; } });
+    Samples quiet(2'000'000);
+    channel.add_noise(quiet, 15);
+    receiver.process(with(crowded, quiet));
+    EXPECT_EQ(announced, 0);
+    receiver.process(with(crowded, traffic(Modcod::qpsk, 30, 15)));
+    EXPECT_EQ(announced, sent.size());
+}
+
+TEST_F(InterferenceTest, RemembersAcrossABreakAndForgetsWhatHasGone)
+{
+    size_t frames = 0;
+    Receiver receiver({}, { .on_frame = [&](const ReceivedFrame&) { frames++; } });
+    const Band band{ .carriers = { { 9e3, 20 } } };
+    receiver.process(with(band, traffic(Modcod::qam16, 1400, 20, 1)));
+    for (int turn = 0; turn < 5; turn++) {
+        receiver.flush();
+        // The burst begins with the stream, and ends with it.
+        const Samples samples = with(band, traffic(Modcod::qam16, 300, 20, 1));
+        receiver.process(
+            SampleView(samples).subspan(gap_samples, samples.size() - 2 * gap_samples));
+    }
+    receiver.flush();
+    EXPECT_EQ(frames, sent.size());
+    EXPECT_EQ(receiver.interference().interferers.size(), 1);
+
+    Samples quiet(1'000'000);
+    channel.add_noise(quiet, 20);
+    receiver.process(quiet);
+    EXPECT_TRUE(receiver.interference().interferers.empty());
+}
+
+} // namespace
+} // namespace gr::hamnet70::phy
