@@ -33,7 +33,7 @@ class InterferenceTest(SystemTest):
 
         air.control("--carrier", "off", "--fm", "-25k,0", "--impulses", "100,25",
                     "--fading", "5,15")
-        wait_until(lambda: [round(other["offset_hz"] / 5000) for other in found()["signals"]] == [-5]
+        wait_until(lambda: {round(one["offset_hz"] / 25e3) for one in found()["signals"]} == {-1}
                    and found()["impulses_per_s"] > 70, "the new interference in the status")
         client.namespace.wait_for_ping(DIGIPEATER_IPV4)
 

@@ -6,6 +6,7 @@
 #include "phy/rx/receiver.h"
 #include "phy/tx/burst.h"
 #include "sim/channel/burst_channel.h"
+#include "sim/channel/interferer.h"
 
 #include <benchmark/benchmark.h>
 #include <volk/volk.h>
@@ -56,6 +57,18 @@ Samples with_echo(Samples samples)
     return samples;
 }
 
+Samples with_interference(const sim::InterferenceConfig& band, Samples samples)
+{
+    sim::Interferer interferer(default_sample_rate_hz, 1, 1);
+    interferer.configure(band);
+    interferer.add_to(samples);
+    return samples;
+}
+
+const sim::InterferenceConfig crowded{ { { 21.3e3, 20 }, { -45e3, 10 } },
+                                       { { -25e3, 6 } },
+                                       { 300, 25 } };
+
 void report(benchmark::State& state, const Receiver& receiver, double seconds)
 {
     using benchmark::Counter;
@@ -85,6 +98,16 @@ BENCHMARK_CAPTURE(receiver,
                   undecodable_short_echo,
                   with_echo(traffic(Modcod::qam16, 40, 11, true)));
 BENCHMARK_CAPTURE(receiver, undecodable_headers_only, empty_promises());
+BENCHMARK_CAPTURE(receiver,
+                  carrier_16qam,
+                  with_interference({ .carriers = { { 21.3e3, 20 } } },
+                                    traffic(Modcod::qam16, 1500, 20)));
+BENCHMARK_CAPTURE(receiver,
+                  crowded_qpsk,
+                  with_interference(crowded, traffic(Modcod::qpsk, 766, 14)));
+BENCHMARK_CAPTURE(receiver,
+                  crowded_16qam,
+                  with_interference(crowded, traffic(Modcod::qam16, 1500, 20)));
 
 void receiver_wideband(benchmark::State& state)
 {

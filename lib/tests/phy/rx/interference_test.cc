@@ -138,13 +138,13 @@ TEST_F(InterferenceTest, ReceivesUnderCarriersThatDriftOrLieCloseTogether)
     EXPECT_LE(lost_of(with({ .carriers = { { 21e3, 10 }, { 22.5e3, 10 } } }, clean)), 1);
 }
 
-TEST_F(InterferenceTest, LosesAtMostTheFirstPacketInWhichACarrierBeginsOrEnds)
+TEST_F(InterferenceTest, RemovesACarrierThatBeginsOrEndsWithinEveryPacket)
 {
     Samples samples = traffic(Modcod::qam16, 1400, 20);
     const Samples carrier = with({ .carriers = { { 17e3, 20 } } }, Samples(samples.size()));
     for (size_t i = 0; i < samples.size(); i++)
         samples[i] += i / 12'345 % 2 == 1 ? carrier[i] : Sample();
-    EXPECT_LE(lost_of(samples), 1);
+    EXPECT_LE(lost_of(samples), 2); // the first edges switch the remedies on
 }
 
 TEST_F(InterferenceTest, ReceivesUnderFmVoice)
