@@ -22,6 +22,8 @@ struct TileFilter {
     static constexpr size_t lanes = sizeof(Lanes) / sizeof(float);
     static constexpr size_t tile = registers * lanes;
     using Sums = Lanes[registers];
+    /// Read as volatile, or GCC repeats the load in each multiplication.
+    using Unaligned [[gnu::may_alias, gnu::aligned(4)]] = Lanes;
 
     /// Adds `Count` taps that lie a whole register of input apart. Each load then serves all of
     /// them, which matters because unaligned loads are slower than the arithmetic.
@@ -30,8 +32,7 @@ struct TileFilter {
     {
 #pragma GCC unroll 16
         for (size_t load = 0; load < registers + Count - 1; load++) {
-            Lanes x;
-            std::memcpy(&x, in + load * lanes, sizeof x);
+            const Lanes x = *reinterpret_cast<const volatile Unaligned*>(in + load * lanes);
 #pragma GCC unroll 8
             for (size_t t = 0; t < Count; t++)
                 if (load >= t && load - t < registers)

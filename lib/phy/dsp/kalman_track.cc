@@ -13,24 +13,26 @@ KalmanTrack::KalmanTrack(Variances initial, Variances wander, size_t expected_st
 
 KalmanTrack::Estimate KalmanTrack::predict(double symbols)
 {
-    State& s = d_state;
+    State s = d_state; // copied from registers, it need not wait for its own stores
     s.value += symbols * s.rate;
     s.value_variance += symbols * (2 * s.covariance + symbols * s.rate_variance + d_wander.value);
     s.covariance += symbols * s.rate_variance;
     s.rate_variance += symbols * d_wander.rate;
+    d_state = s;
     d_steps.push_back({ symbols, s, s });
     return { s.value, s.rate };
 }
 
 void KalmanTrack::update(double score, double information)
 {
-    State& s = d_state;
+    State s = d_state;
     const double shrink = 1 / (1 + information * s.value_variance);
     s.value += shrink * s.value_variance * score;
     s.rate += shrink * s.covariance * score;
     s.rate_variance -= shrink * information * s.covariance * s.covariance;
     s.covariance *= shrink;
     s.value_variance *= shrink;
+    d_state = s;
     d_steps.back().updated = s;
 }
 

@@ -33,6 +33,17 @@ PowerSummary summarise_power(SampleView samples)
 }
 
 HAMNET70_VECTORIZE
+float mean_power(SampleView samples)
+{
+    const float* values = floats_of(samples.data());
+    float sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t i = 0; i < 2 * samples.size(); i++)
+        sum += values[i] * values[i];
+    return sum / static_cast<float>(samples.size());
+}
+
+HAMNET70_VECTORIZE
 Sample correlation(SampleView samples, const Sample* reference)
 {
     const float* x = floats_of(samples.data());

@@ -16,7 +16,7 @@ struct PowerSummary {
     float peak;
 };
 PowerSummary summarise_power(SampleView samples);
-inline float mean_power(SampleView samples) { return summarise_power(samples).mean; }
+float mean_power(SampleView samples);
 
 /// The sum of samples[i] * conj(reference[i]).
 Sample correlation(SampleView samples, const Sample* reference);

@@ -55,6 +55,8 @@ struct ValidHeader {
     Modcod modcod;
 };
 
+bool by_field(const ValidHeader& a, const ValidHeader& b) { return a.field < b.field; }
+
 const std::vector<ValidHeader>& valid_headers()
 {
     static const auto headers = [] {
@@ -63,6 +65,7 @@ const std::vector<ValidHeader>& valid_headers()
             for (size_t bytes = shortest_frame_bytes; bytes <= modcod->max_frame_bytes; bytes++)
                 all.push_back({ static_cast<uint16_t>(field_of({ modcod, bytes })),
                                 static_cast<uint16_t>(bytes), modcod });
+        std::sort(all.begin(), all.end(), by_field);
         return all;
     }();
     return headers;
@@ -107,7 +110,15 @@ HeaderReading decode_header(SampleView symbols, float noise)
 
     ValidHeader best{};
     float best_score = -std::numeric_limits<float>::infinity();
-    for (const ValidHeader& header : valid_headers()) {
+    // If each byte's best word makes a valid header, no other needs a look.
+    const auto best_high = std::max_element(high.begin(), high.end());
+    const auto best_low = std::max_element(low.begin(), low.end());
+    const auto field = (best_high - high.begin()) << 8 | (best_low - low.begin());
+    const auto exact = std::equal_range(valid_headers().begin(), valid_headers().end(),
+                                        ValidHeader{ static_cast<uint16_t>(field) }, by_field);
+    for (const ValidHeader& header : exact.first == exact.second
+                                         ? std::span(valid_headers())
+                                         : std::span(exact.first, exact.second)) {
         const float score = high[header.field >> 8] + low[header.field & 0xFF];
         if (score > best_score) {
             best_score = score;
@@ -126,8 +137,7 @@ HeaderReading decode_header(SampleView symbols, float noise)
     }
     // Noise makes a wrong word e^15 times as likely as the right one under once in a million.
     constexpr float max_shortfall_nats = 15;
-    const float unconstrained =
-        *std::max_element(high.begin(), high.end()) + *std::max_element(low.begin(), low.end());
+    const float unconstrained = *best_high + *best_low;
     if (!(unconstrained - best_score <= max_shortfall_nats))
         return {};
     return reading;

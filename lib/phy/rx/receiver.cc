@@ -9,7 +9,7 @@ namespace gr::hamnet70::phy {
 namespace {
 
 /// Bounds the buffers whatever the caller hands over, and keeps them in the cache.
-constexpr size_t piece_samples = 4096;
+constexpr size_t piece_samples = 2048;
 
 } // namespace
 

@@ -75,8 +75,10 @@ SampleView ImpulseRemover::process(SampleView samples, bool lookahead)
 {
     d_window.forget_before(d_inspected - static_cast<int64_t>(block_begin));
     d_window.append(samples);
+    // To learn that there are impulses at all, every other block will do.
     for (; d_inspected + samples_after <= d_window.end(); d_inspected += block_samples)
-        inspect_block(lookahead);
+        if (lookahead || d_inspected % (2 * block_samples) == 0)
+            inspect_block(lookahead);
 
     const int64_t first = d_released;
     d_released = lookahead ? std::max(d_inspected - samples_before, first) : d_window.end();

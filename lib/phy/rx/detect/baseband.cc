@@ -73,11 +73,16 @@ void Baseband::load(const SampleWindow& window,
     const double reference = d_first_symbol / samples_per_symbol + reference_symbol;
     Mixer mixer(-acquisition.frequency / samples_per_symbol,
                 std::polar(1.0, acquisition.frequency * reference) / acquisition.gain);
-    mixer.mix(samples, samples.data());
-    clip(floats_of(samples.data()), 2 * samples.size());
     for (Samples& plane : d_planes)
         plane.resize(std::max(plane.size(), d_length));
-    deinterleave(samples.data(), d_length, d_planes[0].data(), d_planes[1].data());
+    constexpr size_t piece_symbols = 256; // stays in the first level of cache
+    for (size_t done = 0; done < d_length; done += piece_symbols) {
+        const size_t count = std::min(piece_symbols, d_length - done);
+        Sample* piece = &samples[samples_per_symbol * done];
+        mixer.mix({ piece, samples_per_symbol * count }, piece);
+        clip(floats_of(piece), 2 * samples_per_symbol * count);
+        deinterleave(piece, count, &d_planes[0][done], &d_planes[1][done]);
+    }
 }
 
 void Baseband::find_blanks(size_t count)

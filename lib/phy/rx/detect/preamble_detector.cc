@@ -25,6 +25,8 @@ constexpr int64_t peak_reach = 4 * samples_per_symbol;
 /// The carrier is not known yet, so this is not the matched filter. It passes most of a signal that
 /// is 0.2 symbol rates off, and stops neighbours from 0.8 symbol rates on.
 constexpr size_t low_pass_reach = 10;
+/// Zeros ahead of it make 24 taps, which fir() runs faster than 21.
+constexpr size_t low_pass_padding = 3;
 constexpr double low_pass_cutoff = 0.59 / samples_per_symbol;
 
 HAMNET70_VECTORIZE
@@ -106,20 +108,23 @@ size_t ready(const SampleWindow& window, int64_t reach, int64_t next)
 } // namespace
 
 PreambleDetector::PreambleDetector()
-    : d_low_pass(kaiser_low_pass(low_pass_reach, low_pass_cutoff, 62)), d_input(low_pass_reach)
+    : d_low_pass(kaiser_low_pass(low_pass_reach, low_pass_cutoff, 62)),
+      d_input(low_pass_reach + low_pass_padding)
 {
+    d_low_pass.insert(d_low_pass.begin(), low_pass_padding, 0);
 }
 
 void PreambleDetector::process(SampleView samples, std::vector<Detection>& found)
 {
     constexpr auto reach = static_cast<int64_t>(low_pass_reach);
+    constexpr auto reach_back = static_cast<int64_t>(low_pass_reach + low_pass_padding);
     d_input.append(samples);
 
     const int64_t first_limited = d_limited.end();
     const auto limited = d_limited.extend(ready(d_input, reach, first_limited));
-    fir(d_input.at(first_limited - reach), d_low_pass, limited);
+    fir(d_input.at(first_limited - reach_back), d_low_pass, limited);
     limit(floats_of(limited.data()), limited.size());
-    d_input.forget_before(d_limited.end() - reach);
+    d_input.forget_before(d_limited.end() - reach_back);
 
     const int64_t first_step = d_searched + static_cast<int64_t>(d_step_count);
     const size_t new_steps = ready(d_limited, samples_per_symbol, first_step);

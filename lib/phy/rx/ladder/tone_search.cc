@@ -68,15 +68,4 @@ void turn(std::span<Sample> terms, double phase, double frequency, double drift)
     }
 }
 
-HAMNET70_VECTORIZE
-float mean_power(SampleView terms)
-{
-    const float* values = floats_of(terms.data());
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < 2 * terms.size(); i++)
-        sum += values[i] * values[i];
-    return sum / static_cast<float>(terms.size());
-}
-
 } // namespace gr::hamnet70::phy

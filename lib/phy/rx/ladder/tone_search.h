@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/dsp/sample.h"
+#include "phy/dsp/vector_maths.h"
 
 namespace gr::hamnet70::phy {
 
@@ -15,8 +15,5 @@ Tone strongest_tone(SampleView terms, double reach);
 
 /// Multiplies term k by exp(j * (phase + frequency * k + drift * k^2 / 2)).
 void turn(std::span<Sample> terms, double phase, double frequency, double drift = 0);
-
-/// The mean of the squared magnitudes.
-float mean_power(SampleView terms);
 
 } // namespace gr::hamnet70::phy
