@@ -30,12 +30,12 @@ public:
     void predict(ptrdiff_t from, std::span<Sample> out) const;
 
     /// Subtracts the carrier from the next block.
-    void subtract(Sample* block);
+    void subtract(Sample* samples);
     /// Looks at what all tracks have left of that block. False if the carrier has ended or run
     /// away.
     bool check(SampleView residual);
     /// Learns from the check, subtracts the correction too, and moves on.
-    void advance(Sample* block);
+    void advance(Sample* samples);
 
     double frequency() const; ///< cycles a sample
     double power() const { return d_amplitude * d_amplitude; }

@@ -21,6 +21,11 @@ constexpr size_t high_pass_reach = 12;
 constexpr float suspicious = 12;
 constexpr float suspicious_among_impulses = 6;
 
+/// Bounds the work: 2000 impulses a second are fitted at the default symbol rate, and more only
+/// blanked.
+constexpr float credit_per_block = 0.64F;
+constexpr float max_credit = 50;
+
 /// Multiples of the power around. The peaks of 256-QAM stay below the first.
 constexpr float blank_from = 10;
 constexpr float blank_down_to = 3;
@@ -67,7 +72,7 @@ bool blank(ImpulseFit::Stretch& samples)
 } // namespace
 
 ImpulseRemover::ImpulseRemover(double passband)
-    : d_fit(passband), d_high_pass(design_high_pass()), d_window(block_begin)
+    : d_fit(passband), d_high_pass(design_high_pass()), d_window(block_begin), d_credit(max_credit)
 {
 }
 
@@ -90,6 +95,7 @@ SampleView ImpulseRemover::process(SampleView samples, bool lookahead)
 
 void ImpulseRemover::inspect_block(bool lookahead)
 {
+    d_credit = std::min(d_credit + credit_per_block, max_credit);
     std::array<Sample, block_samples> filtered;
     fir(d_window.at(d_inspected) - high_pass_reach, d_high_pass, filtered);
     const PowerSummary edges = summarise_power(filtered);
@@ -110,7 +116,8 @@ size_t ImpulseRemover::clean_block()
     Sample* first = d_window.at(d_inspected) - block_begin;
     ImpulseFit::Stretch stretch;
     std::copy_n(first, stretch.size(), stretch.begin());
-    size_t found = d_fit.remove(stretch);
+    size_t found = d_credit > 0 ? d_fit.remove(stretch) : 0;
+    d_credit -= static_cast<float>(found);
     if (blank(stretch))
         found = 1;
     if (found > 0)

@@ -34,6 +34,7 @@ private:
     int64_t d_inspected = 0;
     int64_t d_released = 0;
     float d_floor = 0; ///< the usual power at the edges
+    float d_credit;    ///< impulses that may yet be fitted
     size_t d_count = 0;
 };
 

@@ -23,6 +23,9 @@ constexpr size_t refit_symbols = 32;
 /// On the second pass the window peaks so far ahead, in the errors of the first.
 constexpr size_t lead_symbols = 96;
 constexpr float gain_step = 1.0F / 64;
+/// In squared half distances: an Es/N0 of 4 dB in QPSK and 11 dB in 16-QAM, for so many symbols.
+constexpr float hopeless_noise = 0.8F;
+constexpr float recent_symbols = 200;
 
 /// The symbols of a mapping, by their bits.
 Samples constellation(Mapping mapping)
@@ -142,13 +145,15 @@ bool NotchFiller::fill(const Baseband& baseband,
         return false;
 
     d_gain = 1;
-    float noise = search(received, header, false);
+    std::optional<float> noise = search(received, header, false);
     // A second pass is dear, and helps only where the first has found most of the symbols.
     const float half = half_distance(mapping);
-    if (noise < std::min(0.85F * damaged.noise, 0.6F * half * half))
+    if (noise && *noise < std::min(0.85F * damaged.noise, 0.6F * half * half))
         noise = search(received, header, true);
+    if (!noise)
+        return false;
     repaired = damaged;
-    demap(d_search.whitened(), mapping, noise, repaired);
+    demap(d_search.whitened(), mapping, *noise, repaired);
     return true;
 }
 
@@ -164,12 +169,15 @@ bool NotchFiller::is_coloured(size_t count)
 }
 
 /// Leaves the best path's errors in d_errors, and returns the noise that was not foretold.
-float NotchFiller::search(SampleView received, const Header& header, bool look_ahead)
+/// It gives up once that is more than the code could correct.
+std::optional<float> NotchFiller::search(SampleView received, const Header& header, bool look_ahead)
 {
     const std::span<const TrellisStep> steps = coded_steps(header.modcod->mapping);
     d_search.start(SampleView(d_errors).first(first_data));
     size_t bits = 0;
+    const float half = half_distance(header.modcod->mapping);
     float surprise = 0;
+    float recent_surprise = 0;
     for (size_t k = 0; k < received.size(); k++) {
         if (k % refit_symbols == 0)
             d_search.set_predictor(
@@ -181,6 +189,9 @@ float NotchFiller::search(SampleView received, const Header& header, bool look_a
         const PredictiveSearch::Newest newest = d_search.newest();
         std::ranges::copy(newest.errors, &d_errors[first_data + k + 1 - newest.errors.size()]);
         surprise += std::norm(newest.surprise);
+        recent_surprise += (std::norm(newest.surprise) - recent_surprise) / recent_symbols;
+        if (recent_surprise > hopeless_noise * half * half)
+            return std::nullopt;
         // The tracker took the level with the notch in the signal.
         d_gain -= gain_step * times(newest.surprise, std::conj(newest.symbol));
         if (!(std::norm(d_gain - 1.0F) < 0.1F))

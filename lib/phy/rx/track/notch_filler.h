@@ -19,7 +19,7 @@ public:
     void fill_header(std::span<Sample> symbols);
 
     /// For data in the convolutional code, whose trellis guides the decisions.
-    /// False if the errors are white.
+    /// False if the errors are white, or too large whatever their colour.
     bool fill(const Baseband& baseband,
               const Header& header,
               const Demodulation& damaged,
@@ -27,7 +27,7 @@ public:
 
 private:
     bool is_coloured(size_t count);
-    float search(SampleView received, const Header& header, bool look_ahead);
+    std::optional<float> search(SampleView received, const Header& header, bool look_ahead);
 
     PredictorFit d_preamble_fit;
     PredictorFit d_running_fit;
