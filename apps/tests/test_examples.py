@@ -74,8 +74,11 @@ class ExamplesTest(SystemTest):
                                    numpy.zeros(40_000)])
         RadioRig(self, hamnet70.air_transceiver(str(air.socket)), tagged(burst), repeat=True)
 
-    def test_every_flowgraph_compiles(self):
+    def test_every_flowgraph_compiles_without_a_warning(self):
         self.assertEqual(self.grcc.returncode, 0, self.grcc.stdout + self.grcc.stderr)
+        # Later releases of 3.10 deprecate the only Throttle that earlier ones have.
+        self.assertNotRegex(self.grcc.stdout + self.grcc.stderr,
+                            ">>> Warning(?!.*'throttle' is deprecated)")
         self.assertEqual(len(list(self.compiled.glob("*.py"))),
                          len(list(EXAMPLES.glob("*.grc"))) + 1)
 
@@ -85,7 +88,9 @@ class ExamplesTest(SystemTest):
     def test_network_flowgraph_follows_its_sliders(self):
         moved = ("(window.link.count('connected') == 2 and not window.set_esn0_db(11)"
                  " and any(f'at {db}.' in window.link_label for db in (10, 11)))")
-        self.window("network", moved).wait_for("condition holds")
+        window = self.window("network", moved).wait_for("condition holds")
+        self.assertEqual(window.wait(), 0)
+        self.assertEqual(list(self.folder.glob("hamnet70-air-*")), [])
 
     def test_network_script(self):
         script = self.python(EXAMPLES / "python/network.py", "--seconds", 1)

@@ -13,11 +13,36 @@
 namespace gr::hamnet70 {
 namespace {
 
+using ChannelFolder = std::optional<io::TemporaryFolder>;
+
+/// The folder goes when the program ends, even if the channel is still there. In GRC it is, since
+/// a probe's thread holds on to the flowgraph.
+std::shared_ptr<ChannelFolder> make_channel_folder()
+{
+    static struct Made {
+        ~Made()
+        {
+            for (const auto& entry : folders)
+                if (const auto folder = entry.lock())
+                    folder->reset();
+        }
+        std::mutex mutex;
+        std::vector<std::weak_ptr<ChannelFolder>> folders;
+    } made;
+
+    auto folder = std::make_shared<ChannelFolder>(std::in_place, "hamnet70-air");
+    const std::lock_guard lock(made.mutex);
+    std::erase_if(made.folders, [](const auto& entry) { return entry.expired(); });
+    made.folders.push_back(folder);
+    return folder;
+}
+
 class air_channel_impl final : public air_channel
 {
 public:
     air_channel_impl(double symbol_rate_hz, const std::string& socket)
-        : d_socket(socket.empty() ? d_folder.emplace("hamnet70-air") / "air.sock" : socket),
+        : d_folder(socket.empty() ? make_channel_folder() : nullptr),
+          d_socket(d_folder ? d_folder->value() / "air.sock" : socket),
           d_pause(::eventfd(0, EFD_CLOEXEC)),
           d_server(d_socket, sim::AirMixer(symbol_rate_hz, {}, std::random_device()()))
     {
@@ -90,7 +115,7 @@ private:
         ::eventfd_read(d_pause.get(), &ignored);
     }
 
-    std::optional<io::TemporaryFolder> d_folder;
+    const std::shared_ptr<ChannelFolder> d_folder;
     const std::string d_socket;
     const io::FileDescriptor d_pause;
     io::AirServer d_server;
