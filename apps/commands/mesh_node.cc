@@ -188,10 +188,12 @@ int run(Options& options)
     flowgraph.msg_connect(node, "report", reports, "in");
     std::optional<web::Site> site;
     if (listener)
-        site.emplace(
-            std::move(*listener),
-            web::make_mesh_view(flowgraph, { to_upper(settings.mesh.call), node, radio.receiver(),
-                                             [&radio] { return radio.counters(); } }));
+        site.emplace(std::move(*listener),
+                     web::make_mesh_view(flowgraph, { { settings.radio, false },
+                                                      to_upper(settings.mesh.call),
+                                                      node,
+                                                      radio.receiver(),
+                                                      [&radio] { return radio.counters(); } }));
 
     MeshConsole console(settings.console);
     for (const std::string& peer : settings.mesh.peers)

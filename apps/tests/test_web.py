@@ -131,7 +131,7 @@ class Dmr(WebTest):
 
 class Mesh(WebTest):
     def test_stations_routes_and_only_the_channels_messages(self):
-        air = self.start_air("--esn0", 20)
+        air = self.start_air("--esn0", 20, "--cfo", -9000)
         keys = [run(PROGRAM, "mesh", "keygen", self.folder / name).stdout.strip() for name in "ab"]
         node = PROGRAM, "mesh", "node", "--radio", air.radio(), "--turnaround", 0.1, "--no-beacon"
         page = page_of(self.start(*node, "--key-file", self.folder / "a", "--call", "N0CALL",
@@ -149,6 +149,7 @@ class Mesh(WebTest):
         browser = self.browser()
         browser.open(page.url, width=360)
         browser.wait_for("#messages", MARKUP)
+        browser.wait_for("#warnings", "N1CALL is off frequency by -20.")
         browser.wait_for("#routes", "N1CALL\tdirect")
         self.check_page_is_sound(browser, 360)
 

@@ -4,6 +4,7 @@
 #include "blocks/common/pdu.h"
 #include "common/text.h"
 #include "web/radio/air_log.h"
+#include "web/radio/diagnosis.h"
 #include "web/radio/message_tap.h"
 #include "web/site/metrics.h"
 
@@ -13,14 +14,19 @@ namespace {
 class MeshView final : public View
 {
 public:
-    MeshView(gr::top_block& graph, MeshSources sources) : d_sources(std::move(sources))
+    MeshView(gr::top_block& graph, MeshSources sources)
+        : d_sources(std::move(sources)), d_diagnosis(d_sources.facts)
     {
         d_tap->listen_to(graph, d_sources.receiver, "out");
         d_tap->listen_to(graph, d_sources.node, "received");
     }
 
-    void advance(Time) override
+    void advance(Time now) override
     {
+        if (now >= d_next_reading) {
+            d_diagnosis.add(d_sources.radio_counters(), now);
+            d_next_reading = now + seconds(2);
+        }
         for (const auto& [port, message, time] : d_tap->mailbox.take()) {
             const auto pdu = parse_pdu(message);
             if (pdu && port == delivery_port)
@@ -35,12 +41,14 @@ public:
         auto counters = d_sources.node->counters();
         counters.merge(d_sources.radio_counters());
         counters["web.dropped_messages"] = d_tap->mailbox.dropped();
+        const Json heard = d_air.heard(now);
         return { { "role", "mesh" },
                  { "call", d_sources.call },
                  { "public_key", d_sources.node->public_key() },
                  { "stations", stations(now) },
-                 { "heard", d_air.heard(now) },
+                 { "heard", heard },
                  { "routes", routes() },
+                 { "warnings", d_diagnosis.warnings(heard) },
                  { "messages", d_messages.all(now) },
                  { "counters", counters } };
     }
@@ -51,6 +59,8 @@ public:
         Metrics metrics;
         metrics.gauge("info", "Who this is.", { { "role", "mesh" }, { "call", d_sources.call } },
                       1);
+        metrics.gauge("problems", "Problems and warnings that the page names.", {},
+                      all.at("warnings").size());
         metrics.gauge("mesh_routes", "Routes that are known.", {}, all.at("routes").size());
         metrics.counters("mesh_", {}, all.at("counters"));
         for (const Json& station : all.at("stations")) {
@@ -73,13 +83,18 @@ public:
 
     Json update(Viewer& viewer, Time now) override
     {
+        Json state = status(now);
+        state.erase("counters");
+        state.erase("messages");
+        // Keys do not compress, and the page shows only their starts.
+        const auto shorten = [](Json& key) { key = key.get<std::string>().substr(0, 8); };
+        for (Json& station : state.at("stations"))
+            shorten(station.at("key"));
+        for (Json& route : state.at("routes"))
+            shorten(route.at("to"));
         return { { "about",
                    { { "kind", "mesh" }, { "role", "mesh node" }, { "call", d_sources.call } } },
-                 { "state",
-                   { { "public_key", d_sources.node->public_key() },
-                     { "stations", stations(now) },
-                     { "heard", d_air.heard(now) },
-                     { "routes", routes() } } },
+                 { "state", state },
                  { "messages", d_messages.news(viewer.events_seen, now) } };
     }
 
@@ -146,6 +161,8 @@ private:
     const MeshSources d_sources;
     const std::shared_ptr<MessageTap> d_tap = gnuradio::make_block_sptr<MessageTap>();
     AirLog d_air;
+    Diagnosis d_diagnosis;
+    Time d_next_reading;
     mesh::RecentMap<std::string, Sender> d_senders{ 256 };
     Journal<Json> d_messages{ 50 };
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "web/radio/radio_facts.h"
 #include "web/site/view.h"
 
 #include <functional>
@@ -9,6 +10,7 @@
 namespace gr::hamnet70::app::web {
 
 struct MeshSources {
+    RadioFacts facts;
     std::string call;
     mesh_node::sptr node;
     gr::basic_block_sptr receiver;

@@ -2,7 +2,7 @@
 // The page of a station or a monitor.
 import { showAim } from "./aim.js";
 import { showHistory } from "./graphs.js";
-import { ago, byId, clock, element, fillTable, fixed, Journal, linkTo, place, signed } from "./parts.js";
+import { ago, byId, clock, element, fillTable, fixed, Journal, linkTo, place, showWarnings, signed } from "./parts.js";
 import { markInterference, showConstellation, showSpectrum } from "./scope.js";
 
 const frames = new Journal(12);
@@ -56,16 +56,10 @@ function showAirtime({ share, busiest }) {
 function interferenceInWords({ signals = [], impulses_per_s = 0 } = {}) {
   const phrases = signals.map(other =>
     `${other.kind === "carrier" ? "a carrier" : "a modulated signal"} at ${signed(other.offset_hz / 1000)} kHz` +
-    (other.above_signal_db == null ? "" : ` (${signed(other.above_signal_db, 0)} dB against the signal)`));
+    (other.above_signal_db == null ? "" : `, ${fixed(Math.abs(other.above_signal_db), 0)} dB ` +
+      `${other.above_signal_db < 0 ? "below" : "above"} the signal`));
   if (impulses_per_s > 0) phrases.push(`${Math.ceil(impulses_per_s)} impulses a second`);
   return phrases.length ? [`Interference: ${phrases.join("; ")}.`] : [];
-}
-
-function showWarnings(state) {
-  const sentences = [...state.problems ?? [], ...state.warnings, ...interferenceInWords(state.interference)];
-  const list = byId("warnings");
-  if (list.textContent !== sentences.join(""))
-    list.replaceChildren(...sentences.map(sentence => element("p", "warning", sentence)));
 }
 
 function showFacts(about, state = {}) {
@@ -80,7 +74,7 @@ function showFacts(about, state = {}) {
 function showState(update, about, afresh) {
   const { state } = update;
   showFacts(about, state);
-  showWarnings(state);
+  showWarnings([...state.problems ?? [], ...state.warnings, ...interferenceInWords(state.interference)]);
   showPeers(state.peers, about, update.history.call);
   showAirtime(state.airtime);
   showHistory(update.history, afresh);

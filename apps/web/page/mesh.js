@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The page of a mesh node.
-import { ago, byId, clock, fillTable, fixed, Journal } from "./parts.js";
+import { ago, byId, clock, fillTable, fixed, Journal, showWarnings } from "./parts.js";
 
 const messages = new Journal(50);
 
@@ -8,9 +8,10 @@ const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export function show({ state, messages: news }, about, afresh) {
   byId("facts").textContent = state.public_key;
+  showWarnings(state.warnings);
   const nameOf = key => {
     const known = state.stations.filter(station => station.key.startsWith(key) || key.startsWith(station.key));
-    return known.length === 1 && known[0].call || key.slice(0, 8);
+    return known.length === 1 && known[0].call || key;
   };
   const way = ({ via, flood_hops }) => [
     via.length && `via ${via.map(nameOf).join(", ")}`,
@@ -22,7 +23,7 @@ export function show({ state, messages: news }, about, afresh) {
   const silent = state.heard.filter(({ call }) => !state.stations.some(station => station.call === call));
   fillTable("stations", [
     ["Callsign", station => station.call || "–", "name"],
-    ["Key", station => station.key?.slice(0, 8)],
+    ["Key", station => station.key],
     ["Path", station => station.repeaters ? counted(station.repeaters, "repeater") : "direct"],
     ["Es/N0", ({ call }) => neighbours.has(call) ? `${fixed(neighbours.get(call).esn0_db)} dB` : ""],
     ["Packets", station => `${station.packets ?? station.frames}`],

@@ -50,6 +50,13 @@ export function fillTable(id, columns, rows) {
   });
 }
 
+// They are replaced only when they change, since a screen reader reads them out each time.
+export function showWarnings(sentences) {
+  const list = byId("warnings");
+  if (list.textContent !== sentences.join(""))
+    list.replaceChildren(...sentences.map(sentence => element("p", "warning", sentence)));
+}
+
 // The last entries of one of the server's journals, the newest first, each with its time.
 export class Journal {
   entries = [];

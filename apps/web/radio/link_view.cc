@@ -159,12 +159,13 @@ public:
 private:
     enum Port { heard_port, symbols_port, sent_port };
 
+    bool scope_is_watched(Time now) const { return now - d_measured < seconds(4); }
+
     void take(const MessageTap::Arrival& arrival, Time now)
     {
         if (arrival.port == symbols_port) {
-            const bool is_watched = now - d_measured < seconds(2);
             if (const auto pdu =
-                    is_watched ? parse_pdu<phy::Sample>(arrival.message) : std::nullopt)
+                    scope_is_watched(now) ? parse_pdu<phy::Sample>(arrival.message) : std::nullopt)
                 d_scope.add_symbols(pdu->data, to_signal_report(pdu->meta).modcod, arrival.time);
             return;
         }
@@ -255,6 +256,8 @@ private:
     {
         if (now - d_measured > seconds(0.1)) {
             d_scope.measure(d_sources.receiver->take_samples());
+            if (!scope_is_watched(now))
+                d_scope.clear(); // what an earlier viewer left
             d_measured = now;
         }
         update["spectrum"] = d_scope.spectrum();

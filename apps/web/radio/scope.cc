@@ -48,9 +48,15 @@ void Scope::add_symbols(phy::SampleView symbols, phy::Modcod modcod, Time now)
     d_frames++;
 }
 
+void Scope::clear()
+{
+    d_spectrum.clear();
+    d_symbols.clear();
+}
+
 Json Scope::constellation(uint64_t& seen) const
 {
-    if (std::exchange(seen, d_frames) == d_frames)
+    if (std::exchange(seen, d_frames) == d_frames || d_symbols.empty())
         return nullptr;
     std::vector<int> points;
     for (const phy::Sample symbol : d_symbols)

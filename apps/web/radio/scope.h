@@ -21,6 +21,8 @@ public:
     /// Null if this viewer has them. The points are pairs of I and Q, in hundredths.
     Json constellation(uint64_t& seen) const;
 
+    void clear();
+
 private:
     search::Periodogram d_periodogram{ 512 };
     std::vector<int> d_spectrum;
