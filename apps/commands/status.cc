@@ -70,6 +70,24 @@ std::string describe_band(const Json& station)
     return lines;
 }
 
+std::string describe_digipeaters(const Json& digipeaters)
+{
+    std::vector<std::vector<std::string>> rows{ { "Digipeater", "State", "Es/N0 dB",
+                                                  "Heard, s ago" } };
+    for (const Json& heard : digipeaters)
+        rows.push_back({ text(heard.at("call")), text(heard.at("state")),
+                         number(heard.at("esn0_db")), number(heard.at("last_heard_s")) });
+    return digipeaters.empty() ? "" : format_table(rows, 2) + "\n";
+}
+
+std::string describe_problems(const Json& problems)
+{
+    std::string lines;
+    for (const Json& problem : problems)
+        lines += "Problem: " + text(problem) + "\n";
+    return lines.empty() ? "" : lines + "\n";
+}
+
 std::string describe(const Json& station)
 {
     const auto counters = station.at("counters").get<Counters>();
@@ -78,6 +96,9 @@ std::string describe(const Json& station)
                        text(station.at("call")), text(station.at("state")),
                        text(station.at("interface")), joined(station.at("addresses")),
                        describe_peers(station.at("peers")) + describe_band(station)) +
+           // A station of an earlier release has neither.
+           describe_digipeaters(station.value("digipeaters", Json::array())) +
+           describe_problems(station.value("problems", Json::array())) +
            format_table(
                { { "Packets",
                    fmt::format("{} sent and acknowledged, {} received",

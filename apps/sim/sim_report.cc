@@ -69,7 +69,7 @@ std::string to_table(const sim::LinkResult& result)
            "Delays are median/95th percentile; a ping's is the round trip.\n\n" +
            format_table(
                { { "Goodput",
-                   fmt::format("{:.1f} kbit/s, {:.1f}% of the ceiling",
+                   fmt::format("{:.1f} kbit/s, {:.1f}% of 16-QAM's ceiling",
                                result.goodput_bit_rate / 1e3,
                                100 * result.goodput_bit_rate / result.ceiling_bit_rate) },
                  { "Airtime",

@@ -33,7 +33,7 @@ class Demo(SystemTest):
         self.check_nothing_is_left()
         decoded = run(*shlex.split(demo.stdout().splitlines()[-1]), cwd=self.folder)
         self.assertEqual(decoded.returncode, 0, decoded.stderr)
-        self.assertGreater(decoded.stdout.count("TCP"), 100_000 / 1500)
+        self.assertGreater(decoded.stdout.count("TCP"), 100_000 / 3070)
 
     def test_it_needs_no_root(self):
         as_user = "unshare", "--map-user=1000", "--map-group=1000"

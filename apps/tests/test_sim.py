@@ -21,14 +21,14 @@ class SimTest(unittest.TestCase):
         strong, weak = json.loads(simulate(
             "--group", "esn0=20", "--group", "esn0=8,traffic=upload+ping,hidden,turnaround=10ms",
             "--json"))["clients"]
-        self.assertEqual((strong["modcod"], weak["modcod"]), ("16qam", "qpsk"))
+        self.assertEqual((strong["modcod"], weak["modcod"]), ("256qam-5/7", "16qam-4/7"))
         self.assertGreater(strong["download_bit_rate"], 1.5 * weak["upload_bit_rate"])
         self.assertGreater(weak["upload_bit_rate"], 30e3)
         self.assertIsNone(strong["ping_time"])
         self.assertGreater(weak["ping_time"]["median_s"], 0.01)
 
     def test_the_table_shows_a_client_out_of_range(self):
-        self.assertRegex(simulate("--esn0", -5), r"Goodput +0.0 kbit/s(.|\n)*Connected +not all")
+        self.assertRegex(simulate("--esn0", -9), r"Goodput +0.0 kbit/s(.|\n)*Connected +not all")
 
     def test_bad_options_are_named(self):
         for option, value in (("clients", 0), ("clients", 1.5), ("traffic", "video"), ("loss", 2),

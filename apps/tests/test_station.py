@@ -34,10 +34,12 @@ class StationTest(SystemTest):
 
         peer = status_of(self.digipeater)["peers"][0]
         self.assertEqual((peer["call"], peer["addresses"]), ("N0CALL-1", ["10.70.0.2", "fd70::2"]))
+        self.assertTrue(peer["selective_repeat"] and peer["ladder"])
         self.assertAlmostEqual(peer["rx_esn0_db"], 20, delta=2)
         self.assertGreater(peer["counters"]["bytes_received"], 30_000)
         self.assertRegex(self.client.namespace.run(PROGRAM, "status").stdout,
-                         r"client N0CALL-1, connected(.|\n)*N0DIGI +connected")
+                         r"client N0CALL-1, connected(.|\n)*N0DIGI +connected"
+                         r"(.|\n)*Digipeater +State.*\nN0DIGI +connected +\d")
         self.assertEqual(self.namespace().run(PROGRAM, "status").returncode, 1)
 
         self.assertEqual(self.client.stop(signal.SIGINT), 0)
@@ -46,13 +48,47 @@ class StationTest(SystemTest):
         self.assertGreater(capture.stat().st_size, 30_000)
         self.assertEqual(self.digipeater.stdout(), "", "logs belong on standard error")
 
-    def test_a_weak_link_carries_large_packets(self):
-        self.start_link("--esn0", 8)
+    def test_a_link_at_zero_decibels_carries_large_packets(self):
+        self.start_link("--esn0", 0, "--cfo", 3000)
         self.client.namespace.wait_for_ping(DIGIPEATER_IPV6, "-s", 1232)
-        self.check_tcp_transfer(self.digipeater.namespace, self.client.namespace, "fd70::2", 15_000)
+        self.check_tcp_transfer(self.digipeater.namespace, self.client.namespace, "fd70::2", 8000)
         status = status_of(self.digipeater)
-        self.assertEqual(status["peers"][0]["tx_modcod"], "qpsk")
+        self.assertRegex(status["peers"][0]["tx_modcod"], "^qpsk-")
         self.assertGreater(status["counters"]["packets_segmented"], 0)
+
+    def test_routes_are_given_back_and_taken_again(self):
+        config = self.folder / "client.toml"
+        config.write_text("tun.default_route = true\ntun.routes = ['192.0.2.0/24']")
+        self.start_link(client_options=["--config", config])
+
+        def routes():
+            return [line.split()[0] for family in ("-4", "-6") for line in
+                    self.client.namespace.run("ip", family, "route").stdout.splitlines()]
+
+        whole = routes()
+        self.assertEqual((whole.count("default"), whole.count("192.0.2.0/24")), (2, 1))
+        self.digipeater.stop()
+        wait_until(lambda: routes() == ["10.70.0.0/24", "fd70::/64"], "the routes to go")
+        self.start_station("digipeater", "N0DIGI", self.air.radio())
+        wait_until(lambda: routes() == whole, "the routes to return")
+
+    def test_two_stations_keyed_through_rigctld_carry_tcp(self):
+        self.air = self.start_air()
+        stations = []
+        for role, call in ("digipeater", "N0DIGI"), ("client", "N0CALL"):
+            namespace = self.namespace()
+            self.start("rigctld", "--model=1", "--ptt-type=RIG", "--listen-addr=127.0.0.1",
+                       namespace=namespace)
+            wait_until(lambda: ":4532" in namespace.run("ss", "-ltn").stdout, "rigctld")
+            stations.append(self.start_station(
+                role, call, self.air.radio(), "--ptt", "rigctld:127.0.0.1:4532", "--ptt-lead",
+                "30ms", "--ptt-tail", "20ms", namespace=namespace))
+        hill, home = stations
+        home.namespace.wait_for_ping(DIGIPEATER_IPV4)
+        self.check_tcp_transfer(home.namespace, hill.namespace, DIGIPEATER_IPV4, 20_000)
+        peer = status_of(hill)["peers"][0]
+        self.assertGreaterEqual(peer["turnaround_s"], 0.03)
+        self.assertGreaterEqual(peer["reply_delay_s"], 0.02)
 
     def test_a_weak_link_without_extensions_carries_tcp(self):
         self.start_link("--esn0", 8, client_options=["--no-extensions"])

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/access/contention.h"
+#include "link/access/neighbours.h"
+#include "link/access/poll_watch.h"
 #include "link/mac.h"
+#include "link/wire/stream.h"
 
-#include <unordered_set>
+#include <memory>
 
 namespace gr::hamnet70::link {
 
@@ -18,18 +20,20 @@ public:
     void shut_down(Time now) override;
     Time advance(Time now) override;
 
-    bool connected() const { return d_connection.has_value(); }
+    bool connected() const { return d_connection != nullptr; }
     bool finished(Time now) const override;
     Interface interface() const override { return d_interface; }
     size_t queued_packets() const override;
+    size_t waiting_bytes(Address peer) const override;
     Status status(Time now) const override;
 
 private:
     enum class Reply : uint8_t {
         none,
         connection_request,
-        reminder, ///< an Empty Frame after a beacon: poll me, or tell me that you forgot me
+        reminder,
         turn,
+        offered_turn, ///< only if we have something to send
         disconnect_again,
     };
 
@@ -42,28 +46,32 @@ private:
     void on_packet(Bytes packet, const IpHeader& header, Time now) override;
     void on_carrier(bool lost, Time now) override;
 
-    void on_beacon(Address digipeater, Time now);
-    void on_own_frame(const Frame& frame, const Signal& signal, Time now);
-    void on_other_frame(const Frame& frame);
-    void on_reset(Time now);
+    void on_beacon(const Frame& frame, const Signal& signal, Time now);
+    bool wants_to_remind(Time now) const;
+    void on_reset(Address digipeater, Time now);
+    void on_unconnected_frame(const Frame& frame, const Signal& signal, Time now);
+    void watch_for_twin(const Frame& frame, Time now);
     void on_connected_frame(const Frame& frame, Time now);
-    void connect(const Frame& frame, const Signal& signal, Time now);
+    void connect(const Frame& frame, const Parameters& parameters, const Signal& signal, Time now);
     void disconnect(std::string reason);
-    bool seems_forgotten(Time now);
+    Time timeout_at(Time now) const;
+    bool is_unheard(Time now) const;
 
-    void schedule(Reply reply, Time now);
+    void schedule(Reply reply, Time peer_ends, Duration peer_deaf_time);
     Time reply_when_due(Time now);
     void send_reply(Time now);
     void take_turn(Time now);
     Time send_datagrams_unasked(Time now);
 
-    Contention d_contention;
-    std::optional<Address> d_digipeater; ///< the last that we asked
-    bool d_requesting = false;
-    bool d_refused = false;
+    std::minstd_rand d_random;
+    Neighbours d_neighbours;
+    PollWatch d_poll_watch;
+    Neighbours::Beacon d_beacon; ///< the last that we chose to answer
     bool d_shutting_down = false;
-    std::optional<Connection> d_connection;
-    std::optional<Frame> d_last_disconnect;
+    std::unique_ptr<Connection> d_connection;
+    std::optional<Outgoing> d_last_disconnect;
+    unsigned d_disconnects_left = 0;
+    std::optional<std::pair<uint8_t, uint8_t>> d_foreign_echo; ///< connection and turn
     Interface d_interface;
     std::deque<EarlyPacket> d_early_packets; ///< waiting for a connection
 
@@ -73,9 +81,6 @@ private:
     size_t d_packets_in_burst = 0;
     Time d_last_turn;
     bool d_last_turn_had_data = false;
-
-    std::unordered_set<Address, AddressHash> d_served_since_our_turn;
-    std::optional<Time> d_passed_over_since;
     Time d_datagrams_due = never;
 };
 

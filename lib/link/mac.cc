@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/mac.h"
 
+#include "link/wire/stream.h"
+
+#include <fmt/core.h>
+
 namespace gr::hamnet70::link {
 namespace {
 
 constexpr size_t max_waiting_datagrams = 64;
 constexpr size_t datagrams_per_burst = 8;
+constexpr Duration warning_interval = seconds(300);
+constexpr size_t max_warnings_remembered = 64;
 
 bool is_sound(const Frame& frame)
 {
@@ -36,15 +42,25 @@ void Mac::frame_received(ByteView bytes, const Signal& signal, Time now)
         return;
     }
     if (frame->src == d_config.call) {
-        // A radio with separate paths hears itself.
         d_counters.add(Counter::dropped_own_frame);
         d_medium.busy_until(now);
+        if (!d_twins.is_echo(bytes, now))
+            note_twin(now);
         return;
     }
-    d_medium.busy_until(frame->ends_burst() ? now : now + d_config.longest_frame() + jitter);
+    d_medium.busy_until(now + rest_of_burst(*frame, signal));
     if (frame->type == FrameType::connectionless)
         receive_datagram(*frame, signal);
     on_frame(*frame, signal, now);
+}
+
+Duration Mac::rest_of_burst(const Frame& frame, const Signal& signal) const
+{
+    if (frame.ends_burst())
+        return {};
+    if (const auto over = over_in(frame))
+        return d_config.symbol_time(over->symbols_to_follow);
+    return d_config.longest_frame(phy::is_ladder(signal.modcod)) + jitter;
 }
 
 void Mac::receive_datagram(const Frame& frame, const Signal& signal)
@@ -61,7 +77,9 @@ void Mac::receive_datagram(const Frame& frame, const Signal& signal)
 
 void Mac::packet_started(Duration remaining, Time now)
 {
-    d_medium.busy_until(now + std::min(remaining, d_config.longest_frame()) + jitter);
+    d_medium.note_carrier();
+    const Duration longest = d_config.airtime(sturdiest_modcod->max_frame_bytes, sturdiest_modcod);
+    d_medium.busy_until(now + std::min(remaining, longest) + jitter);
     on_carrier(false, now);
 }
 
@@ -84,6 +102,7 @@ void Mac::send_datagram(Datagram datagram)
     datagram.payload.insert(datagram.payload.begin(), datagram.protocol);
     const size_t size = frame_overhead(d_config.call, datagram.dst) + datagram.payload.size();
     if (size > datagram.signal.modcod->max_frame_bytes || datagram.dst == Address() ||
+        (phy::is_ladder(datagram.signal.modcod) && !d_config.extensions) ||
         d_datagrams.size() >= max_waiting_datagrams) {
         d_counters.add(Counter::dropped_datagram);
         return;
@@ -106,19 +125,54 @@ std::vector<Outgoing> Mac::take_datagrams()
 
 Duration Mac::transmit(std::vector<Outgoing> frames, Time now)
 {
-
     Frame& last = frames.back().frame;
     last.tx_request = d_config.role == Role::digipeater || !last.ends_burst();
 
     Burst burst;
-    Duration airtime = d_config.ramps();
+    Duration airtime = d_config.ptt_lead + d_config.ramps();
     for (const Outgoing& outgoing : frames) {
         burst.push_back({ serialise(outgoing.frame), outgoing.modcod });
         airtime += d_config.airtime(burst.back().frame.size(), outgoing.modcod);
     }
+    for (const phy::Packet& packet : burst)
+        d_twins.sent(packet.frame, now + airtime + d_medium.latency() + d_config.radio_latency,
+                     now);
     d_output.bursts.push_back(std::move(burst));
     d_medium.burst_queued(airtime, now);
     return airtime;
+}
+
+void Mac::warn(const std::string& problem, Time now)
+{
+    std::erase_if(d_warned,
+                  [&](const auto& entry) { return now - entry.second >= warning_interval; });
+    if (d_warned.size() < max_warnings_remembered && d_warned.emplace(problem, now).second)
+        d_output.warnings.push_back(problem);
+}
+
+void Mac::note_twin(Time now)
+{
+    d_counters.add(Counter::twin_signs);
+    if (d_twins.note_sign(now))
+        warn(twin_problem(), now);
+}
+
+std::string Mac::twin_problem() const
+{
+    return fmt::format("another station uses the callsign {0}; give each its own, such as {0}-2",
+                       d_config.call.to_string());
+}
+
+Status Mac::own_status(std::string_view state, Time now) const
+{
+    Status status{ .role = d_config.role,
+                   .call = d_config.call,
+                   .state = state,
+                   .addresses = interface().addresses,
+                   .counters = d_counters.by_name() };
+    if (d_twins.seen_within(TwinWatch::memory, now))
+        status.problems.push_back(twin_problem());
+    return status;
 }
 
 } // namespace gr::hamnet70::link

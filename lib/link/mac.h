@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/access/medium.h"
+#include "link/access/twin_watch.h"
 #include "link/arq/connection.h"
 #include "link/ip/interface.h"
 
@@ -33,6 +34,7 @@ struct Output {
     std::vector<Bytes> packets; ///< for the host
     std::vector<Datagram> datagrams;
     std::vector<Event> events;
+    std::vector<std::string> warnings; ///< what the operator should look into
     bool interface_changed = false;
     bool leases_changed = false;
 };
@@ -67,14 +69,14 @@ public:
     virtual bool finished(Time now) const = 0;
     virtual Interface interface() const = 0;
     virtual size_t queued_packets() const = 0;
+    /// Of the packets for this peer that have not been given to a burst yet.
+    virtual size_t waiting_bytes(Address peer) const = 0;
     virtual Status status(Time now) const = 0;
     const Config& config() const { return d_config; }
     Counters& counters() { return d_counters; }
     const Counters& counters() const { return d_counters; }
 
 protected:
-    /// Allows for the delay between a sample and the message about it.
-    static constexpr Duration jitter = seconds(0.01);
     /// How long a turn that brought a packet or two waits for the host's answer to them.
     static constexpr Duration answer_wait = seconds(0.002);
 
@@ -92,15 +94,26 @@ protected:
     /// Returns the burst's airtime.
     Duration transmit(std::vector<Outgoing> frames, Time now);
 
+    /// Logs a problem, unless it was logged lately.
+    void warn(const std::string& problem, Time now);
+    /// A sign that another station has our callsign.
+    void note_twin(Time now);
+    /// Without the peers.
+    Status own_status(std::string_view state, Time now) const;
+
     const Config d_config;
     Counters d_counters;
     Medium d_medium;
+    TwinWatch d_twins;
     Output d_output;
 
 private:
     void receive_datagram(const Frame& frame, const Signal& signal);
+    Duration rest_of_burst(const Frame& frame, const Signal& signal) const;
+    std::string twin_problem() const;
 
     std::deque<Outgoing> d_datagrams;
+    std::map<std::string, Time> d_warned;
 };
 
 } // namespace gr::hamnet70::link

@@ -98,7 +98,7 @@ class MacTest(unittest.TestCase):
         status = pmt.to_python(self.digipeater.messages("status", count + 2)[-1])
         self.assertEqual(status.keys(), self.digipeater.status().keys())
         self.assertEqual(status["peers"][0]["call"], "N0CALL-1")
-        self.assertEqual(status["peers"][0]["tx_modcod"], "16qam")
+        self.assertEqual(status["peers"][0]["tx_modcod"], "256qam-7/8")
         self.assertEqual(status["counters"]["dropped_codel"], 0)
 
     def test_malformed_messages_are_counted(self):

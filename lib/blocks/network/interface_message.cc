@@ -23,17 +23,21 @@ bool split(const Metadata& message, const char* key, std::vector<Item>& items)
 
 pmt::pmt_t to_message(const link::Interface& interface)
 {
-    return Metadata()
-        .set_text("addresses", link::join(interface.addresses))
+    Metadata message;
+    message.set_text("addresses", link::join(interface.addresses))
         .set_text("routes", link::join(interface.routes))
         .set_text("gateways", link::join(interface.gateways))
-        .set_text("dns", link::join(interface.dns))
-        .dict();
+        .set_text("dns", link::join(interface.dns));
+    if (interface.cut_off)
+        message.set_flag("cut_off", true);
+    return message.dict();
 }
 
 std::optional<link::Interface> to_interface(const Metadata& message)
 {
-    link::Interface interface;
+    link::Interface interface {
+        .cut_off = message.flag("cut_off").value_or(false)
+    };
     const bool sound =
         message.has("addresses") && split(message, "addresses", interface.addresses) &&
         split(message, "routes", interface.routes) &&

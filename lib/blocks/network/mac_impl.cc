@@ -240,6 +240,8 @@ private:
         for (const link::Event& event : output.events)
             d_logger->info("{} {}: {}", event.connected ? "connected to" : "not connected to",
                            event.peer.to_string(), event.detail);
+        for (const std::string& warning : output.warnings)
+            d_logger->warn("{}", warning);
         if (output.leases_changed) {
             d_leases_changed = true;
             d_chores.set(Clock::now());

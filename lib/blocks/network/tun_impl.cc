@@ -111,7 +111,7 @@ private:
         for (const link::IpPrefix& address : d_interface.addresses)
             for (const std::string& route : d_config.routes)
                 if (const auto network = link::require_ip_prefix("routes", route);
-                    network.address.family() == address.address.family())
+                    network.address.family() == address.address.family() && !d_interface.cut_off)
                     setup.routes.push_back(network);
         for (const link::IpAddress& gateway : d_interface.gateways)
             if (d_config.default_route)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/arq/stream_receiver.h"
 #include "link/wire/extension.h"
 #include "link/wire/frame.h"
 #include "link/wire/parameters.h"
@@ -27,6 +28,14 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     check_round_trip(link::parse_frame, frame);
     check_round_trip(link::parse_parameters, input);
     check_round_trip(link::parse_report, input);
+    check_round_trip(link::parse_over, input);
+
+    link::Counters counters;
+    link::StreamReceiver receiver(counters);
+    for (ByteReader chunks(input); !chunks.empty();)
+        if (const auto chunk = link::parse_chunk(chunks.take(chunks.u8())))
+            receiver.add(*chunk);
+    check_round_trip(link::parse_over, serialise(link::Over{ .receipts = { receiver.receipt() } }));
 
     const auto address = link::Address::from_bytes(input);
     if (link::Address::parse(address.to_string()) != address)

@@ -11,11 +11,19 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     sim::LinkScenario scenario{ .config = { .extensions = input.u8() % 2 == 0 },
                                 .groups = { { .esn0_db = 5.0 + input.u8() % 16 } } };
     scenario.config.frame_bytes = 128 + input.u8() % 2 * 1406;
+    scenario.config.selective_repeat = input.u8() % 4 != 0;
     sim::LinkNetwork network(sim::stations_of(scenario), {});
+    uint8_t connection_id = 0;
+    network.filter = [&](size_t, const link::Frame& frame) {
+        connection_id = link::is_stream_frame(frame) ? frame.connection_id() : connection_id;
+        return false;
+    };
+    network.run_until([&] { return network.connected(1); }, seconds(5));
     network.run_for(seconds(0.1));
     while (!input.empty()) {
         const uint8_t control = input.u8();
-        const uint8_t sequences = input.u8();
+        // With selective repeat, 0 stands for the connection's id, which is hard to guess.
+        const uint8_t sequences = input.u8() ^ connection_id;
         const ByteView body = input.take(input.u8());
         const size_t to = control & 1;
         const link::Frame frame{ static_cast<link::FrameType>(control >> 5),

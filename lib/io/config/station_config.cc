@@ -55,6 +55,8 @@ std::string require_pattern(std::string_view where, std::string_view text)
 void read_link(TomlTable table, link::Config& config)
 {
     take(config.extensions, table.flag("extensions"));
+    take(config.selective_repeat, table.flag("selective_repeat"));
+    take(config.ladder, table.flag("ladder"));
     if (const auto name = table.text("modcod"); name && to_lower(trim(*name)) != "auto") {
         config.modcod = phy::parse_modcod(trim(*name));
         require(config.modcod.has_value(),

@@ -11,22 +11,21 @@ namespace {
 constexpr unsigned max_doublings = 9;
 
 // A digipeater that senses collisions beacons many times a second, and then the count decides.
-// Otherwise the cause is more likely a weak signal, and the wait has a limit in time. That limit
-// grows in the end, in case there is a crowd after all.
-constexpr double usual_limit_s = 4;
-constexpr unsigned waits_at_usual_limit = 3;
-constexpr double longest_limit_s = 60;
+// Otherwise the cause is more likely a weak signal, and the wait has a limit in time. The later
+// limit leaves room for a crowd, yet finds a path that has come back within ten seconds.
+constexpr std::pair first_limit_s{ 2.0, 4.0 };
+constexpr std::pair later_limit_s{ 4.5, 7.0 };
+constexpr unsigned waits_at_first_limit = 3;
 
 constexpr Duration longest_gap_in_train = seconds(0.7);
 constexpr Duration patience_in_train = seconds(10);
-
-constexpr Duration wait_after_refusal = seconds(5);
 
 } // namespace
 
 bool Contention::may_answer(Time now)
 {
     const bool in_train = now - std::exchange(d_last_beacon, now) < longest_gap_in_train;
+    d_in_train = in_train;
     if (std::exchange(d_outstanding, false))
         back_off(in_train, now);
     // A train that has ended was too short for our range. Only the first time is that news.
@@ -58,9 +57,9 @@ void Contention::back_off(bool in_train, Time now)
     else if (in_train)
         d_failures = 2;
     d_beacons_to_skip = d_random() % (uint64_t{ 1 } << std::min(d_failures, max_doublings));
-    const unsigned excess = d_waits_cut_short - std::min(d_waits_cut_short, waits_at_usual_limit);
-    const double limit_s = std::min(usual_limit_s * std::pow(1.6, excess), longest_limit_s);
-    d_skip_until = now + seconds(std::uniform_real_distribution(limit_s / 2, limit_s)(d_random));
+    const auto [low_s, high_s] =
+        d_waits_cut_short < waits_at_first_limit ? first_limit_s : later_limit_s;
+    d_skip_until = now + seconds(std::uniform_real_distribution(low_s, high_s)(d_random));
 }
 
 void Contention::came_too_late()
@@ -76,14 +75,6 @@ void Contention::succeeded()
     d_free_retries = max_free_retries;
     d_failures = d_waits_cut_short = 0;
     d_beacons_to_skip = 0;
-}
-
-void Contention::refused(Time now)
-{
-    succeeded(); // in being heard
-
-    d_beacons_to_skip = UINT64_MAX;
-    d_skip_until = now + wait_after_refusal;
 }
 
 } // namespace gr::hamnet70::link

@@ -16,22 +16,24 @@ public:
 
     /// Call for each beacon that the client would like to answer.
     bool may_answer(Time now);
+    /// Whether that beacon was one of a train.
+    bool in_train() const { return d_in_train; }
     void answered() { d_outstanding = true; }
     /// The digipeater had stopped listening, so the silence is no sign of a crowd.
     void came_too_late();
     void succeeded();
-    void refused(Time now);
 
 private:
     static constexpr unsigned max_free_retries = 3;
 
     void back_off(bool in_train, Time now);
 
-    std::mt19937_64 d_random;
+    std::minstd_rand d_random;
     bool d_outstanding = false;
     unsigned d_free_retries = max_free_retries;
     unsigned d_failures = 0;
     unsigned d_waits_cut_short = 0; ///< by the limit in time
+    bool d_in_train = false;
     bool d_backed_off_in_train = false;
     bool d_cut_short = false; ///< the last one was
     uint64_t d_beacons_to_skip = 0;

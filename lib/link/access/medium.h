@@ -4,8 +4,12 @@
 #include "common/time.h"
 
 #include <algorithm>
+#include <optional>
 
 namespace gr::hamnet70::link {
+
+/// Allows for the delay between a sample and the message about it.
+inline constexpr Duration jitter = seconds(0.01);
 
 /// What a station knows about the channel: when its own burst ends, and whether another is on.
 ///
@@ -20,6 +24,7 @@ public:
             d_unreported = 0;
         d_unreported++;
         d_own_end = now + airtime;
+        d_short_burst = airtime < seconds(0.05);
         d_answered = false;
     }
 
@@ -28,7 +33,10 @@ public:
         d_radio_reports = true;
         if (d_unreported == 0 || --d_unreported > 0)
             return;
-        d_latency += (std::max(now - d_own_end, Duration()) - d_latency) / 8;
+        // A long burst would also measure any error in its airtime.
+        const Duration late = std::max(now - d_own_end, Duration());
+        if (d_short_burst || late < latency())
+            d_latency = d_latency.value_or(late) + (late - d_latency.value_or(late)) / 8;
         d_own_end = now;
     }
 
@@ -41,10 +49,14 @@ public:
     /// Whether the radio is known to be still at work on our burst.
     bool holds_burst(Time now) const { return awaits_report() && now < own_end(); }
     /// How much later than its airtime alone a burst ends.
-    Duration latency() const { return d_latency; }
+    Duration latency() const { return d_latency.value_or(Duration()); }
 
     void busy_until(Time end) { d_others_end = end; }
     Time others_end() const { return d_others_end; }
+
+    void note_carrier() { d_senses_carrier = true; }
+    /// Whether the receiver tells of packets as they begin.
+    bool senses_carrier() const { return d_senses_carrier; }
 
 private:
     static constexpr Duration report_patience = seconds(2);
@@ -53,10 +65,12 @@ private:
 
     Time d_own_end;
     Time d_others_end;
-    Duration d_latency{};
+    std::optional<Duration> d_latency;
     uint64_t d_unreported = 0;
     bool d_radio_reports = false;
     bool d_answered = false;
+    bool d_short_burst = false;
+    bool d_senses_carrier = false;
 };
 
 } // namespace gr::hamnet70::link

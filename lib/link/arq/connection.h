@@ -1,73 +1,122 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/arq/reassembler.h"
-#include "link/arq/sender.h"
+#include "link/arq/rate_control.h"
 #include "link/common/status.h"
-#include "link/wire/extension.h"
+#include "link/ip/backlog.h"
 
 namespace gr::hamnet70::link {
 
-/// What the receiver tells about a frame.
-struct Signal {
-    phy::Modcod modcod = phy::Modcod::qpsk;
-    std::optional<double> esn0_db;
-};
-
-/// The part of a connection that is the same at both ends: Go-Back-N in both directions,
-/// reports, and closing in order. Whose turn it is, is the owner's business.
+/// The part of a connection that is the same at both ends and for either way of repeating: the
+/// queue, the signal, and closing in order. Whose turn it is, is the owner's business.
 class Connection
 {
 public:
     struct Received {
-        bool accepted = false; ///< it was the numbered frame that we expected
-        std::optional<Bytes> packet;
+        /// False for a frame of an earlier connection, or one that comes too late.
+        bool belongs = true;
+        std::vector<Bytes> packets;
+        bool farewell = false;           ///< a Disconnect or a Disconnect Request, in its place
+        std::optional<Duration> turn_in; ///< the peer's turn ends in this time
+        bool offer_only = false;         ///< that turn needs no answer if we have nothing to say
     };
 
     struct Turn {
         Duration turnarounds;      ///< ours and the peer's
         bool voice_nearby = false; ///< on another connection
-        size_t max_frames = max_burst_frames;
+        size_t frames_before = 0;  ///< in the same burst
     };
 
-    /// `extensions_offered` says that the digipeater announces them in Connection Parameters.
-    Connection(
-        const Config& config, Address peer, bool extensions_offered, Counters& totals, Time now);
+    struct Sent {
+        std::vector<Outgoing> frames; ///< at least one, without TX request
+        std::vector<Bytes> icmp_errors;
+        bool has_data = false;
+    };
+
     Connection(const Connection&) = delete;
     Connection& operator=(const Connection&) = delete;
     /// Counts the packets that are left as dropped.
-    ~Connection() { d_sender.abandon(); }
+    virtual ~Connection() { d_backlog.drop_all(Counter::dropped_disconnected); }
 
     void enqueue(Bytes packet, const IpHeader& header, Time now);
-    void send_management(Bytes payload) { d_sender.send_management(std::move(payload)); }
 
     /// Any frame from the peer, even to another station, tells its signal.
     void hear(const Frame& frame, const Signal& signal, Time now);
-    /// A frame with sequence numbers, or a report.
-    Received receive(const Frame& frame, Time now);
+    /// A frame from the peer to us.
+    virtual Received receive(const Frame& frame, Time now) = 0;
 
-    /// The frames of our turn, at least one, without TX request.
-    Sender::Result take_turn(const Turn& turn, Time now);
-    /// A frame that only carries the RX sequence number.
-    Frame empty_frame() const;
+    virtual Sent take_turn(const Turn& turn, Time now) = 0;
+    /// A client's answer to a beacon: poll me, or tell me that you forgot me.
+    virtual Frame reminder() = 0;
+    /// A poll that a client with nothing to say leaves unanswered, if one can be sent now.
+    virtual std::optional<Outgoing> offer_of_turn() const { return std::nullopt; }
+    /// For how long a poll that brings nothing keys the transmitters.
+    virtual Duration cost_of_poll() const = 0;
 
     /// What is queued gets a short while; then comes the Disconnect or Disconnect Request.
     void close(Time now);
     bool closing() const { return d_flush_until != never; }
     bool farewell_sent() const { return d_farewell_sent; }
 
+    /// Whether the peer knows reminders.
+    virtual bool extended() const = 0;
+    virtual bool on_ladder() const { return false; }
+    /// Why the connection cannot go on, if it cannot.
+    virtual std::optional<std::string> fault() const = 0;
+    /// Whether the peer has said that it has more to send.
+    virtual bool peer_has_backlog() const { return false; }
+    /// Whether the peer's last turn showed that it missed the first frame of ours.
+    bool opening_was_lost() const { return d_opening_was_lost; }
+
+    /// The last sign that the peer hears us. Only that keeps a connection alive.
+    Time last_proof() const { return d_last_proof; }
+    /// The peer's turns since then.
+    unsigned turns_without_proof() const { return d_turns_without_proof; }
+
     Address peer() const { return d_peer; }
-    bool extended() const { return d_extended; }
-    bool wants_turn() const { return !d_sender.idle() || (closing() && !d_farewell_sent); }
-    /// The peer keeps acknowledging frames that we never sent.
-    bool out_of_step() const;
-    Time voice_until() const { return d_voice_until; }
+    bool wants_turn() const { return !idle() || (closing() && !d_farewell_sent); }
+    Duration peer_deaf_time() const { return d_peer_deaf_time; }
     Time last_heard() const { return d_last_heard; }
+    Time voice_until() const { return d_voice_until; }
     Time last_data() const { return d_last_data; }
-    size_t queued_packets() const { return d_sender.packets(); }
+    size_t queued_packets() const { return d_backlog.packets() + packets_under_way(); }
+    size_t waiting_bytes() const { return d_backlog.bytes(); }
     Counters& counters() { return d_counters; }
 
     PeerStatus status(Time now) const;
+
+protected:
+    Connection(const Config& config, Address peer, Counters& totals, Time now);
+
+    virtual bool sender_is_empty() const = 0;
+    virtual size_t packets_under_way() const = 0;
+
+    bool idle() const { return d_backlog.empty() && sender_is_empty(); }
+    bool flush_is_over(Time now) const { return now >= d_flush_until; }
+    Bytes farewell() const;
+    void note_proof(Time now);
+    void note_acknowledged(Time now)
+    {
+        d_tx_rate.update(d_counters[Counter::bytes_acknowledged], now);
+    }
+    /// The packet has a whole IP header.
+    void note_received(ByteView packet, Time now);
+    /// The longest that a burst may be, given the length that suits the kind of connection.
+    Duration burst_limit(Duration suitable, bool voice) const;
+    void address(std::vector<Outgoing>& frames);
+
+    const Config& d_config;
+    Address d_peer;
+    Counters d_counters;
+    Backlog d_backlog;
+    RateControl d_rate_control;
+    RateControl::Conditions d_conditions; ///< of our last turn
+    std::optional<double> d_esn0_db;      ///< at which we hear the peer
+    std::optional<phy::Modcod> d_rx_modcod;
+    Duration d_peer_deaf_time{};
+    unsigned d_turns_without_proof = 0;
+    bool d_opening_was_lost = false;
+    bool d_farewell_sent = false;
 
 private:
     /// An exponential average of a byte counter's growth.
@@ -83,40 +132,14 @@ private:
         Time d_updated;
     };
 
-    void receive_report(const Frame& frame);
-    std::optional<Bytes> receive_data(const Frame& frame, Time now);
     void note_packet(const IpHeader& header, Time now);
-    std::optional<Report> due_report(bool voice, Time now);
-    void say_farewell_when_flushed(Time now);
-    Sender::Peer peer_kind() const;
-    RateControl::Conditions conditions(Duration turnarounds, bool voice) const;
-
-    const Config& d_config;
-    Address d_peer;
-    Counters d_counters;
-    Sender d_sender;
-    Reassembler d_reassembler;
-    uint8_t d_expected = 0;
-    unsigned d_impossible_acks = 0;
-    unsigned d_frames_heard = 0;
-
-    bool d_extensions_offered;
-    bool d_extended;
-    std::optional<Report> d_their_report;
-    Report d_our_report;
-    Time d_our_report_sent;
-    bool d_report_wanted = false;
 
     Time d_opened;
     Time d_last_heard;
+    Time d_last_proof;
     Time d_last_data;
     Time d_voice_until;
     Time d_flush_until = never;
-    bool d_farewell_sent = false;
-
-    std::optional<double> d_esn0_db;
-    std::optional<phy::Modcod> d_rx_modcod;
-    RateControl::Conditions d_last_conditions;
     RateMeter d_rx_rate;
     RateMeter d_tx_rate;
 };

@@ -29,7 +29,10 @@ public:
         unsigned failures = 0; ///< replies that asked for this very frame again
     };
 
-    explicit SendWindow(Counters& counters) : d_counters(counters) {}
+    SendWindow(uint8_t first_sequence, Counters& counters)
+        : d_counters(counters), d_oldest(first_sequence)
+    {
+    }
 
     /// Takes a packet, for cut_frame() to make frames of.
     void admit(Bytes packet);
@@ -72,7 +75,7 @@ private:
     Counters& d_counters;
     std::deque<Slot> d_slots;
     std::deque<Remainder> d_uncut;
-    uint8_t d_oldest = 0;
+    uint8_t d_oldest;
 };
 
 } // namespace gr::hamnet70::link

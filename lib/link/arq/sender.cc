@@ -12,34 +12,29 @@ using phy::Modcod;
 using Cut = SendWindow::Cut;
 
 constexpr size_t max_qpsk_bytes = Modcod::qpsk->max_frame_bytes;
-constexpr Duration max_service_gap = seconds(10);
 
 } // namespace
 
-Sender::Sender(const Config& config, Address peer, Counters& counters)
+Sender::Sender(const Config& config,
+               Address peer,
+               uint8_t first_sequence,
+               Backlog& backlog,
+               RateControl& rate_control,
+               Counters& counters)
     : d_config(config),
       d_counters(counters),
       d_framing_bytes(frame_overhead(config.call, peer)),
-      d_queue(config.queue_bytes, config.thin_acks, counters),
-      d_window(counters),
-      d_rate_control(config)
+      d_backlog(backlog),
+      d_rate_control(rate_control),
+      d_window(first_sequence, counters)
 {
 }
 
-void Sender::enqueue(Bytes packet, const IpHeader& header, Time now)
-{
-    d_counters.add(Counter::packets_queued);
-    if (packet.size() > max_packet_bytes)
-        d_counters.add(Counter::dropped_too_big);
-    else
-        d_queue.push(std::move(packet), header, now);
-}
-
-bool Sender::acknowledge(uint8_t rx_sequence, Time now)
+std::optional<size_t> Sender::acknowledge(uint8_t rx_sequence, Time now)
 {
     const auto confirmed = d_window.confirmed_by(rx_sequence);
     if (!confirmed)
-        return false;
+        return std::nullopt;
     const auto observe_oldest = [&](unsigned failures) {
         if (d_window[0].packet)
             d_rate_control.observe(*d_window[0].in_flight, frame_bytes(0), failures, now);
@@ -53,7 +48,7 @@ bool Sender::acknowledge(uint8_t rx_sequence, Time now)
         observe_oldest(++d_window[0].failures);
     for (size_t i = 0; i < d_window.size(); i++)
         d_window[i].in_flight.reset();
-    return true;
+    return confirmed;
 }
 
 Sender::Result Sender::take_turn(const Turn& turn, Time now)
@@ -64,11 +59,13 @@ Sender::Result Sender::take_turn(const Turn& turn, Time now)
         return result;
     }
     // After a lost reply, asking what arrived is cheaper than sending it all again.
-    if (idle() || awaits_reply())
+    if ((empty() && d_backlog.empty()) || awaits_reply())
         return result;
 
-    track_service_gap(now);
-    const Plan plan = d_rate_control.plan(turn.conditions, now);
+    d_backlog.begin_turn(now);
+    Plan plan = d_rate_control.plan(turn.conditions, now);
+    if (d_backlog.bytes() >= plan.frame_bytes)
+        plan = d_rate_control.probe(plan, turn.conditions, now).value_or(plan);
     rebuild_if_stuck(plan, turn.peer, now);
     const Duration full_frame = d_config.airtime(plan.frame_bytes, plan.modcod);
     const Duration budget = plan.frames * full_frame - full_frame / 2;
@@ -81,25 +78,13 @@ Sender::Result Sender::take_turn(const Turn& turn, Time now)
         used += d_config.airtime(frame_bytes(i), result.frames.back().modcod);
     }
     result.losses_likely = plan.success < 0.97;
-    d_backlogged_since = d_queue.empty() ? std::nullopt : std::optional(now);
+    d_backlog.end_turn(now);
     return result;
-}
-
-void Sender::abandon()
-{
-    d_queue.drop_all(Counter::dropped_disconnected);
-    d_window.abandon();
 }
 
 size_t Sender::safe_mtu() const
 {
     return std::min(max_qpsk_bytes, d_config.frame_bytes.value_or(SIZE_MAX)) - d_framing_bytes - 1;
-}
-
-void Sender::track_service_gap(Time now)
-{
-    const Duration gap = std::min(now - d_backlogged_since.value_or(now), max_service_gap);
-    d_service_gap += (gap - d_service_gap) / 4;
 }
 
 void Sender::rebuild_if_stuck(const Plan& plan, Peer peer, Time now)
@@ -113,12 +98,10 @@ void Sender::rebuild_if_stuck(const Plan& plan, Peer peer, Time now)
 
 bool Sender::add_frame(const Plan& plan, const Turn& turn, Result& result, Time now)
 {
-    // Packets leave in bursts, so waiting for the next turn is not yet a standing queue.
-    const Duration codel_target = std::max(seconds(0.6), 3 * d_service_gap / 2);
     const size_t max_payload = plan.frame_bytes - d_framing_bytes;
     while (true) {
         if (d_window.uncut() == nullptr) {
-            auto packet = d_queue.pop(now, codel_target);
+            auto packet = d_backlog.pop(now);
             if (!packet)
                 return false;
             if (turn.peer != Peer::extended && clamp_mss(*packet, safe_mtu()))

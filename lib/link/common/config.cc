@@ -134,10 +134,13 @@ void Config::validate() const
     require_range("reply_delay", to_seconds(reply_delay), 0, 2);
     require_range("radio_latency", to_seconds(radio_latency), 0, 2);
     require_range("link.burst_frames", static_cast<double>(burst_frames.value_or(1)), 1,
-                  max_burst_frames);
+                  max_selective_frames);
     require_range("link.frame_bytes",
                   static_cast<double>(frame_bytes.value_or(smallest_frame_limit)),
-                  smallest_frame_limit, phy::longest_standard_frame_bytes);
+                  smallest_frame_limit, phy::longest_frame_bytes);
+    require(
+        !modcod || !phy::is_ladder(*modcod) || uses_ladder(),
+        "link.modcod: only qpsk and 16qam work without extensions, selective_repeat and ladder");
     require_range("link.max_burst", to_seconds(max_burst.value_or(seconds(1))), 0.001, 60);
     require_range("link.timeout", to_seconds(timeout), 1, 3600);
     require_range("link.queue_bytes", static_cast<double>(queue_bytes), 4096, 1 << 24);
@@ -145,25 +148,31 @@ void Config::validate() const
         validate_digipeater(digipeater);
 }
 
+Duration Config::symbol_time(size_t symbols) const
+{
+    return seconds(static_cast<double>(symbols) / symbol_rate_hz);
+}
+
 Duration Config::airtime(size_t bytes, phy::Modcod frame_modcod) const
 {
-    return seconds(static_cast<double>(phy::packet_symbols(bytes, frame_modcod)) / symbol_rate_hz);
+    return symbol_time(phy::packet_symbols(bytes, frame_modcod));
 }
 
-Duration Config::longest_frame() const
+Duration Config::longest_frame(bool on_ladder) const
 {
-    Duration longest{};
-    for (const phy::Modcod each : phy::standard_modcods)
-        longest = std::max(longest, airtime(each->max_frame_bytes, each));
-    return longest;
+    const Duration standard = airtime(phy::Modcod::qam16->max_frame_bytes, phy::Modcod::qam16);
+    return on_ladder ? 2 * standard : standard;
 }
 
-Duration Config::ramps() const { return seconds(shape.symbols() / symbol_rate_hz); }
+Duration Config::keyed_time(size_t bytes, phy::Modcod frame_modcod) const
+{
+    return ptt_lead + ramps() + airtime(bytes, frame_modcod) + ptt_tail;
+}
 
 Duration Config::longest_turnaround() const
 {
     // Sample buffers and scheduling, at both ends, come on top of the client's own figure.
-    return digipeater.max_turnaround + radio_latency + seconds(0.05);
+    return digipeater.max_turnaround + radio_latency + deafness() + seconds(0.05);
 }
 
 } // namespace gr::hamnet70::link

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/time.h"
-#include "link/wire/address.h"
+#include "link/common/air.h"
 #include "link/wire/ip_address.h"
 #include "phy/format/packet_format.h"
 
@@ -52,7 +52,9 @@ struct Config {
     Duration ptt_tail{};      ///< from the end of the signal to releasing it
     phy::BurstShape shape;
 
-    bool extensions = true;
+    bool extensions = true; ///< without, neither of the next two
+    bool selective_repeat = true;
+    bool ladder = true; ///< needs selective repeat
     // Each of these adapts to the link unless it is set.
     std::optional<phy::Modcod> modcod;
     std::optional<size_t> burst_frames;
@@ -69,9 +71,18 @@ struct Config {
     /// Throws std::invalid_argument, naming the key of the station config that is wrong.
     void validate() const;
 
+    bool uses_selective_repeat() const { return extensions && selective_repeat; }
+    bool uses_ladder() const { return uses_selective_repeat() && ladder; }
+
+    Duration symbol_time(size_t symbols) const;
     Duration airtime(size_t bytes, phy::Modcod frame_modcod) const;
-    Duration longest_frame() const;
-    Duration ramps() const;
+    /// A frame on the ladder may take twice as long as the specification's longest.
+    Duration longest_frame(bool on_ladder = false) const;
+    Duration ramps() const { return symbol_time(shape.symbols()); }
+    /// For how long the transmitter is keyed to send nothing but this frame.
+    Duration keyed_time(size_t bytes, phy::Modcod frame_modcod) const;
+    /// From the end of our burst until we hear again.
+    Duration deafness() const { return ptt_tail + deaf_time; }
     /// The longest wait for the start of a reply.
     Duration longest_turnaround() const;
 };

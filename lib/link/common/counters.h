@@ -26,10 +26,14 @@ namespace gr::hamnet70::link {
     X(datagrams_sent)                                                                              \
     X(datagrams_received)                                                                          \
     X(beacons_sent)                                                                                \
+    X(ladder_beacons_sent)                                                                         \
     X(collisions)                                                                                  \
     X(reply_timeouts)                                                                              \
     X(connections)                                                                                 \
     X(requests_refused)                                                                            \
+    X(requests_out_of_place)                                                                       \
+    X(handshakes_failed)                                                                           \
+    X(twin_signs)                                                                                  \
     X(dropped_queue_full)                                                                          \
     X(dropped_codel)                                                                               \
     X(dropped_redundant_ack)                                                                       \

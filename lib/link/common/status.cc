@@ -30,6 +30,8 @@ Json describe(const PeerStatus& peer)
     json["state"] = peer.state;
     json["addresses"] = texts(peer.addresses);
     json["extensions"] = peer.extensions;
+    json["selective_repeat"] = peer.selective_repeat;
+    json["ladder"] = peer.ladder;
     json["connected_s"] = rounded(peer.connected_s, 10);
     json["last_heard_s"] = rounded(peer.last_heard_s, 1000);
     json["rx_esn0_db"] = rounded(peer.rx_esn0_db, 10);
@@ -39,6 +41,8 @@ Json describe(const PeerStatus& peer)
     json["burst_frames"] = peer.burst_frames;
     json["frame_bytes"] = peer.frame_bytes;
     json["turnaround_s"] = rounded(peer.turnaround_s, 10000);
+    json["reply_delay_s"] = rounded(peer.reply_delay_s, 10000);
+    json["airtime_s"] = rounded(peer.airtime_s, 1000);
     json["rx_bit_rate"] = rounded(peer.rx_bit_rate, 1);
     json["tx_bit_rate"] = rounded(peer.tx_bit_rate, 1);
     json["queued_packets"] = peer.queued_packets;
@@ -58,6 +62,13 @@ std::string to_json(const Status& status)
     json["peers"] = Json::array();
     for (const PeerStatus& peer : status.peers)
         json["peers"].push_back(describe(peer));
+    json["digipeaters"] = Json::array();
+    for (const NeighbourStatus& heard : status.digipeaters)
+        json["digipeaters"].push_back({ { "call", heard.call.to_string() },
+                                        { "state", heard.state },
+                                        { "esn0_db", rounded(heard.esn0_db, 10) },
+                                        { "last_heard_s", rounded(heard.last_heard_s, 10) } });
+    json["problems"] = status.problems;
     json["counters"] = status.counters;
     return json.dump();
 }

@@ -7,7 +7,7 @@ namespace gr::hamnet70::link {
 namespace {
 
 constexpr ptrdiff_t quantum_bytes = 1500;
-constexpr size_t max_packets = 1024;
+constexpr size_t max_packets = 2048;
 /// Expedited packets leave a quarter of the link to the others.
 constexpr size_t expedited_weight = 3;
 constexpr size_t max_expedited_run = expedited_weight * quantum_bytes;
@@ -64,10 +64,12 @@ void FairQueue::push(Bytes packet, const IpHeader& header, Time now)
         drop_from_longest();
 }
 
-std::optional<Bytes> FairQueue::pop(Time now, Duration target)
+std::optional<Bytes> FairQueue::pop(Time now, Duration target, Class wanted)
 {
     while (!empty()) {
-        Flows& flows = next_list();
+        Flows& flows = next_list(wanted);
+        if (flows.empty())
+            return std::nullopt;
         const bool expedited = &flows == &d_expedited;
         Flow& flow = flows.front();
         if (flow.packets.empty() && &flows != &d_new) {
@@ -80,6 +82,7 @@ std::optional<Bytes> FairQueue::pop(Time now, Duration target)
             behind.splice(behind.end(), flows, flows.begin());
         } else if (auto packet = take_after_codel(flow, now, target)) {
             flow.deficit -= std::ssize(*packet);
+            d_popped_a_lone_packet = &flows == &d_new && flow.packets.empty();
             if (expedited)
                 d_expedited_run += packet->size();
             else
@@ -101,9 +104,11 @@ void FairQueue::drop_all(Counter cause)
     d_packets = d_bytes = 0;
 }
 
-FairQueue::Flows& FairQueue::next_list()
+FairQueue::Flows& FairQueue::next_list(Class wanted)
 {
     Flows& others = d_new.empty() ? d_old : d_new;
+    if (wanted != Class::any)
+        return wanted == Class::expedited ? d_expedited : others;
     const bool had_their_share = d_expedited_run >= max_expedited_run && !others.empty();
     return d_expedited.empty() || had_their_share ? others : d_expedited;
 }

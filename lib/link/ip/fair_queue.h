@@ -15,6 +15,8 @@ namespace gr::hamnet70::link {
 class FairQueue
 {
 public:
+    enum class Class : uint8_t { any, expedited, ordinary };
+
     /// With `thin_acks`, a TCP acknowledgement replaces one that it makes redundant. On a
     /// half-duplex link each of them takes airtime from the data.
     FairQueue(size_t max_bytes, bool thin_acks, Counters& counters)
@@ -24,10 +26,13 @@ public:
 
     void push(Bytes packet, const IpHeader& header, Time now);
     /// `target` is the waiting time that CoDel accepts as normal.
-    std::optional<Bytes> pop(Time now, Duration target);
+    std::optional<Bytes> pop(Time now, Duration target, Class wanted = Class::any);
+    /// Whether the packet that pop() gave was all that waited of a flow that had been idle.
+    bool popped_a_lone_packet() const { return d_popped_a_lone_packet; }
     void drop_all(Counter cause);
 
     size_t packets() const { return d_packets; }
+    size_t bytes() const { return d_bytes; }
     bool empty() const { return d_packets == 0; }
 
 private:
@@ -58,7 +63,7 @@ private:
     };
     using Flows = std::list<Flow>;
 
-    Flows& next_list();
+    Flows& next_list(Class wanted);
     Bytes take(Flow& flow, std::list<Waiting>::iterator which);
     std::optional<Bytes> take_after_codel(Flow& flow, Time now, Duration target);
     void drop_from_longest();
@@ -74,6 +79,7 @@ private:
     size_t d_packets = 0;
     size_t d_bytes = 0;
     size_t d_expedited_run = 0; ///< bytes by which it is ahead of its share
+    bool d_popped_a_lone_packet = false;
 };
 
 } // namespace gr::hamnet70::link

@@ -11,6 +11,7 @@ struct Interface {
     std::vector<IpPrefix> routes;    ///< beyond the addresses' own networks
     std::vector<IpAddress> gateways; ///< on offer: the host decides whether to use them
     std::vector<IpAddress> dns;      ///< likewise
+    bool cut_off = false;            ///< a client without a connection: route nothing to it
 
     bool operator==(const Interface&) const = default;
 };

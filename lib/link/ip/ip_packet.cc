@@ -117,6 +117,15 @@ uint64_t flow_hash(const IpHeader& header, ByteView packet)
     return hash;
 }
 
+bool is_acknowledgement(const IpHeader& header, ByteView packet)
+{
+    ByteReader tcp(packet.subspan(header.size));
+    tcp.take(12);
+    const size_t tcp_header_bytes = size_t{ 4 } * (tcp.u8() >> 4);
+    return header.protocol == ip_protocol::tcp && !header.fragment && tcp.u8() == 0x10 &&
+           header.size + tcp_header_bytes == packet.size();
+}
+
 bool supersedes_ack(ByteView newer, ByteView older)
 {
     const auto first = parse_bare_ack(older);

@@ -38,6 +38,9 @@ std::optional<IpHeader> parse_ip_header(ByteView packet);
 /// The same for all packets of one TCP or UDP flow in one direction.
 uint64_t flow_hash(const IpHeader& header, ByteView packet);
 
+/// Whether it is a TCP segment with no data and no flag but ACK, with or without SACK blocks.
+bool is_acknowledgement(const IpHeader& header, ByteView packet);
+
 /// Whether the older of two packets is a bare TCP acknowledgement that tells nothing which the
 /// newer does not. One with SACK blocks or other flags is not bare, and a duplicate supersedes
 /// nothing.

@@ -52,7 +52,7 @@ LeaseTable::LeaseTable(const DigipeaterConfig& config, const std::vector<Lease>&
     }
 }
 
-std::optional<Lease> LeaseTable::acquire(Address call)
+std::optional<Lease> LeaseTable::offer(Address call)
 {
     Lease lease{ call };
     if (const auto reserved = d_reservations.find(call); reserved != d_reservations.end())
@@ -60,7 +60,7 @@ std::optional<Lease> LeaseTable::acquire(Address call)
     for (const IpFamily family : ip_families) {
         if (lease.address[family] || !d_config.pool[family])
             continue;
-        const auto host = hold_host(call);
+        const auto host = offer_host(call);
         if (!host)
             return std::nullopt;
         lease.address[family] = lease_of(call, *host).address[family];
@@ -68,28 +68,63 @@ std::optional<Lease> LeaseTable::acquire(Address call)
     return lease;
 }
 
-std::optional<uint32_t> LeaseTable::hold_host(Address call)
+std::optional<uint32_t> LeaseTable::offer_host(Address call)
 {
+    if (const auto offered = d_offers.find(call); offered != d_offers.end())
+        return offered->second;
+    const auto offer_if_free = [&](uint32_t host) {
+        return !offered_to(host) && d_offers.emplace(call, host).second;
+    };
+    if (const auto own = d_holders.find(call); own != d_holders.end())
+        return offer_if_free(own->second->host) ? std::optional(own->second->host) : std::nullopt;
+    for (const uint32_t host : d_free)
+        if (offer_if_free(host))
+            return host;
+    for (const Holder& holder : d_away)
+        if (offer_if_free(holder.host))
+            return holder.host;
+    return std::nullopt;
+}
+
+std::optional<Address> LeaseTable::offered_to(uint32_t host) const
+{
+    for (const auto& [call, offered] : d_offers)
+        if (offered == host)
+            return call;
+    return std::nullopt;
+}
+
+std::optional<Address> LeaseTable::borrower_of(Address call) const
+{
+    const auto own = d_holders.find(call);
+    const auto borrower = own == d_holders.end() ? std::nullopt : offered_to(own->second->host);
+    return borrower == call ? std::nullopt : borrower;
+}
+
+void LeaseTable::confirm(Address call)
+{
+    const auto offer = d_offers.extract(call);
+    if (!offer)
+        return; // all its addresses are reserved
     if (!d_holders.contains(call)) {
-        if (d_free.empty() && d_away.empty())
-            return std::nullopt;
-        if (d_free.empty()) {
-            d_free.insert(d_away.front().host);
-            d_holders.erase(d_away.front().call);
-            d_away.pop_front();
+        const uint32_t host = offer.mapped();
+        if (d_free.erase(host) == 0) {
+            const auto former = std::find_if(d_away.begin(), d_away.end(),
+                                             [&](const Holder& away) { return away.host == host; });
+            d_holders.erase(former->call);
+            d_away.erase(former);
         }
-        d_holders[call] =
-            d_away.insert(d_away.end(), { call, d_free.extract(d_free.begin()).value() });
+        d_holders[call] = d_away.insert(d_away.end(), { call, host });
         d_changed = true;
     }
     const auto holder = d_holders[call];
     if (!std::exchange(holder->in_use, true))
         d_present.splice(d_present.end(), d_away, holder);
-    return holder->host;
 }
 
 void LeaseTable::release(Address call)
 {
+    d_offers.erase(call);
     const auto found = d_holders.find(call);
     if (found != d_holders.end() && std::exchange(found->second->in_use, false))
         d_away.splice(d_away.end(), d_present, found->second);

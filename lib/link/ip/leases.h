@@ -4,6 +4,7 @@
 #include "link/common/config.h"
 
 #include <list>
+#include <map>
 #include <set>
 #include <unordered_map>
 #include <utility>
@@ -25,8 +26,13 @@ public:
     /// Saved leases that no longer fit the configuration are forgotten.
     LeaseTable(const DigipeaterConfig& config, const std::vector<Lease>& saved);
 
-    /// Nothing if all addresses are in use.
-    std::optional<Lease> acquire(Address call);
+    /// The addresses that a callsign would get, which nobody else is offered meanwhile. Whoever
+    /// had them before keeps them until confirm(). Nothing if all are in use or on offer.
+    std::optional<Lease> offer(Address call);
+    /// The callsign to which this one's own addresses are on offer.
+    std::optional<Address> borrower_of(Address call) const;
+    void confirm(Address call);
+    /// Ends an offer, or the use of a lease.
     void release(Address call);
 
     /// The leases from the pools, the longest unused first.
@@ -44,7 +50,8 @@ private:
 
     Lease lease_of(Address call, uint32_t host) const;
     std::optional<uint32_t> host_of(const Lease& lease) const;
-    std::optional<uint32_t> hold_host(Address call);
+    std::optional<uint32_t> offer_host(Address call);
+    std::optional<Address> offered_to(uint32_t host) const;
 
     const DigipeaterConfig& d_config;
     std::unordered_map<Address, const Reservation*, AddressHash> d_reservations;
@@ -52,6 +59,7 @@ private:
     Holders d_away;
     Holders d_present;
     std::unordered_map<Address, Holders::iterator, AddressHash> d_holders;
+    std::map<Address, uint32_t> d_offers;
     bool d_changed = false;
 };
 

@@ -17,18 +17,19 @@ Router::Router(const DigipeaterConfig& config, const std::vector<Lease>& saved)
             d_routes.add(subnet, reservation.call);
 }
 
-std::optional<Lease> Router::attach(Address client)
+void Router::attach(const Lease& lease)
 {
-    const auto lease = d_leases.acquire(client);
+    d_leases.confirm(lease.call);
+    d_attached.insert(lease.call);
     for (const IpFamily family : ip_families)
-        if (lease && lease->address[family])
-            d_routes.add(IpPrefix::host(*lease->address[family]), client);
-    return lease;
+        if (lease.address[family])
+            d_routes.add(IpPrefix::host(*lease.address[family]), lease.call);
 }
 
 void Router::detach(const Lease& lease)
 {
     d_leases.release(lease.call);
+    d_attached.erase(lease.call);
     for (const IpFamily family : ip_families)
         if (lease.address[family])
             d_routes.remove(IpPrefix::host(*lease.address[family]));

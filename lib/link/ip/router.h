@@ -14,9 +14,10 @@ class Router
 public:
     Router(const DigipeaterConfig& config, const std::vector<Lease>& saved);
 
-    /// Leases addresses to a client and routes them to it. Nothing if the pools are exhausted.
-    std::optional<Lease> attach(Address client);
+    /// Confirms a lease that is on offer, and routes its addresses to the client.
+    void attach(const Lease& lease);
     void detach(const Lease& lease);
+    const std::set<Address>& attached() const { return d_attached; }
 
     /// The client that has this address or routes it, connected or not.
     std::optional<Address> owner(const IpAddress& address) const;
@@ -35,6 +36,7 @@ private:
     const DigipeaterConfig& d_config;
     LeaseTable d_leases;
     RouteTable d_routes;
+    std::set<Address> d_attached;
     Time d_multicast_paid_until;
 };
 

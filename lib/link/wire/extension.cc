@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/wire/extension.h"
 
+#include "link/wire/fields.h"
 #include "link/wire/frame.h"
-
-#include <algorithm>
-#include <cmath>
 
 namespace gr::hamnet70::link {
 namespace {
@@ -13,21 +11,6 @@ constexpr uint8_t wants_report_flag = 0x01;
 constexpr uint8_t short_bursts_flag = 0x02;
 constexpr uint8_t first_flag = 0x80;
 constexpr uint8_t last_flag = 0x40;
-
-// One byte covers -10 to 53.5 dB.
-constexpr double lowest_esn0_db = -10;
-constexpr double esn0_step_db = 0.25;
-constexpr uint8_t unknown_esn0 = 0xFF;
-
-uint8_t encode_esn0(std::optional<double> esn0_db)
-{
-    if (!esn0_db)
-        return unknown_esn0;
-    const double steps = std::round((*esn0_db - lowest_esn0_db) / esn0_step_db);
-    return static_cast<uint8_t>(std::clamp(steps, 0.0, unknown_esn0 - 1.0));
-}
-
-uint8_t flag_if(bool condition, uint8_t flag) { return condition ? flag : 0; }
 
 } // namespace
 
@@ -48,11 +31,9 @@ std::optional<Report> parse_report(ByteView payload)
     const uint8_t esn0 = reader.u8();
     if (!reader.ok())
         return std::nullopt;
-    Report report{ .wants_report = (flags & wants_report_flag) != 0,
-                   .short_bursts = (flags & short_bursts_flag) != 0 };
-    if (esn0 != unknown_esn0)
-        report.esn0_db = lowest_esn0_db + esn0 * esn0_step_db;
-    return report;
+    return Report{ .wants_report = (flags & wants_report_flag) != 0,
+                   .short_bursts = (flags & short_bursts_flag) != 0,
+                   .esn0_db = decode_esn0(esn0) };
 }
 
 Bytes serialise(const Segment& segment)

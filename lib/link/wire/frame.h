@@ -22,7 +22,9 @@ enum class Management : uint8_t {
 namespace data_protocol {
 inline constexpr uint8_t ipv6 = 0x00;
 inline constexpr uint8_t ipv4 = 0x10;
-inline constexpr uint8_t segment = 0xFA;   ///< our extension
+inline constexpr uint8_t segment = 0xFA; ///< our extensions: these three
+inline constexpr uint8_t chunk = 0xFB;
+inline constexpr uint8_t over = 0xFC;
 inline constexpr uint8_t automatic = 0xFF; ///< the IP version nibble tells
 } // namespace data_protocol
 
@@ -34,6 +36,8 @@ inline constexpr uint8_t link_extension = 0xFA;
 } // namespace connectionless_protocol
 
 inline constexpr uint8_t sequence_modulus = 16;
+/// With the longest callsigns.
+inline constexpr size_t longest_request_bytes = 21;
 inline constexpr size_t max_burst_frames = sequence_modulus - 1;
 
 struct Frame {
@@ -52,6 +56,14 @@ struct Frame {
     bool ends_burst() const
     {
         return tx_request || type == FrameType::empty || management() == Management::disconnect;
+    }
+
+    /// With selective repeat, the two sequence numbers together name the connection.
+    uint8_t connection_id() const { return static_cast<uint8_t>(tx_sequence << 4 | rx_sequence); }
+    void set_connection_id(uint8_t id)
+    {
+        tx_sequence = id >> 4;
+        rx_sequence = id & 0x0F;
     }
 
     bool operator==(const Frame&) const = default;

@@ -2,6 +2,7 @@
 #include "link/wire/parameters.h"
 
 #include "link/wire/extension.h"
+#include "link/wire/fields.h"
 #include "link/wire/frame.h"
 
 namespace gr::hamnet70::link {
@@ -13,6 +14,8 @@ constexpr uint8_t gateway_block = 0x01;
 constexpr uint8_t dns_block = 0x02;
 constexpr uint8_t ipv4_bit = 0x08;
 constexpr uint8_t announcement_block = 0xF0;
+constexpr uint8_t selective_repeat_feature = 0x01;
+constexpr uint8_t ladder_feature = 0x02;
 
 void append_block(Bytes& payload, uint8_t type, ByteView data)
 {
@@ -42,12 +45,37 @@ void read_address(Parameters& parameters, uint8_t type, ByteView data)
         parameters.dns.push_back(address);
 }
 
+std::optional<Offer> read_offer(ByteReader reader)
+{
+    const uint8_t features = reader.u8();
+    const Offer offer{ .ladder = (features & ladder_feature) != 0,
+                       .connection_id = reader.u8(),
+                       .esn0_db = decode_esn0(reader.u8()),
+                       .deaf_time = decode_deaf_time(reader.u8()),
+                       .beacons_since_request = reader.u8() };
+    return reader.ok() && (features & selective_repeat_feature) != 0 ? std::optional(offer)
+                                                                     : std::nullopt;
+}
+
 std::optional<Announcement> read_announcement(ByteView data)
 {
     ByteReader reader(data);
     const uint8_t version = reader.u8();
-    const Announcement announcement{ .prefix_length = { reader.u8(), reader.u8() } };
+    const Announcement announcement{ .prefix_length = { reader.u8(), reader.u8() },
+                                     .offer = read_offer(reader) };
     return reader.ok() && version == extension_version ? std::optional(announcement) : std::nullopt;
+}
+
+Bytes announcement_data(const Announcement& announcement)
+{
+    Bytes data{ extension_version, announcement.prefix_length.v4, announcement.prefix_length.v6 };
+    if (const auto& offer = announcement.offer) {
+        const uint8_t features = selective_repeat_feature | flag_if(offer->ladder, ladder_feature);
+        append(data,
+               std::array{ features, offer->connection_id, encode_esn0(offer->esn0_db),
+                           encode_deaf_time(offer->deaf_time), offer->beacons_since_request });
+    }
+    return data;
 }
 
 } // namespace
@@ -61,11 +89,8 @@ Bytes serialise(const Parameters& parameters)
     }
     for (const IpAddress& server : parameters.dns)
         append_address(payload, dns_block, server);
-    if (const auto& announcement = parameters.announcement) {
-        const std::array data{ extension_version, announcement->prefix_length.v4,
-                               announcement->prefix_length.v6 };
-        append_block(payload, announcement_block, data);
-    }
+    if (parameters.announcement)
+        append_block(payload, announcement_block, announcement_data(*parameters.announcement));
     return payload;
 }
 

@@ -8,7 +8,10 @@ namespace gr::hamnet70::sim {
 namespace {
 
 /// Below this the receiver finds no preambles.
-constexpr double detection_esn0_db = 0;
+double detection_esn0_db(phy::Modcod modcod) { return phy::is_ladder(modcod) ? -4 : 0; }
+
+/// A station that is weaker than this disturbs nothing.
+constexpr double harmless_esn0_db = -5;
 
 } // namespace
 
@@ -78,8 +81,8 @@ void LinkNetwork::switch_on(size_t station)
     switch_off(station);
     Node& node = d_nodes[station];
     node.station.config.seed = d_random();
-    if (station == digipeater)
-        node.mac = std::make_unique<link::Digipeater>(node.station.config, d_leases);
+    if (is_digipeater(station))
+        node.mac = std::make_unique<link::Digipeater>(node.station.config, node.leases);
     else
         node.mac = std::make_unique<link::Client>(node.station.config);
     after({}, [this, station] { act(station, [](link::Mac&) {}); });
@@ -115,7 +118,7 @@ void LinkNetwork::settle(size_t station)
     }
     link::Output output = node.mac->take_output();
     if (output.leases_changed)
-        d_leases = dynamic_cast<link::Digipeater&>(*node.mac).leases();
+        node.leases = dynamic_cast<link::Digipeater&>(*node.mac).leases();
     for (link::Burst& burst : output.bursts)
         launch(station, std::move(burst));
     const auto tell = [station](const auto& observer, const auto& items) {
@@ -126,6 +129,7 @@ void LinkNetwork::settle(size_t station)
     tell(on_packet, output.packets);
     tell(on_datagram, output.datagrams);
     tell(on_event, output.events);
+    tell(on_warning, output.warnings);
 }
 
 void LinkNetwork::launch(size_t from, link::Burst burst)
@@ -134,31 +138,30 @@ void LinkNetwork::launch(size_t from, link::Burst burst)
         on_burst(from, burst);
     Node& node = d_nodes[from];
     const link::Config& config = node.station.config;
-    const auto symbols = [&](size_t count) {
-        return seconds(static_cast<double>(count) / config.symbol_rate_hz);
-    };
-    const Time start = std::max(d_now + node.station.turnaround, node.transmitter_free_at);
-    Time end = start + symbols(phy::BurstShape().ramp_up);
+    const Time start =
+        std::max(d_now + node.station.turnaround + config.ptt_lead, node.transmitter_free_at);
+    Time end = start + config.symbol_time(config.shape.ramp_up + config.shape.idle);
     for (phy::Packet& packet : burst) {
         const link::Frame frame = link::parse_frame(packet.frame).value();
         const Duration airtime = config.airtime(packet.frame.size(), packet.modcod);
         const auto addressee = d_by_call.find(frame.dst);
-        d_nodes[from == digipeater && addressee != d_by_call.end() ? addressee->second : from]
+        d_nodes[is_digipeater(from) && addressee != d_by_call.end() ? addressee->second : from]
             .airtime += airtime;
 
         const auto flight = std::make_shared<Flight>(Flight{ { from, end, end + airtime },
                                                              node.life,
                                                              std::move(packet),
                                                              filter && filter(from, frame) });
-        after(end + symbols(phy::preamble_symbols + phy::header_symbols) - d_now,
+        after(end + config.symbol_time(phy::preamble_symbols + phy::header_symbols) - d_now,
               [this, flight] { begin_frame(*flight); });
         end += airtime;
         after(end - d_now, [this, flight] { end_frame(*flight); });
     }
-    end += symbols(phy::BurstShape().ramp_down);
+    end += config.symbol_time(config.shape.ramp_down);
+    node.keyed_time += config.ptt_lead + (end - start) + config.ptt_tail;
     node.transmitter_free_at = end;
     std::erase_if(d_on_air, [&](const Transmission& past) {
-        return past.end + config.longest_frame() < d_now;
+        return past.end + d_nodes[past.from].station.deaf + config.longest_frame(true) < d_now;
     });
     d_on_air.push_back({ from, start, end });
     after(end - d_now, [this, from, life = node.life] {
@@ -174,7 +177,8 @@ void LinkNetwork::begin_frame(Flight& flight)
         return;
     for (size_t to = 0; to < size(); to++) {
         if (!hears(to, from) || transmits(to, { from, flight.span.start, d_now }) ||
-            esn0_db(to, from) < detection_esn0_db || !chance(d_channel.carrier_sense))
+            esn0_db(to, from) < detection_esn0_db(flight.packet.modcod) ||
+            !chance(d_channel.carrier_sense))
             continue;
         flight.noticed_by.push_back(to);
         act(to, [&](link::Mac& mac) { mac.packet_started(flight.span.end - d_now, d_now); });
@@ -195,7 +199,8 @@ void LinkNetwork::end_frame(const Flight& flight)
             continue;
         const double level_db = esn0_db(to, from);
         if (intact && !collides(to, flight.span) && !chance(d_channel.extra_loss) &&
-            !chance(phy::frame_loss(packet.modcod, packet.frame.size(), level_db))) {
+            !chance(phy::frame_loss(packet.modcod, packet.frame.size(),
+                                    level_db - d_channel.hidden_distortion_db))) {
             const link::Signal signal{ packet.modcod, level_db + estimate_error_db(d_random) };
             act(to, [&](link::Mac& mac) { mac.frame_received(packet.frame, signal, d_now); });
         } else if (std::binary_search(flight.noticed_by.begin(), flight.noticed_by.end(), to)) {
@@ -204,9 +209,14 @@ void LinkNetwork::end_frame(const Flight& flight)
     }
 }
 
+bool LinkNetwork::is_digipeater(size_t station) const
+{
+    return d_nodes[station].station.config.role == link::Role::digipeater;
+}
+
 bool LinkNetwork::hears(size_t receiver, size_t sender) const
 {
-    if (receiver == digipeater || sender == digipeater)
+    if (is_digipeater(receiver) || is_digipeater(sender))
         return receiver != sender;
     return receiver != sender && !d_nodes[receiver].station.hidden &&
            !d_nodes[sender].station.hidden;
@@ -214,28 +224,31 @@ bool LinkNetwork::hears(size_t receiver, size_t sender) const
 
 bool LinkNetwork::transmits(size_t station, const Transmission& during) const
 {
+    const Duration deaf = d_nodes[station].station.deaf;
     return std::any_of(d_on_air.begin(), d_on_air.end(), [&](const Transmission& other) {
-        return other.from == station && other.start < during.end && during.start < other.end;
+        return other.from == station && other.start < during.end && during.start < other.end + deaf;
     });
 }
 
 bool LinkNetwork::collides(size_t receiver, const Transmission& frame) const
 {
-    return std::any_of(d_on_air.begin(), d_on_air.end(), [&](const Transmission& other) {
-        const bool disturbs =
-            other.from == receiver || (other.from != frame.from && hears(receiver, other.from) &&
-                                       esn0_db(receiver, other.from) > detection_esn0_db);
-        return disturbs && other.start < frame.end && frame.start < other.end;
-    });
+    return transmits(receiver, frame) ||
+           std::any_of(d_on_air.begin(), d_on_air.end(), [&](const Transmission& other) {
+               return other.start < frame.end && frame.start < other.end &&
+                      other.from != frame.from && hears(receiver, other.from) &&
+                      esn0_db(receiver, other.from) > harmless_esn0_db;
+           });
 }
 
 double LinkNetwork::esn0_db(size_t receiver, size_t sender) const
 {
+    if (const auto set = esn0_db_from_to.find({ sender, receiver }); set != esn0_db_from_to.end())
+        return set->second;
     const double up = d_nodes[sender].station.uplink_esn0_db;
     const double down = d_nodes[receiver].station.downlink_esn0_db;
-    if (receiver == digipeater)
+    if (is_digipeater(receiver))
         return up;
-    return sender == digipeater ? down : std::min(up, down);
+    return is_digipeater(sender) ? down : std::min(up, down);
 }
 
 bool LinkNetwork::chance(double probability)

@@ -10,7 +10,7 @@
 
 namespace gr::hamnet70::sim {
 
-/// A digipeater and its clients, the real classes, on a half-duplex channel in virtual time.
+/// Digipeaters and their clients, the real classes, on a half-duplex channel in virtual time.
 ///
 /// Frames are lost by the receiver's loss curves, and wherever two transmissions overlap.
 class LinkNetwork
@@ -21,26 +21,32 @@ public:
     struct Station {
         link::Config config;
         Duration turnaround = seconds(0.002); ///< from deciding on a burst to its start on the air
-        // For clients:
+        // For clients, to and from any digipeater:
         double downlink_esn0_db = 25;
         double uplink_esn0_db = 25;
         bool hidden = false; ///< from the other clients
+
+        Duration deaf{}; ///< after each of its bursts, whatever its config says
     };
 
     struct Channel {
         uint64_t seed = 1;
-        double extra_loss = 0;      ///< the share of all frames that vanishes besides
-        double carrier_sense = 0.9; ///< the share of lost frames that a receiver notices
+        double extra_loss = 0;           ///< the share of all frames that vanishes besides
+        double carrier_sense = 0.9;      ///< the share of lost frames that a receiver notices
+        double hidden_distortion_db = 0; ///< by which frames fare worse than their Es/N0 reads
     };
 
-    /// The digipeater comes first. All are switched on together.
+    /// A digipeater comes first. All are switched on together.
     LinkNetwork(std::vector<Station> stations, const Channel& channel);
 
     // Observers, all optional.
     std::function<void(size_t station, const Bytes& packet)> on_packet;
     std::function<void(size_t station, const link::Datagram& datagram)> on_datagram;
     std::function<void(size_t station, const link::Event& event)> on_event;
+    std::function<void(size_t station, const std::string& warning)> on_warning;
     std::function<void(size_t station, const link::Burst& burst)> on_burst;
+    /// The Es/N0 at a receiver, where it is not the stations' own setting.
+    std::map<std::pair<size_t, size_t>, double> esn0_db_from_to;
     /// Returns true to lose the frame.
     std::function<bool(size_t from, const link::Frame& frame)> filter;
 
@@ -66,6 +72,8 @@ public:
 
     /// Over all of a station's lives. "dropped_switched_off" counts what it held when they ended.
     std::map<std::string, uint64_t> counters(size_t station) const;
+    /// For how long a station's transmitter has been on.
+    Duration keyed_time(size_t station) const { return d_nodes[station].keyed_time; }
     /// Of the frames from and to a client. For the digipeater, of those to nobody in particular.
     Duration airtime(size_t station) const { return d_nodes[station].airtime; }
 
@@ -77,7 +85,9 @@ private:
         Time wake_at = never;
         Time transmitter_free_at;
         Duration airtime{};
+        Duration keyed_time{};
         std::map<std::string, uint64_t> past_counters;
+        std::vector<link::Lease> leases;
     };
 
     struct Transmission {
@@ -110,6 +120,7 @@ private:
     void launch(size_t from, link::Burst burst);
     void begin_frame(Flight& flight);
     void end_frame(const Flight& flight);
+    bool is_digipeater(size_t station) const;
     bool hears(size_t receiver, size_t sender) const;
     bool transmits(size_t station, const Transmission& during) const;
     bool collides(size_t receiver, const Transmission& frame) const;
@@ -121,7 +132,6 @@ private:
     Time d_now = Time() + std::chrono::hours(1);
     std::vector<Node> d_nodes;
     std::unordered_map<link::Address, size_t, link::AddressHash> d_by_call;
-    std::vector<link::Lease> d_leases;
     std::vector<Transmission> d_on_air; ///< with those that ended lately
     std::priority_queue<Action> d_agenda;
     uint64_t d_actions = 0;

@@ -14,7 +14,8 @@ constexpr std::array<std::pair<std::string_view, Flag>, 4> pattern_names{
       { "voice", &TrafficPattern::voice } }
 };
 
-constexpr uint64_t bulk_window = 16;
+/// Fewer than a queue holds.
+constexpr size_t max_waiting_packets = 1800;
 constexpr size_t ping_bytes = 84;
 constexpr size_t voice_bytes = 80;
 constexpr Duration host_delay = seconds(0.0002);
@@ -53,7 +54,11 @@ LinkTraffic::LinkTraffic(LinkNetwork& network,
     : d_network(network), d_packet_bytes(packet_bytes), d_clients(1)
 {
     network.on_packet = [this](size_t station, const Bytes& packet) { receive(station, packet); };
+    network.on_burst = [this](size_t station, const link::Burst& burst) {
+        on_burst(station, burst);
+    };
     for (const TrafficPattern& pattern : patterns) {
+        d_by_call[network.station(d_clients.size()).config.call] = d_clients.size();
         d_clients.push_back({ pattern });
         start(d_clients.size() - 1);
     }
@@ -80,32 +85,53 @@ void LinkTraffic::start(size_t client)
     const Duration stagger = seconds(0.0371) * (client % 27);
     for (const bool upward : { false, true }) {
         if (upward ? pattern.upload : pattern.download)
-            every(seconds(0.97), stagger, [=, this] { restart_if_stalled(client, upward); });
+            every(seconds(0.97), stagger, [=, this] { top_up(client, upward); });
         if (pattern.voice)
             every(seconds(0.02), stagger,
-                  [=, this] { send(client, upward, Kind::voice, 0, d_network.now()); });
+                  [=, this] { send(client, upward, Kind::voice, d_network.now()); });
     }
     if (pattern.ping)
         every(seconds(1.0173), stagger,
-              [=, this] { send(client, true, Kind::ping, 0, d_network.now()); });
+              [=, this] { send(client, true, Kind::ping, d_network.now()); });
 }
 
-void LinkTraffic::restart_if_stalled(size_t client, bool upward)
+void LinkTraffic::on_burst(size_t station, const link::Burst& burst)
 {
-    // One more packet, like TCP's retransmission timer: if it arrives, the window opens again.
-    Bulk& bulk = upward ? d_clients[client].upload : d_clients[client].download;
-    if (std::exchange(bulk.settled_at_last_check, bulk.settled) == bulk.settled)
-        send(client, upward, Kind::bulk, bulk.sent++, d_network.now());
+    const bool upward = station != LinkNetwork::digipeater;
+    const auto found = d_by_call.find(upward ? d_network.station(station).config.call
+                                             : link::parse_frame(burst.back().frame).value().dst);
+    if (found == d_by_call.end())
+        return;
+    const TrafficPattern& pattern = d_clients[found->second].pattern;
+    if (upward ? pattern.upload : pattern.download)
+        d_network.after(host_delay, [=, this, client = found->second] { top_up(client, upward); });
 }
 
-void LinkTraffic::fill_window(size_t client, bool upward)
+void LinkTraffic::top_up(size_t client, bool upward)
 {
+    const link::Mac* sender = d_network.mac(upward ? client : LinkNetwork::digipeater);
+    if (sender == nullptr)
+        return;
+    const auto waiting = [&, call = d_network.station(client).config.call] {
+        return sender->waiting_bytes(call);
+    };
     Bulk& bulk = upward ? d_clients[client].upload : d_clients[client].download;
-    while (bulk.sent - bulk.settled < bulk_window)
-        send(client, upward, Kind::bulk, bulk.sent++, d_network.now());
+    const size_t taken = bulk.bytes_after_top_up - std::min(waiting(), bulk.bytes_after_top_up);
+    const size_t most =
+        std::min(sender->config().queue_bytes * 9 / 10, max_waiting_packets * d_packet_bytes);
+    if (taken > 0 || bulk.wanted_bytes == 0)
+        bulk.wanted_bytes = std::max({ waiting() == 0 ? 2 * taken : taken * 5 / 4,
+                                       bulk.wanted_bytes * 15 / 16, 2 * d_packet_bytes });
+    // The queue does not grow while there is no connection.
+    for (size_t before = SIZE_MAX;
+         waiting() != before && waiting() < std::min(bulk.wanted_bytes, most);) {
+        before = waiting();
+        send(client, upward, Kind::bulk, d_network.now());
+    }
+    bulk.bytes_after_top_up = waiting();
 }
 
-void LinkTraffic::send(size_t client, bool upward, Kind kind, uint64_t number, Time stamp)
+void LinkTraffic::send(size_t client, bool upward, Kind kind, Time stamp)
 {
     if (!d_network.connected(client))
         return;
@@ -120,7 +146,6 @@ void LinkTraffic::send(size_t client, bool upward, Kind kind, uint64_t number, T
     Bytes payload;
     append_be(payload, static_cast<uint64_t>(kind), 2);
     append_be(payload, client, 2);
-    append_be(payload, number, 8);
     append_be(payload, static_cast<uint64_t>(stamp.time_since_epoch().count()), 8);
     const size_t small = kind == Kind::voice ? voice_bytes : ping_bytes;
     payload.resize((kind == Kind::bulk ? d_packet_bytes : small) -
@@ -137,7 +162,6 @@ void LinkTraffic::receive(size_t station, const Bytes& packet)
     ByteReader reader(ByteView(packet).subspan(header.size));
     const auto kind = static_cast<Kind>(reader.u16());
     const size_t client = reader.u16();
-    const uint64_t number = reader.be(8);
     const Time stamp{ Duration(reader.be(8)) };
     const double delay_s = to_seconds(d_network.now() - stamp);
     const bool upward = station == LinkNetwork::digipeater;
@@ -146,10 +170,8 @@ void LinkTraffic::receive(size_t station, const Bytes& packet)
     (upward ? measured.upload_bytes : measured.download_bytes) += packet.size();
     if (kind == Kind::bulk) {
         measured.bulk_delays_s.push_back(delay_s);
-        (upward ? d_clients[client].upload : d_clients[client].download).settled = number + 1;
-        d_network.after(host_delay, [=, this] { fill_window(client, upward); });
     } else if (kind == Kind::ping) {
-        d_network.after(host_delay, [=, this] { send(client, false, Kind::pong, 0, stamp); });
+        d_network.after(host_delay, [=, this] { send(client, false, Kind::pong, stamp); });
     } else {
         (kind == Kind::pong ? measured.ping_times_s : measured.voice_delays_s).push_back(delay_s);
     }

@@ -29,7 +29,7 @@ public:
         std::vector<double> voice_delays_s;
     };
 
-    /// One pattern for each client. Takes over the network's on_packet.
+    /// One pattern for each client. Takes over the network's on_packet and on_burst.
     LinkTraffic(LinkNetwork& network,
                 const std::vector<TrafficPattern>& patterns,
                 size_t packet_bytes);
@@ -41,11 +41,11 @@ public:
 private:
     enum class Kind : uint8_t { bulk, ping, pong, voice };
 
-    /// Keeps a fixed number of packets under way, as TCP does with a small window.
+    /// Keeps a little more waiting than a turn takes, so that no burst is short and CoDel is
+    /// content.
     struct Bulk {
-        uint64_t sent = 0;
-        uint64_t settled = 0; ///< arrived, overtaken or given up
-        uint64_t settled_at_last_check = 0;
+        size_t wanted_bytes = 0;
+        size_t bytes_after_top_up = 0;
     };
 
     struct ClientTraffic {
@@ -57,14 +57,15 @@ private:
 
     void every(Duration interval, Duration first, const std::function<void()>& action);
     void start(size_t client);
-    void restart_if_stalled(size_t client, bool upward);
-    void fill_window(size_t client, bool upward);
-    void send(size_t client, bool upward, Kind kind, uint64_t number, Time stamp);
+    void on_burst(size_t station, const link::Burst& burst);
+    void top_up(size_t client, bool upward);
+    void send(size_t client, bool upward, Kind kind, Time stamp);
     void receive(size_t station, const Bytes& packet);
 
     LinkNetwork& d_network;
     size_t d_packet_bytes;
     std::vector<ClientTraffic> d_clients; ///< by station number
+    std::map<link::Address, size_t> d_by_call;
 };
 
 } // namespace gr::hamnet70::sim

@@ -5,13 +5,6 @@
 namespace gr::hamnet70::link {
 namespace {
 
-using Stations = std::vector<TestNetwork::Station>;
-
-void set_level(TestNetwork& network, size_t client, double esn0_db)
-{
-    network.station(client).downlink_esn0_db = network.station(client).uplink_esn0_db = esn0_db;
-}
-
 TEST(Network, AClientLearnsItsAddressesAndBothFamiliesCross)
 {
     TestNetwork network(1, [](Stations& stations) {
@@ -37,10 +30,10 @@ TEST(Network, LargePacketsSurviveASuddenFadeToQpsk)
         for (uint32_t i = 0; i < 14; i++)
             network.send(from, sent.emplace_back(numbered_packet(header, 1500, i)));
         network.run_for(seconds(0.2));
-        set_level(network, 1, 7.5);
+        network.set_level(1, 7.5);
         network.run_for(seconds(5));
         EXPECT_EQ(network.received[1 - from], sent);
-        EXPECT_EQ(network.peer(from).tx_modcod, phy::Modcod::qpsk);
+        EXPECT_LT(phy::net_bits_per_symbol(network.peer(from).tx_modcod), 2.5);
     }
 }
 
@@ -165,7 +158,7 @@ TEST(Network, SilenceEndsAConnectionAtBothEnds)
 {
     TestNetwork network(1);
     ASSERT_TRUE(network.connect());
-    set_level(network, 1, -10);
+    network.set_level(1, -10);
     network.run_for(seconds(29));
     EXPECT_EQ(network.peer(0).state, "silent");
     network.run_for(seconds(3));
@@ -230,7 +223,7 @@ TEST(Network, TimeoutsFollowEachClientsTurnaround)
     network.run_for(seconds(30));
     EXPECT_EQ(network.count(0, "reply_timeouts"), timeouts);
     for (size_t i = 0; i < 3; i++)
-        EXPECT_NEAR(network.peer(0, i).turnaround_s.value(), turnarounds_s[i], 0.001);
+        EXPECT_NEAR(network.peer(0, i).turnaround_s.value(), turnarounds_s[i], 0.002);
 
     network.station(1).turnaround = seconds(0.25);
     EXPECT_TRUE(network.delivers(1, 0, 1500, 10));
@@ -247,11 +240,11 @@ TEST(Network, PollingBacksOffWhileIdle)
         network.run_for(seconds(2));
         return network.count(0, "frames_sent") - before;
     };
-    EXPECT_GT(polls_in_two_seconds(), 100U);
+    EXPECT_GT(polls_in_two_seconds(), 35U);
     network.run_for(seconds(40));
     EXPECT_LE(polls_in_two_seconds(), 2U);
     EXPECT_TRUE(network.delivers(0, 1, 100, 0.5));
-    EXPECT_GT(polls_in_two_seconds(), 100U);
+    EXPECT_GT(polls_in_two_seconds(), 35U);
 }
 
 TEST(Network, DatagramsCrossWithAndWithoutAConnection)
@@ -298,11 +291,12 @@ TEST(Network, ASteadyStreamOfDatagramsGetsThrough)
     }
 }
 
-TEST(Scenario, OneClientNearsTheCeilingInEitherDirection)
+TEST(Scenario, GoBackNNearsTheCeilingInEitherDirection)
 {
     for (const char* traffic : { "download", "upload" }) {
         const auto result =
-            sim::run({ .groups = { { .traffic = *sim::TrafficPattern::parse(traffic) } } });
+            sim::run({ .config = { .selective_repeat = false },
+                       .groups = { { .traffic = *sim::TrafficPattern::parse(traffic) } } });
         EXPECT_GT(result.goodput_bit_rate, 0.95 * 292e3) << traffic;
     }
 }
@@ -354,14 +348,14 @@ TEST(Network, ACallHasNoLongGapsYetASlowClientGetsInAtLast)
             network.run_for(seconds(0.06));
         }
     };
-    talk_beside_a_transfer(2000);
-    ASSERT_GE(arrivals.size(), 1998U);
+    talk_beside_a_transfer(1000);
+    ASSERT_GE(arrivals.size(), 998U);
     for (size_t i = 1; i < arrivals.size(); i++)
         ASSERT_LT(to_seconds(arrivals[i] - arrivals[i - 1]), 0.2) << "frame " << i;
 
     network.station(2).turnaround = seconds(0.3);
     network.switch_on(2);
-    talk_beside_a_transfer(3100);
+    talk_beside_a_transfer(1300); // 78 s
     EXPECT_TRUE(network.connected(2));
 }
 

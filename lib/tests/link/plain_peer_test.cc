@@ -34,13 +34,19 @@ public:
     /// The frames of the station's next burst that get through.
     Frames listen(double limit_s = 3)
     {
-        run(now + seconds(limit_s), true);
+        const Time end = now + seconds(limit_s);
+        for (run(end, true); is_only_a_ladder_beacon(d_burst); run(end, true))
+            d_burst.clear();
         Frames frames;
         for (const phy::Packet& packet : std::exchange(d_burst, {})) {
             now += mac->config().airtime(packet.frame.size(), packet.modcod);
             const Frame frame = parse_frame(packet.frame).value();
             EXPECT_LE(packet.frame.size(), packet.modcod->max_frame_bytes);
             EXPECT_NE(frame.type, FrameType::connectionless);
+            if (phy::is_ladder(packet.modcod)) {
+                EXPECT_EQ(frame.management(), Management::beacon);
+                continue;
+            }
             EXPECT_TRUE(frame.type != FrameType::data || frame.payload[0] == 0x00 ||
                         frame.payload[0] == 0x10);
             EXPECT_TRUE(frame.type != FrameType::empty ||
@@ -74,6 +80,12 @@ public:
     bool decodes_16qam = true;
 
 private:
+    static bool is_only_a_ladder_beacon(const Burst& burst)
+    {
+        return burst.size() == 1 && phy::is_ladder(burst[0].modcod) &&
+               parse_frame(burst[0].frame)->management() == Management::beacon;
+    }
+
     bool lost() { return std::uniform_real_distribution<double>()(d_random) < loss; }
 
     void run(Time end, bool until_burst)
@@ -316,6 +328,21 @@ class PlainDigipeater : public Script
 public:
     explicit PlainDigipeater(uint64_t seed = 1) : Script({ .call = client_call }, seed)
     {
+        begin_anew();
+    }
+
+    void beacon_for_a_second()
+    {
+        say({ beacon });
+        if (listen(1).empty())
+            return;
+        begin_anew();
+        exchange();
+    }
+
+    void begin_anew()
+    {
+        link = { digipeater_call, client_call };
         link.queue(FrameType::management, hex("02"
                                               "7701aa"
                                               "08040a460002"
@@ -402,6 +429,24 @@ TEST(PlainDigipeater, ADisconnectRequestIsAnsweredAfterTheQueue)
         digipeater.last_reply,
         (Frames{ { FrameType::management, false, 1, 2, client_call, digipeater_call, { 0x05 } } }));
     EXPECT_EQ(digipeater.count(Counter::dropped_disconnected), 1U);
+}
+
+TEST(PlainDigipeater, OneThatPollsSlowlyIsWaitedFor)
+{
+    for (const auto& [quick_polls, interval_s] :
+         { std::pair{ 0, 6 }, { 0, 25 }, { 20, 8 }, { 20, 20 } }) {
+        PlainDigipeater digipeater;
+        ASSERT_TRUE(digipeater.flush());
+        for (int poll = 0; poll < quick_polls; poll++)
+            digipeater.exchange();
+        for (int second = 1; second <= 300; second++) {
+            digipeater.beacon_for_a_second();
+            if (second % interval_s == 0)
+                digipeater.exchange();
+        }
+        // Where the pace changes at once, that looks like a restart the first time.
+        EXPECT_EQ(digipeater.count(Counter::connections), quick_polls == 0 ? 1U : 2U) << interval_s;
+    }
 }
 
 TEST(PlainDigipeater, AResetStartsTheConnectionAfresh)

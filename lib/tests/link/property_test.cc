@@ -80,7 +80,8 @@ private:
     void draw_stations(std::vector<TestNetwork::Station>& stations)
     {
         for (auto& station : stations) {
-            station.config.extensions = pick(4) > 0;
+            station.config.extensions = pick(5) > 0;
+            station.config.selective_repeat = pick(5) > 0;
             station.config.queue_bytes = 20'000;
             station.hidden = pick(2) == 0;
             station.turnaround = seconds(
@@ -146,9 +147,7 @@ private:
 
 TEST(Properties, PacketsArriveOnceAndInOrderOrAreCountedAndTheLinkRecovers)
 {
-    const char* more = std::getenv("HAMNET70_SEEDS");
-    const uint64_t seeds = more != nullptr ? std::stoul(more) : 100;
-    for (uint64_t seed = 1; seed <= seeds && !HasFailure(); seed++) {
+    for (uint64_t seed = 1; seed <= seeds_to_try() && !HasFailure(); seed++) {
         SCOPED_TRACE(testing::Message() << "seed " << seed);
         Ordeal ordeal(seed);
         ordeal.run(seed % 4 != 0);
@@ -161,6 +160,11 @@ TEST(Properties, RandomFramesFromAKnownCallsignLeaveNoLastingHarm)
     for (uint64_t seed = 1; seed <= 10; seed++) {
         TestNetwork network(1);
         ASSERT_TRUE(network.connect());
+        uint8_t connection_id = 0;
+        network.filter = [&](size_t, const Frame& frame) {
+            connection_id = is_stream_frame(frame) ? frame.connection_id() : connection_id;
+            return false;
+        };
         std::mt19937 random(seed);
         const auto byte = [&](unsigned below) { return static_cast<uint8_t>(random() % below); };
         for (int i = 0; i < 3000; i++) {
@@ -173,7 +177,11 @@ TEST(Properties, RandomFramesFromAKnownCallsignLeaveNoLastingHarm)
                          network.station(to).config.call,
                          Bytes(byte(60)) };
             for (uint8_t& value : frame.payload)
-                value = std::array<uint8_t, 5>{ byte(6), 0xFA, 0x45, 0x80, byte(255) }[byte(5)];
+                value = std::array<uint8_t, 8>{
+                    0, byte(6), 0xFA, 0xFB, 0xFC, 0x45, 0x80, byte(255)
+                }[byte(8)];
+            if (byte(2) == 0)
+                frame.set_connection_id(connection_id);
             network.act(to, [&](Mac& mac) {
                 mac.frame_received(serialise(frame), { .esn0_db = byte(30) }, network.now());
             });

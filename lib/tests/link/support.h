@@ -48,8 +48,12 @@ public:
     explicit TestNetwork(size_t clients, const Adjust& adjust = {}, const Channel& channel = {})
         : LinkNetwork(make_stations(clients, adjust), channel),
           received(clients + 1),
-          events(clients + 1)
+          events(clients + 1),
+          warnings(clients + 1)
     {
+        on_warning = [this](size_t station, const std::string& text) {
+            warnings[station].push_back(text);
+        };
         on_packet = [this](size_t station, const Bytes& packet) {
             received[station].push_back(packet);
         };
@@ -88,6 +92,46 @@ public:
             from, to, numbered_packet({ address(from), address(to) }, bytes, d_probes++), limit_s);
     }
 
+    /// The seconds until a packet has crossed each way, with one offered every half second.
+    double time_to_recover(size_t client, double limit_s, size_t digipeater_index = 0)
+    {
+        const Time start = now();
+        received[client].clear();
+        received[digipeater_index].clear();
+        const auto crossed = [&] {
+            return !received[client].empty() && !received[digipeater_index].empty();
+        };
+        while (now() - start < seconds(limit_s)) {
+            const auto addresses = mac(client)->interface().addresses;
+            const IpAddress home = addresses.empty() ? address(client) : addresses[0].address;
+            const IpAddress hill = mac(digipeater_index)->interface().addresses[0].address;
+            send(client, numbered_packet({ home, hill }, 100, d_probes++));
+            send(digipeater_index, numbered_packet({ hill, home }, 100, d_probes++));
+            if (run_until(crossed, seconds(0.5)))
+                return to_seconds(now() - start);
+        }
+        return HUGE_VAL;
+    }
+
+    void set_level(size_t client, double esn0_db)
+    {
+        station(client).downlink_esn0_db = station(client).uplink_esn0_db = esn0_db;
+    }
+
+    /// Hands a station a frame that nobody sent.
+    void inject(size_t station, const Frame& frame)
+    {
+        act(station,
+            [&](Mac& mac) { mac.frame_received(serialise(frame), { .esn0_db = 25 }, now()); });
+    }
+
+    Status status(size_t station) const { return mac(station)->status(now()); }
+    bool was_warned(size_t station, std::string_view words) const
+    {
+        return std::any_of(warnings[station].begin(), warnings[station].end(),
+                           [&](const std::string& text) { return text.find(words) != text.npos; });
+    }
+
     uint64_t count(size_t station, const char* name) const { return counters(station).at(name); }
     PeerStatus peer(size_t station, size_t index = 0) const
     {
@@ -96,6 +140,7 @@ public:
 
     std::vector<std::vector<Bytes>> received;
     std::vector<std::vector<Event>> events;
+    std::vector<std::vector<std::string>> warnings;
 
 private:
     static std::vector<Station> make_stations(size_t clients, const Adjust& adjust)
@@ -112,6 +157,36 @@ private:
 
     uint32_t d_probes = 1'000'000;
 };
+
+using Stations = std::vector<TestNetwork::Station>;
+
+/// How much of the extensions a station has.
+enum class Dialect : uint8_t { plain, go_back_n, selective };
+inline constexpr std::array dialects{ Dialect::plain, Dialect::go_back_n, Dialect::selective };
+
+inline void speak(Stations& stations, Dialect dialect)
+{
+    for (auto& station : stations) {
+        station.config.extensions = dialect != Dialect::plain;
+        station.config.selective_repeat = dialect == Dialect::selective;
+    }
+}
+
+/// Turns a client into a second digipeater, N0PEAK, with the pool 10.71.0.1/24.
+inline void make_digipeater(TestNetwork::Station& station)
+{
+    station.config.role = Role::digipeater;
+    station.config.call = call("N0PEAK");
+    station.config.digipeater.pool = { prefix("10.71.0.1/24") };
+}
+
+inline uint64_t seeds_to_try()
+{
+    const char* more = std::getenv("HAMNET70_SEEDS");
+    return more != nullptr ? std::stoul(more) : 60;
+}
+
+inline const Time an_hour = Time() + std::chrono::hours(1);
 
 inline const IpHeader flow{ ip("10.70.0.1"), ip("10.70.0.2") };
 

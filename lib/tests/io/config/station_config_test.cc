@@ -63,7 +63,7 @@ TEST(StationConfig, ErrorsNameTheKey)
         { "[link]\nextension = false", "x.toml:3: link.extension is unknown" },
         { "[link]\nextensions = 'no'", "link.extensions must be true or false" },
         { "[link]\ntimeout = nan", "link.timeout must be a number" },
-        { "[link]\nburst_frames = 16", "link.burst_frames" },
+        { "[link]\nburst_frames = 49", "link.burst_frames" },
         { "[link]\nqueue_bytes = -1", "link.queue_bytes" },
         { "link = 3", "link must be a table" },
         { "[digipeater]\nipv4 = '10.70.0.1'", "x.toml:3: digipeater.ipv4" },

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/arq/reassembler.h"
+#include "link/wire/extension.h"
 #include "tests/link/support.h"
 
 namespace gr::hamnet70::link {

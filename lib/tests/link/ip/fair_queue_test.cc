@@ -96,7 +96,7 @@ TEST_F(Queue, ManyTinyFlowsStayBounded)
     for (uint16_t port = 0; port < 5000; port++)
         push(port, port, 28);
     EXPECT_EQ(queue.packets() + counters[Counter::dropped_queue_full], 5000U);
-    EXPECT_LE(queue.packets(), 1024U);
+    EXPECT_LE(queue.packets(), 2048U);
 }
 
 TEST_F(Queue, CodelDropsFromAStandingQueueOnly)

@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/access/scheduler.h"
+
+#include "link/access/medium.h"
+
+#include <algorithm>
+
+namespace gr::hamnet70::link {
+namespace {
+
+using Kind = Scheduler::Next::Kind;
+
+/// Joining that fails gets a twenty-fifth of the time.
+constexpr int joining_divisor = 25;
+constexpr Duration max_joining_budget = seconds(2);
+constexpr Duration max_joining_debt = seconds(0.1);
+/// About three go to a station in a crowd, and as many again to the back-off of the last ones.
+constexpr int windows_per_admission = 10;
+
+/// While it has a budget, joining gets as much time as the traffic does, and this many times as
+/// much as polls that bring nothing.
+constexpr int joining_per_empty_poll = 8;
+constexpr Duration max_joining_lead = seconds(0.8);
+
+/// A turn this long is part of a transfer, for which beacons make room.
+constexpr Duration bulk_turn = seconds(0.03);
+
+} // namespace
+
+Scheduler::Scheduler(const Config& config)
+    : d_config(config),
+      d_plain_beacons(config, 1),
+      d_ladder_beacons(config, 2),
+      d_joining_budget(max_joining_budget)
+{
+}
+
+Scheduler::Next Scheduler::next(const Handshake& handshake, Time now)
+{
+    const Duration elapsed = now - std::exchange(d_budget_updated, now).value_or(now);
+    d_joining_budget = std::min(d_joining_budget + elapsed / joining_divisor, max_joining_budget);
+
+    const Time plain_due = d_closed ? never : d_plain_beacons.due(load(now));
+    const Time ladder_due =
+        d_closed || !d_config.uses_ladder() ? never : d_ladder_beacons.due(load(now));
+    d_window_is_extra = false;
+    if (now >= std::min(plain_due, ladder_due))
+        return { .kind = Kind::beacon, .on_ladder = now < plain_due };
+
+    const auto client = d_polls.next(now);
+    const auto extra = extra_for_joining(handshake, now);
+    if (extra && d_joining_budget > Duration() && (!client || d_joining_lead > Duration())) {
+        d_window_is_extra = true;
+        return *extra;
+    }
+    if (client)
+        return { Kind::turn, *client };
+    const Time funded = now + (seconds(0.001) - d_joining_budget) * joining_divisor;
+    const Time joining_due = extra ? funded : handshake ? handshake->due : never;
+    return { .until = std::min({ plain_due, ladder_due, d_polls.next_due(), joining_due }) };
+}
+
+std::optional<Scheduler::Next> Scheduler::extra_for_joining(const Handshake& handshake, Time now)
+{
+    const auto call = handshake && now >= handshake->due
+                          ? std::optional(Next{ Kind::handshake, handshake->client })
+                          : std::nullopt;
+    // Stations that have often failed must not keep others from asking.
+    if (call && handshake->hopeful)
+        return call;
+    for (const bool on_ladder : { !d_window_on_ladder, d_window_on_ladder })
+        if (!d_closed && beacons(on_ladder).wants_train() && (!on_ladder || d_config.uses_ladder()))
+            return Next{ .kind = Kind::beacon, .on_ladder = on_ladder };
+    return call;
+}
+
+void Scheduler::end_turn(Address client,
+                         const TurnReport& turn,
+                         const Member::Appointment& next,
+                         Time now)
+{
+    d_polls.charge(client, turn.airtime, turn.carried_data(), now);
+    d_polls.place(client, next.demand, next.due);
+    if (turn.carried_data() && turn.airtime >= bulk_turn)
+        d_last_bulk_turn = now;
+    if (turn.handshake)
+        return;
+    const Duration earned = turn.airtime * (turn.carried_data() ? 1 : joining_per_empty_poll);
+    d_joining_lead = std::min(d_joining_lead + earned, max_joining_lead);
+}
+
+void Scheduler::note_turnaround(const Turnaround& turnaround, Time now)
+{
+    for (const bool on_ladder : { false, true })
+        beacons(on_ladder).note_client(turnaround, now);
+}
+
+BeaconSchedule::Window Scheduler::open_window(bool on_ladder, Time now)
+{
+    d_window_opened = now;
+    d_window_on_ladder = on_ladder;
+    return beacons(on_ladder).open_window(load(now), now);
+}
+
+void Scheduler::close_window(BeaconSchedule::Outcome outcome,
+                             std::optional<Duration> turnaround,
+                             Duration keyed,
+                             Time now)
+{
+    beacons(d_window_on_ladder).close_window(outcome, now);
+    for (const bool on_ladder : { false, true })
+        if (turnaround)
+            beacons(on_ladder).note_turnaround(*turnaround);
+    if (d_window_is_extra)
+        charge_joining(now - d_window_opened, keyed, now);
+}
+
+void Scheduler::end_handshake(const TurnReport& turn, Duration keyed, Time now)
+{
+    charge_joining(turn.airtime, keyed, now);
+}
+
+void Scheduler::charge_joining(Duration elapsed, Duration keyed, Time now)
+{
+    // Listening costs nothing while no client has anything to send.
+    const Duration cost =
+        d_polls.anyone_busy() || load(now) >= BeaconSchedule::Load::busy ? elapsed : keyed;
+    d_joining_budget = std::max(d_joining_budget - cost, -max_joining_debt);
+    d_joining_lead = std::max(d_joining_lead - elapsed, -max_joining_lead);
+}
+
+void Scheduler::note_admission(bool on_ladder, Duration turnaround, Time now)
+{
+    beacons(on_ladder).note_admission(now);
+    const Duration window =
+        turnaround +
+        2 * d_config.keyed_time(longest_request_bytes,
+                                on_ladder ? sturdiest_modcod : phy::Modcod::qpsk) +
+        jitter;
+    d_joining_budget =
+        std::min(d_joining_budget + windows_per_admission * window, max_joining_budget);
+}
+
+BeaconSchedule::Load Scheduler::load(Time now) const
+{
+    using Load = BeaconSchedule::Load;
+    if (d_polls.next_due() == never ||
+        now - d_last_reply > 2 * d_config.digipeater.max_poll_interval)
+        return Load::no_clients;
+    if (has_voice(now))
+        return Load::voice;
+    return now - d_last_bulk_turn < seconds(1) ? Load::busy : Load::light;
+}
+
+} // namespace gr::hamnet70::link
