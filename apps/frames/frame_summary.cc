@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frames/frame_summary.h"
 
+#include "link/wire/fields.h"
+#include "link/wire/stream.h"
+
 #include <algorithm>
 #include <arpa/inet.h>
 #include <array>
@@ -143,6 +146,31 @@ std::string describe_data(uint8_t protocol, ByteView body)
                                           : "later segment";
 }
 
+std::string describe_chunk(const link::Chunk& chunk)
+{
+    ByteReader reader(chunk.data.subspan(chunk.continued));
+    std::string first;
+    size_t packets = 0;
+    for (; !reader.empty(); packets++) {
+        const size_t size = link::read_varint(reader);
+        const bool whole = size <= reader.rest().size();
+        const ByteView packet = reader.take(std::min(size, reader.rest().size()));
+        if (packets == 0)
+            first = (whole ? "" : "start of ") + describe_ip(packet);
+    }
+    if (packets == 0)
+        return "later segment";
+    return packets == 1 ? first : fmt::format("{}, and {} more", first, packets - 1);
+}
+
+std::string describe_over(const link::Over& over)
+{
+    const size_t gaps = over.receipts.ordinary.runs.size() + over.receipts.voice.runs.size();
+    return fmt::format("end of turn {}{}{}", over.turn,
+                       gaps > 0 ? fmt::format(", {} missing", gaps) : "",
+                       over.esn0_db ? fmt::format(", hears {:.1f} dB", *over.esn0_db) : "");
+}
+
 std::string describe_management(const link::Frame& frame)
 {
     constexpr uint8_t ipv6_address = 0x00;
@@ -187,6 +215,10 @@ std::string summarise(const link::Frame& frame)
         return "no payload";
     switch (frame.type) {
     case link::FrameType::data:
+        if (const auto chunk = link::parse_chunk(frame.payload))
+            return describe_chunk(*chunk);
+        if (const auto over = link::parse_over(frame.payload))
+            return describe_over(*over);
         return describe_data(frame.payload[0], ByteView(frame.payload).subspan(1));
     case link::FrameType::management:
         return describe_management(frame);

@@ -166,6 +166,28 @@ class Wireshark(RecordingTest):
         self.assertEqual((icmp[:4], heard[4], dst[4]), (["", "", "", "7"], "15", "#FA01"))
         self.assertEqual([i for i, flag in enumerate(short) if flag], [5, 6])
 
+    def test_chunks_are_joined_in_any_order_and_overs_are_read(self):
+        stream = 3 * (bytes([len(PING)]) + PING)
+
+        def chunk_of(begin, end, continued):
+            return frame(DATA, b"\xfb" + begin.to_bytes(3, "big") + bytes([continued])
+                         + stream[begin:end], tx=2, rx=10)
+
+        over = bytes.fromhex("fc3b07a059190d" "800bb801dc0b64" "000051" "07")
+        frames = [chunk_of(0, 100, 0), chunk_of(120, 255, 50), chunk_of(100, 120, 20),
+                  frame(DATA, over, tx=2, rx=10), frame(DATA, over[:12]), frame(DATA, b"\xfb\0\0")]
+        signal = recording_of(frames)
+        capture = run("decode", "-", "--pcap=-", stdin=signal, check=True).stdout
+        icmp, connection, missing, deaf, short = self.dissect(
+            capture, "icmp.seq", "hamnet70.connection", "hamnet70.over.missing",
+            "hamnet70.deaf_time_ms", "hamnet70.too_short")
+        self.assertEqual(icmp[:3], ["7", "7", "7"])
+        self.assertEqual((connection[3], missing[3], deaf[3]), ("42", "1500", "28"))
+        self.assertEqual([i for i, flag in enumerate(short) if flag], [4, 5])
+        lines = run("decode", "-", stdin=signal).stdout.decode().splitlines()
+        self.assertIn("echo request 7, and 1 more", lines[0])
+        self.assertIn("end of turn 7, 1 missing", lines[3])
+
 
 class Plot(RecordingTest):
     def plot(self, name, x, *options):

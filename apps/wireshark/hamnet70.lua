@@ -8,8 +8,10 @@ local DATA, MANAGEMENT, EMPTY, CONNECTIONLESS = 0, 1, 2, 4
 local CONNECTION_PARAMETERS = 2
 local MESH, DMR, EXTENSION = 0xF8, 0xF9, 0xFA
 local IPV6, IPV4, AUTOMATIC = 0x00, 0x10, 0xFF
+local CHUNK, OVER = 0xFB, 0xFC
 local EXTENSION_BLOCK = 0xF0
 local MAX_SEGMENTED_BYTES = 65535
+local OFFSET_MODULUS = 0x800000
 
 local frame_types = {
     [DATA] = "Data", [MANAGEMENT] = "Connection Management", [EMPTY] = "Empty",
@@ -21,6 +23,7 @@ local management_types = {
 }
 local data_protocols = {
     [IPV6] = "IPv6", [IPV4] = "IPv4", [AUTOMATIC] = "IP, by its version", [EXTENSION] = "Segment",
+    [CHUNK] = "Chunk of a stream", [OVER] = "Over",
 }
 local connectionless_protocols = {
     [MESH] = "Mesh packet", [DMR] = "DMR datagram", [EXTENSION] = "Link report",
@@ -61,6 +64,30 @@ local f = {
     wants_report = ProtoField.bool("hamnet70.report.wanted", "Wants a report", 8, nil, 0x01),
     short_bursts = ProtoField.bool("hamnet70.report.short_bursts", "Short bursts", 8, nil, 0x02),
     heard_at = ProtoField.float("hamnet70.report.esn0_db", "Hears its peer at Es/N0 (dB)"),
+    selective_repeat = ProtoField.bool("hamnet70.config.selective_repeat", "Selective repeat", 8,
+                                       nil, 0x01),
+    offers_ladder = ProtoField.bool("hamnet70.config.ladder", "Ladder of MODCODs", 8, nil, 0x02),
+    connection = ProtoField.uint8("hamnet70.connection", "Connection"),
+    deaf_time = ProtoField.uint16("hamnet70.deaf_time_ms", "Deaf after its burst (ms)"),
+    beacons_since = ProtoField.uint8("hamnet70.config.beacons", "Beacons since the request"),
+    voice = ProtoField.bool("hamnet70.chunk.voice", "Voice stream", 24, nil, 0x800000),
+    offset = ProtoField.uint24("hamnet70.chunk.offset", "Offset", base.DEC, nil, 0x7FFFFF),
+    continued = ProtoField.uint32("hamnet70.chunk.continued", "Bytes of an earlier packet"),
+    packet_bytes = ProtoField.uint32("hamnet70.chunk.packet_bytes", "Packet's length"),
+    ladder = ProtoField.bool("hamnet70.over.ladder", "Takes the ladder", 8, nil, 0x02),
+    over_short = ProtoField.bool("hamnet70.over.short_bursts", "Short bursts", 8, nil, 0x04),
+    backlog = ProtoField.bool("hamnet70.over.backlog", "Wants another turn", 8, nil, 0x08),
+    turn = ProtoField.uint8("hamnet70.over.turn", "Turn"),
+    echo = ProtoField.uint8("hamnet70.over.echo", "Last turn heard"),
+    unanswered = ProtoField.uint8("hamnet70.over.unanswered", "Turns unanswered", base.DEC, nil,
+                                  0xF0),
+    copies = ProtoField.uint8("hamnet70.over.copies", "Copies"),
+    copies_wanted = ProtoField.uint8("hamnet70.over.copies_wanted", "Copies wanted"),
+    to_follow = ProtoField.uint16("hamnet70.over.symbols_to_follow", "Symbols to follow"),
+    complete_to = ProtoField.uint24("hamnet70.over.complete_to", "Complete to", base.DEC, nil,
+                                    0x7FFFFF),
+    missing = ProtoField.uint32("hamnet70.over.missing", "Bytes missing"),
+    present = ProtoField.uint32("hamnet70.over.present", "Bytes present"),
     crc = ProtoField.uint16("hamnet70.crc", "CRC", base.HEX),
     crc_good = ProtoField.bool("hamnet70.crc_good", "CRC is good"),
     modcod = ProtoField.string("hamnet70.modcod", "MODCOD"),
@@ -115,12 +142,25 @@ end
 local function dissect_signal(tree)
     local comment = comment_field()
     local modcod, esn0, cfo, level = tostring(comment and comment.value or ""):match(
-        "^(%w+), Es/N0 (%S+) dB, offset (%S+) Hz, (%S+) dBFS")
+        "^([^%s,]+), Es/N0 (%S+) dB, offset (%S+) Hz, (%S+) dBFS")
     if not (tonumber(esn0 or "") and tonumber(cfo) and tonumber(level)) then return end
     tree:add(f.modcod, modcod):set_generated()
     tree:add(f.esn0, tonumber(esn0)):set_generated()
     tree:add(f.cfo, tonumber(cfo)):set_generated()
     tree:add(f.level, tonumber(level)):set_generated()
+end
+
+local function add_esn0(tree, steps)
+    if steps:uint() ~= 0xFF then tree:add(f.heard_at, steps, steps:uint() / 4 - 10) end
+end
+
+local function dissect_offer(offer, item)
+    item:add(f.selective_repeat, offer:range(0, 1))
+    item:add(f.offers_ladder, offer:range(0, 1))
+    item:add(f.connection, offer:range(1, 1))
+    add_esn0(item, offer:range(2, 1))
+    item:add(f.deaf_time, offer:range(3, 1), 4 * offer:range(3, 1):uint())
+    item:add(f.beacons_since, offer:range(4, 1))
 end
 
 local function dissect_block(kind, value, item)
@@ -134,6 +174,7 @@ local function dissect_block(kind, value, item)
         item:add(f.version, value:range(0, 1))
         item:add(f.ipv4_prefix, value:range(1, 1))
         item:add(f.ipv6_prefix, value:range(2, 1))
+        if value:len() >= 8 then dissect_offer(value:range(3), item) end
     else
         item:add(f.block_data, value)
     end
@@ -168,9 +209,11 @@ end
 
 -- Packets being put together, by link, and the finished ones, by the frame that ends them.
 local partial_packets, whole_packets = {}, {}
+-- Likewise for streams, where each start of a packet waits under the offset that continues it.
+local streams = {}
 
 function hamnet70.init()
-    partial_packets, whole_packets = {}, {}
+    partial_packets, whole_packets, streams = {}, {}, {}
 end
 
 -- Go-Back-N repeats frames, so a piece counts only if it has the next sequence number.
@@ -191,10 +234,126 @@ local function collect_segment(header, flags, piece, number)
     end
 end
 
+-- The number at a place in a string, and the place after it. Nothing if the string ends first.
+local function read_varint(text, at)
+    local value = 0
+    for place = 0, 2 do
+        local byte = text:byte(at + place + 1)
+        if not byte then return nil end
+        value = value + byte % 0x80 * 0x80 ^ place
+        if byte < 0x80 or place == 2 then return math.floor(value), at + place + 1 end
+    end
+end
+
+-- Joins the part of a packet that lies between two offsets to its neighbours, which may come in
+-- any order. Gives the packet when it is whole.
+local function collect_part(stream, from, text, begins_packet)
+    local head = begins_packet and "" or stream.heads[from]
+    if not head then
+        stream.tails[from] = text
+        return nil
+    end
+    if not begins_packet then stream.heads[from] = nil end
+    while true do
+        head, from = head .. text, (from + #text) % OFFSET_MODULUS
+        local size, start = read_varint(head, 0)
+        if size and #head >= start + size then return head:sub(start + 1, start + size) end
+        text, stream.tails[from] = stream.tails[from], nil
+        if not text or #head > MAX_SEGMENTED_BYTES then
+            stream.heads[from] = head
+            return nil
+        end
+    end
+end
+
+local function dissect_chunk(payload, pinfo, tree, root, header)
+    local text = payload:bytes():raw()
+    local continued, data_at = read_varint(text, 4)
+    if not continued or data_at + continued > #text then
+        return tree:add_proto_expert_info(too_short)
+    end
+    local place = payload:range(1, 3)
+    tree:add(f.voice, place)
+    tree:add(f.offset, place)
+    tree:add(f.continued, payload:range(4, data_at - 4), continued)
+    pinfo.cols.info:set("Segment of an IP packet")
+
+    local name = table.concat({ header.src, header.dst, header.connection, place:bitfield(0) }, " ")
+    streams[name] = streams[name] or { heads = {}, tails = {} }
+    local function add_part(from, to, begins_packet)
+        local key = pinfo.number .. (begins_packet and " end" or " start")
+        if not pinfo.visited then
+            whole_packets[key] = collect_part(streams[name],
+                (place:uint() + from - data_at) % OFFSET_MODULUS, text:sub(from + 1, to),
+                begins_packet)
+        end
+        if whole_packets[key] and #whole_packets[key] > 0 then
+            hand_on(ip_dissector, ByteArray.new(whole_packets[key], true):tvb("Whole IP packet"),
+                    0, pinfo, root)
+        end
+    end
+
+    local at = data_at + continued
+    if continued > 0 then add_part(data_at, at, false) end
+    while at < #text do
+        local size, start = read_varint(text, at)
+        if size then tree:add(f.packet_bytes, payload:range(at, start - at), size) end
+        if not size or start + size > #text then return add_part(at, #text, true) end
+        if size > 0 then hand_on(ip_dissector, payload:range(start, size), 0, pinfo, root) end
+        at = start + size
+    end
+end
+
+-- Gives the place after the receipt, or nothing if the payload ends first.
+local function dissect_receipt(payload, at, tree, title)
+    if not at or at + 3 > payload:len() then return nil end
+    local text, start = payload:bytes():raw(), payload:range(at, 3)
+    local item = tree:add(start, title)
+    item:add(f.complete_to, start)
+    if start:bitfield(0) == 0 then return at + 3 end
+    if at + 4 > #text then return nil end
+    local runs = text:byte(at + 4) % 0x80
+    at = at + 4
+    for index = 1, 2 * runs do
+        local bytes, after = read_varint(text, at)
+        if not bytes then return nil end
+        item:add(index % 2 == 1 and f.missing or f.present, payload:range(at, after - at), bytes)
+        at = after
+    end
+    return at
+end
+
+local function dissect_over(payload, pinfo, tree)
+    if payload:len() < 10 then return tree:add_proto_expert_info(too_short) end
+    local flags, counts = payload:range(1, 1), payload:range(5, 1)
+    for _, field in ipairs({ f.ladder, f.over_short, f.backlog }) do tree:add(field, flags) end
+    tree:add(f.turn, payload:range(2, 1))
+    if flags:bitfield(7) == 1 then tree:add(f.echo, payload:range(3, 1)) end
+    add_esn0(tree, payload:range(4, 1))
+    tree:add(f.unanswered, counts)
+    tree:add(f.copies, counts, counts:bitfield(4, 2) + 1)
+    tree:add(f.copies_wanted, counts, counts:bitfield(6, 2) + 1)
+    tree:add(f.to_follow, payload:range(6, 1), 32 * payload:range(6, 1):uint())
+    pinfo.cols.info:set("End of turn " .. payload:range(2, 1):uint())
+
+    local at = dissect_receipt(payload, 7, tree, "Receipt")
+    if flags:bitfield(3) == 1 then at = dissect_receipt(payload, at, tree, "Receipt for voice") end
+    local is_deaf = flags:bitfield(2) == 1
+    if not at or (is_deaf and at >= payload:len()) then
+        tree:add_proto_expert_info(too_short)
+    elseif is_deaf then
+        tree:add(f.deaf_time, payload:range(at, 1), 4 * payload:range(at, 1):uint())
+    end
+end
+
 local function dissect_data(payload, pinfo, tree, root, header)
     local protocol = payload:range(0, 1):uint()
     tree:add(f.protocol, payload:range(0, 1))
-    if protocol == IPV4 or protocol == IPV6 or protocol == AUTOMATIC then
+    if protocol == CHUNK or protocol == OVER then
+        tree:add(f.connection, header.connection):set_generated()
+        local dissect = protocol == CHUNK and dissect_chunk or dissect_over
+        return dissect(payload, pinfo, tree, root, header)
+    elseif protocol == IPV4 or protocol == IPV6 or protocol == AUTOMATIC then
         return hand_on(ip_dissector, payload, 1, pinfo, root)
     elseif protocol ~= EXTENSION or payload:len() < 3 then
         return hand_on(data_dissector, payload, 1, pinfo, root)
@@ -224,8 +383,7 @@ local function dissect_connectionless(payload, pinfo, tree, root)
     tree:add(f.version, payload:range(1, 1))
     tree:add(f.wants_report, payload:range(2, 1))
     tree:add(f.short_bursts, payload:range(2, 1))
-    local steps = payload:range(3, 1)
-    if steps:uint() ~= 0xFF then tree:add(f.heard_at, steps, steps:uint() / 4 - 10) end
+    add_esn0(tree, payload:range(3, 1))
 end
 
 local payload_dissectors = {
@@ -248,6 +406,7 @@ local function dissect_header(tvb, tree)
     local header = {
         type = first:bitfield(0, 3), tx_request = first:bitfield(3) == 1,
         tx_seq = second:bitfield(0, 4), rx_seq = second:bitfield(4, 4),
+        connection = second:uint(), -- with selective repeat
         bytes = 2 + src_bytes + dst_bytes,
     }
     local ranges = { src = tvb(2, src_bytes), dst = tvb(2 + src_bytes, dst_bytes) }
