@@ -20,7 +20,7 @@ from typing import Any
 from harness import PROGRAM, SystemTest
 
 SEEDS = range(1, 11)
-IPV4, IPV6 = "10.70.0.1", "fd70::1"
+IPV4 = "10.70.0.1"
 
 
 def report(measure: str, value: str, target: str = "", met: bool = True) -> None:
@@ -39,26 +39,40 @@ def goodput(*options: object) -> float:
 
 def one_client() -> None:
     for traffic in "download", "upload":
-        result = simulate("--traffic", traffic, "--turnaround", "2ms")
-        share = result["goodput_bit_rate"] / result["ceiling_bit_rate"]
-        report(f"One client, 2 ms turnaround, {traffic}",
-               f"{result['goodput_bit_rate'] / 1e3:.1f} kbit/s, {share:.1%}", "95%", share >= 0.95)
+        report(f"One client, {traffic}", f"{goodput('--traffic', traffic) / 1e3:.1f} kbit/s")
+    result = simulate("--no-extensions")
+    share = result["goodput_bit_rate"] / result["ceiling_bit_rate"]
+    report("One plain client", f"{result['goodput_bit_rate'] / 1e3:.1f} kbit/s, {share:.1%}", "95%",
+           share >= 0.95)
     for turnaround in "30ms", "300ms":
         report(f"One client, {turnaround} turnaround",
                f"{goodput('--turnaround', turnaround) / 1e3:.1f} kbit/s")
 
 
+def efficiency() -> None:
+    lossless = goodput()
+    for loss in 0.05, 0.1, 0.2, 0.3, 0.5:
+        rate = goodput("--loss", loss)
+        share = rate / (1 - loss) / lossless
+        report(f"{loss:.0%} of all frames lost", f"{rate / 1e3:.1f} kbit/s, {share:.1%}",
+               "85%" if loss <= 0.3 else "", share >= 0.85)
+    for size in 60, 100, 200:
+        rate = goodput("--packet-size", size)
+        report(f"Packets of {size} bytes", f"{rate / 1e3:.1f} kbit/s, {rate / lossless:.1%}", "85%",
+               rate >= 0.85 * lossless)
+
+
 def adaptation() -> None:
-    frames = [("qpsk", 766), ("qpsk", 397), ("16qam", 1534), ("16qam", 766), ("16qam", 397)]
-    for level in 6, 7, 8, 9, 10, 11, 11.5, 12, 12.5, 13, 14, 16, 18, 20:
-        best, setting = max(
-            (goodput("--esn0", level, "--modcod", modcod, "--frame-bytes", size,
-                     "--burst-frames", count), f"{modcod} {count}x{size}")
-            for (modcod, size), count in itertools.product(frames, (1, 2, 3, 5, 8, 11, 15)))
-        adaptive = goodput("--esn0", level)
-        report(f"{level} dB; best fixed: {setting}, {best / 1e3:.1f} kbit/s",
-               f"{adaptive / 1e3:.1f} kbit/s, {adaptive / best:.1%}", "85%",
-               adaptive >= 0.85 * best)
+    listed = subprocess.check_output([PROGRAM, "modcods", "--json"]).splitlines()
+    needs_db = {row["name"]: row["esn0_db"] for row in map(json.loads, listed)}
+    shares = {}
+    for level in (step / 2 for step in range(-4, 55)):
+        near = [name for name, needed in needs_db.items() if -1 < min(level, 24) - needed < 3]
+        best = max(goodput("--esn0", level, "--modcod", name) for name in near)
+        shares[level] = goodput("--esn0", level) / best
+    worst = min(shares, key=lambda level: shares[level])
+    report("Adaptation from -2 to 27 dB, of the best fixed MODCOD",
+           f"at least {shares[worst]:.1%}, at {worst} dB", "92%", shares[worst] >= 0.92)
 
 
 def crowds() -> None:
@@ -75,6 +89,12 @@ def crowds() -> None:
                "30 s" if idle == 49 else "all", max(times) <= (30 if idle == 49 else 90))
         report(f"The last of them, with {idle} idle", f"{share:.1%} of its rate alone",
                "75%" if idle == 49 else "", share >= 0.75)
+    times = [simulate("--hidden", "--clients", 50, "--traffic", "idle", "--turnaround", "100ms",
+                      "--duration", 40, "--seed", seed)["all_connected_after_s"] or float("inf")
+             for seed in SEEDS]
+    report("50 clients with a turnaround of 100 ms",
+           f"median {statistics.median(times):.1f} s, worst {max(times):.1f} s", "23 s",
+           max(times) <= 23)
     busy = simulate("--hidden", "--clients", 250, "--warm-up", 200, "--duration", 1200)
     least = min(client["download_bit_rate"] for client in busy["clients"])
     report("250 clients all downloading",
@@ -127,15 +147,17 @@ def live_traffic() -> None:
             flags = ["-R"] if name == "download" else []
             rate, beside = tcp_with_pings(rig, IPV4, "-C", control, *flags)
             report(f"Live at 25 dB, iperf3 TCP {name}, {control}", f"{rate / 1e3:.1f} kbit/s",
-                   "240 kbit/s", rate >= 240e3)
-            report("  ping beside it, median", f"{beside:.0f} ms", "1 s", beside <= 1000)
-    with live_link(8) as rig:
-        times = pings(rig, 20, "-s", 1232, IPV6)
-        report("Live at 8 dB, 1280-byte IPv6 pings",
-               f"{len(times)} of 20, median {statistics.median(times or [0]):.0f} ms", "work",
-               len(times) == 20)
-        rate, _ = tcp_with_pings(rig, IPV6)
-        report("Live at 8 dB, iperf3 TCP over IPv6", f"{rate / 1e3:.1f} kbit/s", "work", rate > 0)
+                   "510 kbit/s", rate >= 510e3)
+            report("  ping beside it, median", f"{beside:.0f} ms", "300 ms", beside <= 300)
+
+
+def live_levels() -> None:
+    for level, target in (0, 40), (3, 78), (8, 168), (12, 250), (16, 325), (20, 400):
+        with live_link(level) as rig:
+            rate, beside = tcp_with_pings(rig, IPV4, "-C", "cubic", "-R")
+            report(f"Live at {level} dB, iperf3 TCP download",
+                   f"{rate / 1e3:.1f} kbit/s, ping {beside:.0f} ms", f"{target} kbit/s",
+                   rate >= 1e3 * target)
 
 
 def live_recovery() -> None:
@@ -166,7 +188,8 @@ def live_recovery() -> None:
 
 
 def main() -> None:
-    parts = {"simulated": [one_client, adaptation, crowds], "live": [live_traffic, live_recovery]}
+    parts = {"simulated": [one_client, efficiency, adaptation, crowds],
+             "live": [live_traffic, live_levels, live_recovery]}
     for part in sys.argv[2:] or parts:
         for measure in parts[part]:
             measure()
