@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/tx/ladder_packet.h"
 
+#include "phy/fec/ldpc/bit_packing.h"
 #include "phy/format/ladder_head.h"
 #include "phy/format/ladder_layout.h"
 
@@ -26,16 +27,19 @@ Samples ladder_symbols(const CodedPacket& packet)
 
     LadderLayout layout(packet.header);
     const size_t count = layout.places.size();
-    const auto value = [&](size_t axis, size_t symbol) {
-        unsigned bits = 0;
-        for (size_t bit = 0; bit < bits_per_axis(mapping); bit++) {
-            const size_t index = plane_start(axis, bit, count) + symbol;
-            bits = bits << 1 | (packet.coded[index / 8] >> (7 - index % 8) & 1);
-        }
-        return values[bits];
-    };
+    Bytes bits(8 * packet.coded.size());
+    unpack_bits(packet.coded, bits.data());
+    // Each further bit of an axis is shifted into the place of its first.
+    uint8_t* labels = bits.data();
+    for (size_t bit = 1; bit < bits_per_axis(mapping); bit++) {
+        const uint8_t* next = &bits[plane_start(0, bit, count)];
+#pragma omp simd
+        for (size_t i = 0; i < 2 * count; i++)
+            labels[i] = static_cast<uint8_t>(2 * labels[i] + next[i]);
+    }
     for (size_t symbol = 0; symbol < count; symbol++)
-        layout.known[layout.places[symbol]] = { value(0, symbol), value(1, symbol) };
+        layout.known[layout.places[symbol]] = { values[labels[symbol]],
+                                                values[labels[count + symbol]] };
     return std::move(layout.known);
 }
 

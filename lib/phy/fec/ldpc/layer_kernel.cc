@@ -46,6 +46,7 @@ struct Neon {
     static Lanes add(Lanes a, Lanes b) { return vqaddq_s8(a, b); }
     static Lanes subtract(Lanes a, Lanes b) { return vqsubq_s8(a, b); }
     static Lanes min(Lanes a, Lanes b) { return vminq_s8(a, b); }
+    static Lanes max(Lanes a, Lanes b) { return vmaxq_s8(a, b); }
     static Lanes magnitude(Lanes a) { return min(vqabsq_s8(a), vdupq_n_s8(max_message)); }
     static Lanes with_sign(Lanes a, Lanes sign) { return vbslq_s8(vcltzq_s8(sign), -a, a); }
 

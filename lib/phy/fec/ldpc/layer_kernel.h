@@ -23,6 +23,7 @@ struct LayerEdge {
 /// same beliefs.
 struct LayerKernel {
     std::string_view name;
+    /// A row has at least two edges.
     void (*update)(const LayerEdge* edges, size_t degree, size_t lifting);
 };
 

@@ -22,6 +22,7 @@ struct Avx2 {
     static Lanes add(Lanes a, Lanes b) { return Lanes(_mm256_adds_epi8(Raw(a), Raw(b))); }
     static Lanes subtract(Lanes a, Lanes b) { return Lanes(_mm256_subs_epi8(Raw(a), Raw(b))); }
     static Lanes min(Lanes a, Lanes b) { return Lanes(_mm256_min_epu8(Raw(a), Raw(b))); }
+    static Lanes max(Lanes a, Lanes b) { return Lanes(_mm256_max_epu8(Raw(a), Raw(b))); }
 
     static Lanes subtract_to_zero(Lanes a, Lanes b)
     {

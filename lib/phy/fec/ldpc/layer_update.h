@@ -32,8 +32,8 @@ struct LayerUpdate {
     static Lanes combine(Lanes a, Lanes b)
     {
         const Lanes low = Ops::min(a, b);
-        const Lanes sum = a + b;
-        return Ops::subtract_to_zero(low + Ops::correction(sum), Ops::correction(sum - low - low));
+        return Ops::subtract_to_zero(low + Ops::correction(a + b),
+                                     Ops::correction(Ops::max(a, b) - low));
     }
 
     static void update(const LayerEdge* edges, size_t degree, size_t lifting)
@@ -48,31 +48,38 @@ struct LayerUpdate {
         Lanes inputs[max_row_edges];
         Lanes magnitudes[max_row_edges];
         Lanes earlier[max_row_edges]; // all edges before this one, combined
+        Lanes later[max_row_edges];
         Lanes signs{};
-        Lanes running{};
-        for (size_t e = 0; e < degree; e++) {
+        const size_t last = degree - 1;
+        for (size_t e = 0; e <= last; e++) {
             inputs[e] =
                 Ops::subtract(load(edges[e].beliefs + first), load(edges[e].messages + first));
             signs ^= inputs[e];
             magnitudes[e] = Ops::magnitude(inputs[e]);
-            earlier[e] = running;
-            if (e + 1 < degree)
-                running = e == 0 ? magnitudes[e] : combine(running, magnitudes[e]);
         }
-        for (size_t e = degree; e-- > 0;) {
-            const bool last = e + 1 == degree;
-            const Lanes others = last     ? earlier[e]
-                                 : e == 0 ? running
-                                          : combine(earlier[e], running);
-            if (e > 0)
-                running = last ? magnitudes[e] : combine(running, magnitudes[e]);
-            const Lanes belief = Ops::add(inputs[e], Ops::with_sign(others, signs ^ inputs[e]));
-            // Only what saturation let through may be taken back, or sure bits would decay.
+        const auto write = [&](size_t e, Lanes others) {
+            const Lanes input = inputs[e];
+            const Lanes belief = Ops::add(input, Ops::with_sign(others, signs ^ input));
             int8_t* updated = edges[e].updated + first;
-            store(edges[e].messages + first, belief - inputs[e]);
+            // Only what saturation let through may be taken back, or sure bits would decay.
+            store(edges[e].messages + first, belief - input);
             store(updated, belief);
             store(updated + lifting, belief);
+        };
+
+        // From both ends at once, since each of the two chains would leave the processor waiting.
+        Lanes forwards = magnitudes[0];
+        Lanes backwards = magnitudes[last];
+        for (size_t e = 1; e < last; e++) {
+            earlier[e] = forwards;
+            later[last - e] = backwards;
+            forwards = combine(forwards, magnitudes[e]);
+            backwards = combine(backwards, magnitudes[last - e]);
         }
+        for (size_t e = 1; e < last; e++)
+            write(e, combine(earlier[e], later[e]));
+        write(0, backwards);
+        write(last, forwards);
     }
 };
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/fec/ldpc/ldpc_code.h"
 
+#include "phy/fec/ldpc/bit_packing.h"
+
 #include <algorithm>
 #include <cstring>
 
@@ -94,23 +96,14 @@ Bytes LdpcCode::encode(ByteView frame, size_t sent_bits) const
 {
     const size_t rows = rows_for(sent_bits);
     Bytes word(word_bits(rows));
-    for (size_t byte = 0; byte < frame.size(); byte++)
-        for (size_t bit = 0; bit < 8; bit++)
-            word[8 * byte + bit] = frame[byte] >> (7 - bit) & 1;
+    unpack_bits(frame, word.data());
     add_parity(*this, rows, word);
 
-    Bytes packed((sent_bits + 7) / 8);
-    Bytes sent(8 * packed.size());
+    Bytes sent(sent_bits + 7);
     for_each_stretch(sent_bits, [&](size_t to, size_t from, size_t count) {
         std::memcpy(&sent[to], &word[from], count);
     });
-    for (size_t byte = 0; byte < packed.size(); byte++) {
-        unsigned value = 0;
-        for (size_t bit = 0; bit < 8; bit++)
-            value = value << 1 | sent[8 * byte + bit];
-        packed[byte] = static_cast<uint8_t>(value);
-    }
-    return packed;
+    return pack_bits(sent.data(), sent.size() / 8);
 }
 
 void LdpcCode::accumulate(std::span<const Llr> sent, Llrs& word) const
@@ -120,8 +113,9 @@ void LdpcCode::accumulate(std::span<const Llr> sent, Llrs& word) const
     word.resize(std::max(word.size(), word_bits(rows_for(sent.size()))));
     for_each_stretch(sent.size(), [&](size_t from, size_t to, size_t count) {
         Llr* sums = &word[to];
+        const Llr* more = &sent[from];
         for (size_t i = 0; i < count; i++)
-            sums[i] = static_cast<Llr>(std::clamp(sums[i] + sent[from + i], -limit, limit));
+            sums[i] = static_cast<Llr>(std::clamp(sums[i] + more[i], -limit, limit));
     });
 }
 

@@ -2,6 +2,7 @@
 #include "phy/fec/ldpc/ldpc_decoder.h"
 
 #include "phy/dsp/vectorize.h"
+#include "phy/fec/ldpc/bit_packing.h"
 
 #include <algorithm>
 #include <cstring>
@@ -9,9 +10,10 @@
 namespace gr::hamnet70::phy {
 namespace {
 
-/// Iterations without a new low in failed checks after which a word is given up. At low rates the
-/// core hears nothing for the first ten or so.
-constexpr size_t patience = 16;
+/// Iterations without a new low in failed checks after which a word is given up. It has twice as
+/// many at first, as at low rates the core hears nothing for a while.
+constexpr size_t patience = 12;
+constexpr unsigned sign_bit = 7;
 
 /// Counts the negative among the first `count` of the XOR of the arrays, which are whole registers.
 HAMNET70_VECTORIZE
@@ -33,8 +35,8 @@ size_t count_odd(const Llr* const* arrays, size_t degree, size_t count)
         }
         std::memcpy(&lanes, &used[max_kernel_lanes - std::min(count - first, max_kernel_lanes)],
                     sizeof lanes);
-        sum = sum >> 7 & lanes;
-        odd += (sum[0] + sum[1] + sum[2] + sum[3]) * 0x0101010101010101 >> 56;
+        sum = sum >> sign_bit & lanes;
+        odd += (sum[0] + sum[1] + sum[2] + sum[3]) * lowest_bits >> 56;
     }
     return odd;
 }
@@ -47,16 +49,17 @@ LdpcDecoder::decode(const LdpcCode& code, std::span<const Llr> word, size_t max_
     const size_t rows = (word.size() - code.parity_start()) / code.lifting();
     load(code, word, rows);
     size_t fewest = SIZE_MAX;
-    size_t give_up = patience;
+    size_t give_up = 2 * patience;
     for (d_iterations = 0; d_iterations < std::min(max_iterations, give_up);) {
         iterate(code, rows);
         d_iterations++;
         const size_t failed = failed_core_checks(code);
         if (failed == 0)
-            return frame(code);
+            return pack_bits(word_beliefs(code.frame_bits()).data(), code.frame_bits() / 8,
+                             sign_bit);
         if (failed < fewest) {
             fewest = failed;
-            give_up = d_iterations + patience;
+            give_up = std::max(give_up, d_iterations + patience);
         }
     }
     return std::nullopt;
@@ -128,19 +131,6 @@ Llrs LdpcDecoder::word_beliefs(size_t bits) const
     for (size_t first = 0; first < bits; first += d_lifting)
         std::memcpy(&word[first], beliefs(first / d_lifting, 0), std::min(d_lifting, bits - first));
     return word;
-}
-
-Bytes LdpcDecoder::frame(const LdpcCode& code) const
-{
-    const Llrs word = word_beliefs(code.frame_bits());
-    Bytes bytes(word.size() / 8);
-    for (size_t byte = 0; byte < bytes.size(); byte++) {
-        unsigned value = 0;
-        for (size_t bit = 0; bit < 8; bit++)
-            value = value << 1 | (word[8 * byte + bit] < 0 ? 1 : 0);
-        bytes[byte] = static_cast<uint8_t>(value);
-    }
-    return bytes;
 }
 
 Llrs LdpcDecoder::extrinsic(const LdpcCode& code, std::span<const Llr> sent) const

@@ -43,7 +43,6 @@ private:
     void iterate(const LdpcCode& code, size_t rows);
     size_t failed_core_checks(const LdpcCode& code) const;
     Llrs word_beliefs(size_t bits) const;
-    Bytes frame(const LdpcCode& code) const;
 
     LayerKernel d_kernel;
     size_t d_lifting = 0;

@@ -10,8 +10,6 @@
 namespace gr::hamnet70::phy {
 namespace {
 
-/// Enough to make the estimate's own error negligible.
-constexpr size_t max_rows = 3072;
 /// Noise explains so many symbols' worth of itself at one of the 31 delays once in 100 packets.
 constexpr float significance = 8;
 
@@ -40,7 +38,7 @@ Sample correlate(const Split& a, const Split& b, size_t offset)
 {
     float re = 0;
     float im = 0;
-#pragma omp simd reduction(+ : re, im) simdlen(16)
+#pragma omp simd reduction(+ : re, im)
     for (size_t k = 0; k < a.re.size(); k++) {
         re += a.re[k] * b.re[offset + k] + a.im[k] * b.im[offset + k];
         im += a.im[k] * b.re[offset + k] - a.re[k] * b.im[offset + k];
@@ -86,15 +84,15 @@ Response transform(Response values)
 
 bool Echoes::learn(SampleView raw, const PacketEstimate& estimate, size_t rows)
 {
-    rows = std::min(rows, max_rows);
+    const size_t padded_rows = (rows + 15) / 16 * 16; // whole registers, with no weight in the rest
     const size_t late = d_taps.size() - 1 - early;
-    Split direct(rows + d_taps.size() - 1); // symbol k of the direct path is at k + late
+    Split direct(padded_rows + d_taps.size() - 1); // symbol k of the direct path is at k + late
     for (size_t k = 0; k < std::min(rows + early, estimate.size()); k++)
         direct.set(k + late, times(estimate.gain[k], estimate.sent[k]));
     const auto offset_of = [&](size_t tap) { return d_taps.size() - 1 - tap; };
 
-    std::vector<float> weights(rows);
-    Split error(rows); // times the weights
+    std::vector<float> weights(padded_rows);
+    Split error(padded_rows); // times the weights
     float energy = 1e-20F;
     float weight_sum = 0;
     for (size_t k = 0; k < rows; k++) {

@@ -142,6 +142,7 @@ struct Filter {
     }
 };
 
+HAMNET70_VECTORIZE
 const Wander& likeliest_channel(std::span<const Measurement> blocks, double power)
 {
     std::array<Filter, channels.size()> filters;
@@ -156,10 +157,11 @@ const Wander& likeliest_channel(std::span<const Measurement> blocks, double powe
             const auto [square, spread] = filters[c].update(blocks[b]);
             costs[c] += square;
             spreads[c] *= spread;
-            if (b % 16 == 15 || b + 1 == blocks.size()) {
+        }
+        if (b % 16 == 15 || b + 1 == blocks.size()) {
+            for (size_t c = 0; c < channels.size(); c++)
                 costs[c] += std::log(spreads[c]);
-                spreads[c] = 1;
-            }
+            spreads.fill(1);
         }
     }
     costs[0] -= 2; // most channels are still, and chance alone should not say otherwise

@@ -23,10 +23,11 @@ LadderDemodulator::LadderDemodulator(const Baseband& baseband, const Header& hea
     d_raw = d_estimate.received;
     fit_channel();
     fit_echoes(head_symbols(header.modcod));
-    fit_channel();
+    if (d_has_echoes || std::abs(d_estimate.noise_floor - noise) > noise / 3)
+        fit_channel(); // the head was no guide to the rest
     assess();
 
-    for (int round = 0; round < 2; round++) {
+    for (int round = d_has_echoes ? 2 : 1; round > 0; round--) {
         infer_symbols(d_estimate, d_layout, d_mapping, {});
         if (d_has_echoes)
             fit_echoes(d_estimate.size());
@@ -60,7 +61,9 @@ void LadderDemodulator::fit_channel()
 
 void LadderDemodulator::fit_echoes(size_t rows)
 {
-    d_has_echoes = d_echoes.learn(d_raw, d_estimate, rows);
+    // Enough to show any echo that matters, or else to make the estimate's own error negligible.
+    const size_t enough = d_has_echoes ? 3072 : 512;
+    d_has_echoes = d_echoes.learn(d_raw, d_estimate, std::min(rows, enough));
     if (d_has_echoes)
         d_echoes.equalise(d_raw, d_estimate);
 }

@@ -94,7 +94,7 @@ void measure_all(PacketEstimate& estimate)
 
 void guess_noise(PacketEstimate& estimate, float floor)
 {
-    constexpr size_t probes = 100;
+    constexpr size_t probes = 40;
     std::vector<float> powers;
     for (size_t k = 0; k < estimate.size(); k += estimate.size() / probes + 1)
         powers.push_back(std::norm(estimate.received[k]));

@@ -52,6 +52,8 @@ TEST_F(LdpcTest, EveryFrameOfEveryRungSendsAllOfTheCoreParity)
         for (size_t bytes = shortest_frame_bytes; bytes <= modcod->max_frame_bytes; bytes++) {
             const Header header{ modcod, bytes };
             const LdpcCode code = ladder_code(header);
+            for (size_t row = 0; bytes < 100 && row < code.graph().rows; row++)
+                ASSERT_GE(code.row(row).size(), 2);
             ASSERT_GT(code.frame_bits(), punctured_columns * code.lifting());
             ASSERT_GE(sent_bits(header) + punctured_columns * code.lifting(),
                       code.frame_bits() + core_rows * code.lifting())
