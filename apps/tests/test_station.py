@@ -56,6 +56,14 @@ class StationTest(SystemTest):
         self.assertRegex(status["peers"][0]["tx_modcod"], "^qpsk-")
         self.assertGreater(status["counters"]["packets_segmented"], 0)
 
+    def test_frames_too_weak_to_decode_arrive_together_with_their_repeats(self):
+        config = self.folder / "digipeater.toml"
+        config.write_text("link.modcod = '64qam-3/4'")  # needs 15 dB
+        self.start_link("--esn0", 13, digipeater_options=["--config", config])
+        self.check_tcp_transfer(self.digipeater.namespace, self.client.namespace, "10.70.0.2",
+                                30_000)
+        self.assertGreaterEqual(status_of(self.client)["counters"]["receiver.frames_combined"], 10)
+
     def test_routes_are_given_back_and_taken_again(self):
         config = self.folder / "client.toml"
         config.write_text("tun.default_route = true\ntun.routes = ['192.0.2.0/24']")

@@ -107,6 +107,18 @@ class Modem(unittest.TestCase):
                         self.assertEqual(keys["modcod"], modcod)
                         self.assertAlmostEqual(keys["esn0_db"], esn0_db, delta=1)
 
+    def test_the_receiver_combines_two_copies_that_are_each_too_weak(self):
+        frame = random.Random(1).randbytes(1000)
+        graph = Graph()
+        entry, antenna = complete_transmitter(graph)
+        receiver = complete_receiver(graph)
+        channel = channels.channel_model(noise_voltage=0.76 / 10 ** (8 / 20), noise_seed=1)
+        graph.connect(antenna, channel, receiver)
+        post(entry, *2 * [pdu(frame, modcod="16qam-3/4")])  # at 8 dB, where one needs 9.8
+        graph.run_until(lambda: graph.messages() and receiver.counters()["frames_combined"] == 1)
+        self.assertEqual(graph.frames(), [frame])
+        self.assertEqual(receiver.counters()["crc_failures"], 1)
+
     def test_a_packet_that_ends_with_the_file_is_decoded(self):
         samples, _, _ = transmit([pdu(FRAME)], 1, ramp_down=0)
         for make_receiver in complete_receiver, staged_receiver:

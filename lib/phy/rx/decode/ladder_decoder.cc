@@ -11,7 +11,7 @@
 namespace gr::hamnet70::phy {
 namespace {
 
-constexpr int max_rounds = 4;
+constexpr int max_rounds = 3;
 
 /// The bits of information that the soft bits claim to hold.
 double information_in(std::span<const Llr> word)
@@ -83,7 +83,9 @@ LadderDecoder::Result LadderDecoder::decode(const Arrival& arrival,
 {
     const Header& header = arrival.header;
     Attempt attempt{ header, ladder_code(header), { baseband, header, arrival.acquisition.noise } };
-    Llrs earlier = d_failed.take(header, attempt.code, now_symbols);
+    Llrs word;
+    attempt.code.accumulate(attempt.soft, word);
+    Llrs earlier = d_failed.take(header, attempt.code, now_symbols, word);
     const bool alone = try_with({}, attempt);
     const bool combined = !alone && !earlier.empty() && try_with(earlier, attempt) &&
                           parity_agrees(attempt.soft, attempt.packet);
@@ -109,7 +111,7 @@ bool LadderDecoder::try_with(const Llrs& earlier, Attempt& attempt)
         attempt.code.accumulate(attempt.soft, word);
         // No code decodes with less than the frame holds, but a better estimate may find more.
         const double information = information_in(word);
-        const bool stalled = round > 2 && std::abs(information - last_information) < 0.002 * needed;
+        const bool stalled = std::abs(information - last_information) < 0.003 * needed;
         if (information < 0.9 * needed || stalled)
             return false;
         last_information = information;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/format/crc.h"
 #include "phy/format/ladder_head.h"
 #include "phy/format/modulation.h"
 #include "phy/rx/decode/failed_packets.h"
@@ -220,20 +221,56 @@ TEST_F(LadderReceiverTest, CombinesRepeatsEvenAmongOthersAndInAnotherModcod)
     EXPECT_EQ(receiver.counters().frames_combined, 2);
 }
 
+TEST_F(LadderReceiverTest, CombinesTheLongestBurstWithItsRepeatAfterOneToAnotherStation)
+{
+    std::vector<Packet> ours;
+    std::vector<Packet> theirs;
+    for (size_t i = 0; i < 48; i++) {
+        ours.push_back(new_packet(named("16qam-3/4"), 200));
+        theirs.push_back(channel.random_packet(named("256qam-7/8"), 400));
+    }
+    for (const auto& packets : { ours, theirs, ours })
+        hear(channel.burst(packets, channel.random_impairments(10e3, 40)), 8.2);
+    EXPECT_TRUE(received == sent);
+    EXPECT_EQ(receiver.counters().frames_combined, sent.size());
+}
+
+TEST_F(LadderReceiverTest, KeepsApartTwoFramesThatShareTheirTagAndMostBytes)
+{
+    const Packet first = new_packet(named("16qam-3/4"), 300);
+    Packet second = first;
+    do {
+        second.frame = channel.random_packet(first.modcod, 22).frame;
+        second.frame.insert(second.frame.begin(), first.frame.begin(), first.frame.begin() + 276);
+        append_crc(second.frame);
+    } while (encode_packet(second).header != encode_packet(first).header);
+    sent.push_back(second.frame);
+    for (const Packet& packet : { first, second, first, second })
+        hear(burst(packet), 7.8);
+    EXPECT_EQ(received, sent);
+}
+
 TEST_F(LadderReceiverTest, ForgetsAFailedPacketWhenItIsOldOrCrowdedOut)
 {
     const Header header{ named("qpsk-1/2"), 100, 7 };
     const LdpcCode code = ladder_code(header);
     FailedPackets failed;
     failed.keep(header, code, 0, { 1 });
-    EXPECT_TRUE(failed.take({ header.modcod, 100, 8 }, code, 1).empty());
-    EXPECT_EQ(failed.take(header, code, FailedPackets::max_age_symbols), Llrs{ 1 });
+    EXPECT_TRUE(failed.take({ header.modcod, 100, 8 }, code, 1, {}).empty());
+    EXPECT_EQ(failed.take(header, code, FailedPackets::max_age_symbols, {}), Llrs{ 1 });
     failed.keep(header, code, 0, { 1 });
-    EXPECT_TRUE(failed.take(header, code, FailedPackets::max_age_symbols + 1).empty());
-    failed.keep(header, code, 0, { 1 });
-    for (size_t i = 0; i < FailedPackets::capacity; i++)
-        failed.keep({ header.modcod, 101, 7 }, code, 0, { 2 });
-    EXPECT_TRUE(failed.take(header, code, 0).empty());
+    EXPECT_TRUE(failed.take(header, code, FailedPackets::max_age_symbols + 1, {}).empty());
+
+    const auto outlasts = [&](size_t others, size_t bytes_each) {
+        failed.keep(header, code, 0, { 1 });
+        for (size_t i = 0; i < others; i++)
+            failed.keep({ header.modcod, 101, 7 }, code, 0, Llrs(bytes_each));
+        return !failed.take(header, code, 0, {}).empty();
+    };
+    EXPECT_TRUE(outlasts(511, 1));
+    EXPECT_FALSE(outlasts(512, 1));
+    EXPECT_FALSE(outlasts(50, 80'000));
+    EXPECT_TRUE(outlasts(49, 80'000));
 }
 
 TEST_F(LadderReceiverTest, RefusesAFrameWhoseTagOrCrcIsWrong)
