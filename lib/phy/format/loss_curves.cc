@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "phy/format/modcod.h"
+#include "phy/format/packet_format.h"
 
 #include <cmath>
 
@@ -70,7 +70,7 @@ constexpr std::array<ByLength, ladder_modcods.size()> ladder_thresholds_db{ {
 } };
 
 /// The loss falls like the tail of a normal distribution, with this deviation.
-constexpr ByLength ladder_spreads_db{ 0.9, 0.55, 0.33, 0.17, 0.1 };
+constexpr ByLength ladder_spreads_db{ 1.0, 0.8, 0.47, 0.27, 0.14 };
 
 double at_length(const ByLength& figures, size_t frame_bytes)
 {
@@ -88,7 +88,11 @@ double ladder_loss(Modcod modcod, size_t frame_bytes, double esn0_db)
     constexpr double one_tenth_deviations = 1.2816;
     const double deviations = one_tenth_deviations + (esn0_db - threshold_db(modcod, frame_bytes)) /
                                                          at_length(ladder_spreads_db, frame_bytes);
-    return std::erfc(deviations / std::sqrt(2)) / 2;
+    // Missed heads are part of the thresholds, but fall more slowly on each form's lowest rung.
+    const double missed = head_form(modcod) == HeadForm::robust
+                              ? 0.05 * std::pow(10, -(esn0_db + 3) / 1.25)
+                              : 0.13 * std::pow(10, -(esn0_db - 2) / 1.1);
+    return std::max(std::erfc(deviations / std::sqrt(2)) / 2, std::min(missed, 1.0));
 }
 
 } // namespace
