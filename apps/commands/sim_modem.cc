@@ -35,7 +35,8 @@ int sim_modem(Options& options)
         .describe(
             "Sends frames through white noise to the receiver and counts those that are lost.\n"
             "Each burst draws its own carrier offset, clock error, timing and phase.\n\n"
-            "  hamnet70 sim modem --modcod 16qam --bytes 1500 --esn0 12")
+            "  hamnet70 sim modem --modcod 16qam --bytes 1500 --esn0 12\n"
+            "  hamnet70 sim modem --modcod qpsk-1/4 --bytes 20 --esn0=-1")
         .custom("modcod", "NAME", phy::modcod_choices() + " (default qpsk)",
                 [&](const std::string& word) {
                     const auto modcod = phy::parse_modcod(word);

@@ -6,6 +6,8 @@
 #include "phy/rx/receiver.h"
 #include "sim/channel/burst_channel.h"
 
+#include <deque>
+
 namespace gr::hamnet70::sim {
 
 ModemTrialResult run(const ModemTrial& trial)
@@ -17,28 +19,45 @@ ModemTrialResult run(const ModemTrial& trial)
     require_range("clock", trial.max_clock_ppm, 0, 10'000);
 
     BurstChannel channel(trial.seed);
-    phy::Packet packet;
-    Impairments impairments;
+    // A receiver that suspects interference holds samples back, so a frame may come bursts later.
+    struct Burst {
+        double start_s;
+        Bytes frame;
+        double cfo_hz;
+    };
+    constexpr size_t remembered = 16;
+    std::deque<Burst> recent; // the newest first
+    uint64_t samples_sent = 0;
     ModemTrialResult result;
     uint64_t right = 0;
     const auto on_frame = [&](const phy::ReceivedFrame& received) {
-        if (received.frame != packet.frame) {
+        const auto burst = std::find_if(recent.begin(), recent.end(), [&](const Burst& sent) {
+            return sent.start_s <= received.signal.time_s;
+        });
+        if (burst == recent.end() || received.frame != burst->frame) {
             result.wrong++;
             return;
         }
         right++;
         result.esn0_error_db += std::pow(received.signal.esn0_db - trial.esn0_db, 2);
-        result.cfo_error_hz += std::pow(received.signal.cfo_hz - impairments.cfo_hz, 2);
+        result.cfo_error_hz += std::pow(received.signal.cfo_hz - burst->cfo_hz, 2);
     };
     phy::Receiver receiver({}, { .on_frame = on_frame });
     while (result.sent < trial.frames && result.lost < trial.enough_lost) {
-        packet = channel.random_packet(trial.modcod, trial.frame_bytes);
-        impairments = channel.random_impairments(trial.max_cfo_hz, trial.max_clock_ppm);
+        const phy::Packet packet = channel.random_packet(trial.modcod, trial.frame_bytes);
+        const Impairments impairments =
+            channel.random_impairments(trial.max_cfo_hz, trial.max_clock_ppm);
         phy::Samples samples = channel.burst({ &packet, 1 }, impairments);
         channel.add_noise(samples, trial.esn0_db);
+        recent.push_front({ static_cast<double>(samples_sent) / phy::default_sample_rate_hz,
+                            packet.frame, impairments.cfo_hz });
+        recent.resize(std::min(recent.size(), remembered));
+        samples_sent += samples.size();
         receiver.process(samples);
         result.lost = ++result.sent - right;
     }
+    receiver.flush();
+    result.lost = result.sent - right;
     result.rescued = receiver.counters().frames_rescued;
     result.damaged = receiver.counters().crc_failures + result.rescued;
     for (double* error : { &result.esn0_error_db, &result.cfo_error_hz })

@@ -21,7 +21,7 @@ struct ModemTrial {
 struct ModemTrialResult {
     uint64_t sent = 0;
     uint64_t lost = 0;    ///< missed preambles and headers too
-    uint64_t damaged = 0; ///< reached the CRC with errors in the Viterbi decoder's best path
+    uint64_t damaged = 0; ///< had a header, but did not decode at the first try
     uint64_t rescued = 0; ///< of those, delivered all the same
     uint64_t wrong = 0;   ///< delivered, but not what was sent
     /// Of the delivered frames' reports, as RMS.
