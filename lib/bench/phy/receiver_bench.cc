@@ -109,6 +109,23 @@ BENCHMARK_CAPTURE(receiver,
                   crowded_16qam,
                   with_interference(crowded, traffic(Modcod::qam16, 1500, 20)));
 
+/// Below the threshold the decoder works longest just where it begins to fail always.
+void receiver_ladder(benchmark::State& state)
+{
+    const Modcod modcod = ladder_modcods[state.range(0)];
+    const auto bytes = static_cast<size_t>(state.range(1));
+    const double below_db = static_cast<double>(state.range(2)) * (bytes < 100 ? 2 : 0.4);
+    state.SetLabel(std::string(modcod->name));
+    receiver(state, traffic(modcod, bytes, threshold_db(modcod, bytes) - below_db));
+}
+BENCHMARK(receiver_ladder)
+    ->Name("receiver/ldpc")
+    ->ArgNames({ "rung", "bytes", "failing" })
+    ->ArgsProduct({ benchmark::CreateDenseRange(0, ladder_modcods.size() - 1, 1),
+                    { 40, 1500 },
+                    { 0, 1 } })
+    ->Iterations(1); // a second time, failed packets would be combined with themselves
+
 void receiver_wideband(benchmark::State& state)
 {
     constexpr double rate_hz = 8e6;
