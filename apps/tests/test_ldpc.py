@@ -31,14 +31,21 @@ class Ldpc(RecordingTest):
             self.assertTrue(0.5 < higher["esn0_db"] - lower["esn0_db"] <= 2, higher)
 
     def test_the_known_answers_are_the_models(self):
-        for name in "qpsk-1/4", "256qam-7/8":
+        for name, head, power in ("qpsk-1/4", 329, 2), ("256qam-7/8", 111, 170):
             text = "".join(model.PAGE.split(f"MODCOD        {name}")[1].split("```")[0].split())
+            stages = model.packet(BEACON, name)
             for stage in "header", "coded header", "coded":
-                self.assertIn(model.packet(BEACON, name)[stage], text)
-        rows = re.findall(r"^\| `(\S+)` \| (\d+) \|.*`(\w+)` \| `(\w+)` \|$", model.PAGE, re.M)
+                self.assertIn(stages[stage], text)
+            self.assertIn("graph{},Z={},n={},s={};{}symbols".format(
+                *stages["code"], stages["n"], stages["step"], len(stages["symbols"])), text)
+            slots = np.array(stages["symbols"][head:head + 8]) * np.sqrt(power)
+            self.assertIn("".join(f"{slot.real:+.0f}{slot.imag:+.0f}j" for slot in slots), text)
+        rows = re.findall(r"^\| `(\S+)` \| (\d+) \|(.*)`(\w+)` \| `(\w+)` \|$", model.PAGE, re.M)
         self.assertEqual(len(rows), 7)
-        for name, size, header, digest in rows:
+        for name, size, numbers, header, digest in rows:
             stages = model.packet(bytes(i % 256 for i in range(int(size))), name)
+            self.assertEqual([int(number) for number in re.findall(r"\d+", numbers)],
+                             [*stages["code"], stages["n"], stages["step"]])
             self.assertEqual(stages["header"], header)
             self.assertIn(digest, hashlib.sha256(bytes.fromhex(stages["coded"])).hexdigest())
 
