@@ -32,17 +32,33 @@ double information_in(std::span<const Llr> word)
     return sum / 255.0;
 }
 
-/// Whether this packet's own parity speaks for the frame. An earlier frame that shares its tag by
-/// chance, and much of its content, must not be delivered in its place.
-bool parity_agrees(std::span<const Llr> soft, const CodedPacket& packet)
+/// Whether this packet's own soft bits speak for the frame. An earlier frame that shares its tag by
+/// chance must not be delivered in its place.
+///
+/// The sums are likelihood ratios in nats against unrelated bits, which reach x less than once in
+/// e^x times. The parity must speak alone too, as the frames may have most bytes in common.
+bool speaks_for(std::span<const Llr> soft, const LdpcCode& code, const CodedPacket& packet)
 {
-    int agreement = 0;
-    int total = 0;
-    for (size_t i = 8 * packet.header.frame_bytes; i < soft.size(); i++) {
-        agreement += packet.coded[i / 8] >> (7 - i % 8) & 1 ? -soft[i] : soft[i];
-        total += std::abs(soft[i]);
-    }
-    return 4 * agreement > total;
+    constexpr float least_nats = 20;
+    constexpr float least_parity_nats = 5;
+    constexpr float trust = 0.98F; // interference can make a wrong bit seem sure
+    static const auto nats_of_a_zero = [] {
+        std::array<float, 256> nats{};
+        for (int llr = INT8_MIN; llr <= INT8_MAX; llr++)
+            nats[static_cast<uint8_t>(llr)] =
+                std::log1p(trust * std::tanh(static_cast<float>(llr) / llr_per_nat / 2));
+        return nats;
+    }();
+    float data = 0;
+    float parity = 0;
+    code.for_each_stretch(soft.size(), [&](size_t first, size_t in_word, size_t count) {
+        float& sum = in_word < code.parity_start() ? data : parity;
+        for (size_t i = first; i < first + count; i++) {
+            const bool one = (packet.coded[i / 8] >> (7 - i % 8) & 1) != 0;
+            sum += nats_of_a_zero[static_cast<uint8_t>(one ? -soft[i] : soft[i])];
+        }
+    });
+    return parity > least_parity_nats && data + parity > least_nats;
 }
 
 } // namespace
@@ -88,7 +104,7 @@ LadderDecoder::Result LadderDecoder::decode(const Arrival& arrival,
     Llrs earlier = d_failed.take(header, attempt.code, now_symbols, word);
     const bool alone = try_with({}, attempt);
     const bool combined = !alone && !earlier.empty() && try_with(earlier, attempt) &&
-                          parity_agrees(attempt.soft, attempt.packet);
+                          speaks_for(attempt.soft, attempt.code, attempt.packet);
     if (!alone && !combined) {
         attempt.code.accumulate(attempt.soft, earlier);
         d_failed.keep(header, attempt.code, now_symbols, std::move(earlier));

@@ -250,6 +250,14 @@ TEST_F(LadderReceiverTest, KeepsApartTwoFramesThatShareTheirTagAndMostBytes)
     EXPECT_EQ(received, sent);
 }
 
+TEST_F(LadderReceiverTest, NeverDeliversAnEarlierFrameForOneThatSharesItsTag)
+{
+    // So short and weak that two agree by chance: frames 4048 and 4134 together decode as 4048.
+    const auto result = sim::run({ named("16qam-5/6"), 8, 5.5, 10e3, 40, 4200 });
+    EXPECT_GT(result.damaged, 3500);
+    EXPECT_EQ(result.wrong, 0);
+}
+
 TEST_F(LadderReceiverTest, ForgetsAFailedPacketWhenItIsOldOrCrowdedOut)
 {
     const Header header{ named("qpsk-1/2"), 100, 7 };
