@@ -70,6 +70,7 @@ class LifetimeTest(SystemTest):
             "soapy_transceiver": {**radio, "args": soapy_args(air, model="lime")},
             "usrp_transceiver": {**radio, "args": uhd_args(air)},
             "mac": {"role": "digipeater", "call": "N0DIGI"},
+            "station": {"role": "digipeater", "call": "N0DIGI"},
             "mesh_node": {"key_file": str(key), "call": "N0CALL"},
             "pcap_sink": {"path": str(self.folder / "frames.pcapng")},
             "recording_source": {"path": str(recording), "sample_rate": 400e3},

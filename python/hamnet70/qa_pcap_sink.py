@@ -73,7 +73,7 @@ class PcapSink(RecordingTest):
     def test_malformed_pdus_are_counted(self):
         self.start(self.folder / "a.pcapng")
         floats = pmt.cons(pmt.PMT_NIL, pmt.make_f32vector(9, 0))
-        for message in pmt.PMT_T, floats, pdu(b""), pdu(bytes(1535)), pdu(FRAMES[0], esn0_db="x"):
+        for message in pmt.PMT_T, floats, pdu(b""), pdu(bytes(3071)), pdu(FRAMES[0], esn0_db="x"):
             self.post(message)
         self.wait_for("written", 1)
         self.assertEqual(self.sink.counters()["malformed_pdus"], 4)
