@@ -48,12 +48,12 @@ templates:
   make: hamnet70.recording_source(path=${path}, format=${format}, sample_rate=${sample_rate}, swap_iq=${swap_iq}, repeat=${repeat}, channel=${channel})
 
 documentation: |-
-  Plays an IQ recording: raw samples (.cf32, .cs16, .cs8, .cu8), WAV and RF64, SigMF (either file, or an archive), and the files of gqrx, SDRangel and the File Meta Sink.
+  Plays an IQ recording: raw samples (.cf32, .cs16, .cs8, .cu8), WAV, Wave64, FLAC, SigMF and the files of most SDR programs, also in gzip, xz, zstd, zip or tar. docs/recordings.md lists them.
 
   out: complex samples; full scale is 1. The first sample, and any at which the recording retunes, has the tags rx_rate and, if the centre is known, rx_freq. The block does not throttle.
 
   Format: needed only for raw samples whose name does not tell. hackrf_transfer writes cs8 and rtl_sdr cu8.
-  Sample Rate: in samples a second. 0 takes it from the header or the name; a recording that has none is refused. sample_rate() and center_frequency() give what was found.
+  Sample Rate: in samples a second. 0 takes it from the header or the name; a recording that has none is refused. sample_rate() and center_frequency() give what was found, and origins() where.
   Swap I and Q: for a recording with a mirrored spectrum. "hamnet70 decode FILE" says when that is so.
 
   counters() gives samples and read_errors.

@@ -21,7 +21,8 @@ if(NOT HAMNET70_CORES_ONLY)
     hamnet70_library(search hamnet70_phy PkgConfig::fftw Volk::volk)
     hamnet70_library(io hamnet70_sim hamnet70_dmr gnuradio::gnuradio-pmt Volk::volk
                      tomlplusplus::tomlplusplus Threads::Threads
-                     PkgConfig::archive PkgConfig::gpiod PkgConfig::hackrf PkgConfig::mnl SoapySDR)
+                     PkgConfig::archive PkgConfig::gpiod PkgConfig::hackrf PkgConfig::mnl
+                     PkgConfig::sndfile SoapySDR)
     string(REGEX MATCH "^[0-9]+" gpiod_major ${gpiod_VERSION})
     set_source_files_properties(io/keying/gpio_line.cc PROPERTIES
         COMPILE_DEFINITIONS HAMNET70_GPIOD_MAJOR=${gpiod_major})

@@ -12,8 +12,8 @@ namespace {
 constexpr const char* help =
     R"(Prints the frames in an IQ recording; FILE may be - for standard input.
 
-Reads raw samples (.cf32, .cs16, .cs8, .cu8), WAV and RF64, SigMF, and the files of gqrx,
-SDRangel and GNU Radio's File Meta Sink. The rate comes from the file or its name if it can.
+Reads raw samples (.cf32, .cs16, .cs8, .cu8), WAV, Wave64, FLAC, SigMF and the files of most SDR
+programs, also in gzip, xz, zstd, zip or tar. The rate comes from the file or its name if it can.
 
   hamnet70 decode baseband_434000000Hz_12-00-00_01-01-2026.wav --frequency 434.1M
   hamnet70 decode capture.cs8 --rate 8M --offset auto --plot capture.svg

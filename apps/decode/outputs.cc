@@ -8,7 +8,7 @@
 #include "decode/plot.h"
 #include "frames/frame_summary.h"
 #include "io/capture/pcapng.h"
-#include "io/recording/recording_name.h"
+#include "io/file/path.h"
 
 #include <cmath>
 #include <fmt/core.h>
@@ -92,9 +92,10 @@ void DecodeOutputs::open(const RecordingDecoder& decoder)
         d_plot.emplace(decoder.tuning(), decoder.settings().symbol_rate_hz);
     }
 
-    if (d_progress.enabled() && !d_settings.json)
-        std::fputs((io::input_name(decoder.settings().path) + ": " + description() + "\n").c_str(),
-                   stderr);
+    const std::string opening =
+        fmt::format("reading {}: {} ({})\n", io::input_name(decoder.settings().path), description(),
+                    recording.describe_origins());
+    std::fputs(opening.c_str(), stderr);
     const auto stated_hz = recording.stated_rate_hz();
     if (stated_hz && stated_hz != decoder.tuning().rate_hz)
         note("--rate overrides the recording's own " + with_prefix(*stated_hz, "S/s"));
@@ -122,8 +123,7 @@ void DecodeOutputs::add_frame(const phy::ReceivedFrame& frame)
 {
     d_frames++;
     d_progress.clear();
-    const double unix_s =
-        d_decoder->recording().info().start_unix_s.value_or(0) + frame.signal.time_s;
+    const double unix_s = d_decoder->unix_time_of(frame.signal.time_s);
     unless_closed([&] {
         if (d_pcap)
             d_pcap->write(

@@ -78,6 +78,15 @@ double RecordingDecoder::sample_at(double time_s) const
     return static_cast<double>(d_stretch_start) + (time_s - d_stretch_start_s) * *d_tuning.rate_hz;
 }
 
+double RecordingDecoder::unix_time_of(double time_s) const
+{
+    const auto after = d_unix_times.upper_bound(time_s);
+    if (after == d_unix_times.begin())
+        return d_recording->info().start_unix_s.value_or(0) + time_s;
+    const auto& [start_s, start_unix_s] = *std::prev(after);
+    return start_unix_s + (time_s - start_s);
+}
+
 phy::ReceiverCounters RecordingDecoder::counters() const
 {
     phy::ReceiverCounters sum = d_earlier_counters;
@@ -100,9 +109,17 @@ std::optional<double> RecordingDecoder::offset_for(const io::Tuning& tuning) con
     return d_settings.offset_hz;
 }
 
+void RecordingDecoder::pass_on_notes()
+{
+    for (const std::string& note : d_recording->take_notes())
+        if (d_notes.insert(note).second)
+            d_events.on_note(note);
+}
+
 bool RecordingDecoder::step()
 {
     const phy::SampleView samples(d_block.data(), d_recording->read(d_block));
+    pass_on_notes();
     if (samples.empty()) {
         if (!d_any_stretch_usable)
             throw UsageError(d_obstacle);
@@ -120,6 +137,9 @@ bool RecordingDecoder::step()
     }
     if (d_position + samples.size() > d_furthest) {
         const uint64_t first = std::max(d_position, d_furthest);
+        const auto unix_s = d_recording->segment().start_unix_s;
+        if (unix_s && (d_unix_times.empty() || d_unix_times.rbegin()->second != unix_s))
+            d_unix_times.emplace(time_of(d_position), *unix_s);
         d_events.on_samples(samples.subspan(first - d_position), time_of(first));
         d_furthest = d_position + samples.size();
     }
@@ -145,7 +165,8 @@ void RecordingDecoder::begin_stretch()
     d_finder.reset();
     if (const std::string obstacle = find_obstacle(d_settings, d_tuning); !obstacle.empty()) {
         const bool first = d_obstacle.empty();
-        d_obstacle = io::input_name(d_settings.path) + ": " + obstacle;
+        d_obstacle = fmt::format("{}: {} ({})", io::input_name(d_settings.path), obstacle,
+                                 d_recording->describe_origins());
         if (first && (d_any_stretch_usable || d_recording->info().may_retune))
             d_events.on_note(fmt::format("skipping from {:.3f} s: {}", seconds_read(), obstacle));
         return;

@@ -4,6 +4,9 @@
 #include "io/recording/recording.h"
 #include "search/channel_finder.h"
 
+#include <map>
+#include <set>
+
 namespace gr::hamnet70::app {
 
 struct DecoderSettings {
@@ -51,12 +54,15 @@ public:
     const search::ChannelFinder* finder() const { return d_finder.get(); }
 
     double seconds_read() const { return time_of(d_position); }
+    /// By the times that the recording states; without any, it starts in 1970.
+    double unix_time_of(double time_s) const;
     phy::ReceiverCounters counters() const;
     phy::InterferenceReport interference() const;
 
 private:
     double time_of(uint64_t sample) const;
     std::optional<double> offset_for(const io::Tuning& tuning) const;
+    void pass_on_notes();
     void retune(const io::Tuning& tuning);
     void begin_stretch();
     void receive(phy::SampleView samples);
@@ -79,7 +85,9 @@ private:
     std::unique_ptr<search::ChannelFinder> d_finder;
     phy::ReceiverCounters d_earlier_counters;
     bool d_any_stretch_usable = false;
-    std::string d_obstacle; ///< why a stretch was skipped
+    std::string d_obstacle;                ///< why a stretch was skipped
+    std::map<double, double> d_unix_times; ///< of the segments that state one, by their start
+    std::set<std::string> d_notes;         ///< starting over must not repeat them
 };
 
 } // namespace gr::hamnet70::app

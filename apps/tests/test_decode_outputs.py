@@ -71,7 +71,7 @@ class Lines(RecordingTest):
         os.close(reader)
         with open(writer, "wb") as closed:
             result = run("decode", self.write("a.wav", WAV), stdout=closed)
-        self.assertEqual((result.returncode, result.stderr), (0, b""))
+        self.assertEqual((result.returncode, result.stderr.splitlines()[1:]), (0, []))
         with open("/dev/full", "wb") as full:
             self.assert_refused(["decode", "-"], 1, "No space", stdin=WAV, stdout=full)
         for option in "--pcap", "--plot", "--annotate":

@@ -104,6 +104,14 @@ class NoFrames(RecordingTest):
     def test_a_carrier_elsewhere(self):
         self.assertIn("+150 kHz", self.explain(shift(np.ones(50_000), 150e3) / 2 + noise(50_000)))
 
+    def test_keyed_narrow_fm_is_not_of_the_right_width(self):
+        t = np.arange(300_000) / WIDE
+        fm = 0.2 * np.exp(2.5j * np.sin(2e3 * np.pi * t)) * (t % 0.04 < 0.02)
+        for offset in 30e3, 200e3, -711e3:
+            notes = self.explain(shift(fm, offset, WIDE) + noise(t.size, 60, WIDE), rate=WIDE)
+            self.assertNotIn("right width", notes)
+            self.assertIn("narrow signal", notes)
+
     def test_preambles_without_a_good_crc(self):
         damaged = [(sent[:-1] + bytes([sent[-1] ^ 0xFF]), m) for sent, m in CONVERSATION]
         self.assertRegex(self.explain(on_air(packets=damaged)), "6 preambles.* 6 with a bad CRC")

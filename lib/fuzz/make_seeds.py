@@ -2,6 +2,8 @@
 """make_seeds.py CORPUS: valid files from which the fuzzers start, since they would never guess a
 checksum or a whole config. It needs apps/tests on PYTHONPATH."""
 
+import gzip
+import lzma
 import sys
 from pathlib import Path
 
@@ -26,11 +28,24 @@ def seeds() -> dict[str, list[bytes]]:
         captures=[{"frequency": 434e6, "datetime": "2026-01-01T00:00:00Z"}, {"sample_start": 4}],
         annotations=[{"sample_start": 1, "label": "a"}], num_channels=2)
     members = {"a/a.sigmf-meta": meta, "a/a.sigmf-data": SAMPLES}
+    wav = files.wav(SAMPLES, before=files.sdr_console(434_000_000, 1))
+    packed = [gzip.compress(wav), lzma.compress(wav), files.convert("zstd -c", wav),
+              files.zip_of({"a.txt": b"sample_rate=1", "a.c8": SAMPLES, "b.wav": wav}),
+              *(files.convert(f"sox -t wav - -t {kind} -", wav) for kind in ("flac", "w64"))]
     return {
         "recording": [files.wav(SAMPLES, before=files.auxi(434_000_000)),
                       files.wav(SAMPLES, 32, (0xFFFE, 3), riff=b"RF64"), files.sdriq(SAMPLES, 24),
-                      files.tar(members)[:3072], files.tar(members, "w:gz"), gnuradio_meta()],
-        "sigmf": [meta, b"gqrx_20260101_120000_434000000_400000_fc.raw"],
+                      files.tar(members)[:3072], files.tar(members, "w:gz"), gnuradio_meta(),
+                      wav, b"ZIQ_" + SAMPLES, *packed],
+        "sigmf": [meta, files.sigmf_meta("ri32_le", [{"sdrangel:sample_rate": 1, "length": 1}],
+                                         num_channels=2, **{"sdrangel:rx_bits": 24})],
+        "recording_name": [b"gqrx_20260101_120000_434000000_400000_fc.raw",
+                           b"HackRF-20260101_120000-434_1MHz-2_4MSps-2MHz.complex",
+                           b"sigdigger_20260101_120000Z_1000000_434000000_float32_iq.raw",
+                           b"2026-01-01_12-00-00-001_1000000SPS_434000000Hz.s16",
+                           b"a_RTLSDR_434MHz_1MSps.iq", b"g1_434.1M_250k.cu8", b"fs_2,4MHz_cs8",
+                           b"2026-01-01T00:00:00.5+05:30", files.auxi(1)[8:],
+                           files.sdr_console(1, 1, "utf-8")[8:]],
         "dmr_config": [(EXAMPLES / "dmr.json").read_bytes()],
         "station_files": [b"N0CALL 10.70.0.2 fd70::2\n",
                           *(path.read_bytes() for path in EXAMPLES.glob("*.toml"))]}

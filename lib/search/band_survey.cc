@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "search/band_survey.h"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 namespace gr::hamnet70::search {
 namespace {
@@ -150,6 +152,19 @@ BandSurvey::Fit BandSurvey::fit_shape(std::span<const float> power, long bin) co
     return { bin, level, filled(-d_half_width, d_half_width) - outside };
 }
 
+/// Our flat top has a third of its power in its strongest third. The noise does not count.
+template <typename Powers>
+bool BandSurvey::is_narrow(const Powers& power, long bin, double noise) const
+{
+    std::vector<double> inside;
+    for (long step = -d_half_width; step <= d_half_width; step++)
+        inside.push_back(std::max(0.0, power[wrap(bin + step)] - noise));
+    std::sort(inside.begin(), inside.end(), std::greater());
+    const auto third = inside.begin() + std::ssize(inside) / 3;
+    return std::accumulate(inside.begin(), third, 0.0) >
+           3 * std::accumulate(third, inside.end(), 0.0);
+}
+
 std::vector<Sighting> BandSurvey::inspect(const SampleHistory& history, int64_t around)
 {
     const long reach = std::lround(inspected_symbols / 2 * d_bin_hz / d_symbol_rate_hz * d_size);
@@ -174,7 +189,8 @@ std::vector<Sighting> BandSurvey::inspect(const SampleHistory& history, int64_t 
             return std::abs(better.offset_hz - offset_of(fit.bin)) < d_symbol_rate_hz;
         };
         if (fit.contrast > min_contrast && std::none_of(found.begin(), found.end(), overlaps))
-            found.push_back({ offset_of(fit.bin), ratio_db(fit.level, d_noise * blocks) });
+            found.push_back({ offset_of(fit.bin), ratio_db(fit.level, d_noise * blocks),
+                              is_narrow(power, fit.bin, d_noise * blocks) });
     }
     std::sort(found.begin(), found.end(),
               [](Sighting a, Sighting b) { return a.above_noise_db > b.above_noise_db; });
@@ -189,19 +205,35 @@ LevelReport BandSurvey::level() const
 
 std::optional<Sighting> BandSurvey::strongest_outside(double channel_hz) const
 {
+    return strongest(channel_hz, false);
+}
+
+std::optional<Sighting> BandSurvey::strongest_inside(double channel_hz) const
+{
+    return strongest(channel_hz, true);
+}
+
+std::optional<Sighting> BandSurvey::strongest(double channel_hz, bool inside) const
+{
     constexpr double min_ratio = 10;
     constexpr long dc_spike_bins = 2;
     const double noise = median_of(d_power_sum);
     std::optional<long> best;
     for (long bin = 0; bin < d_size; bin++) {
-        if (std::abs(offset_of(bin) - channel_hz) > 0.8 * d_symbol_rate_hz &&
+        if ((std::abs(offset_of(bin) - channel_hz) <= 0.8 * d_symbol_rate_hz) == inside &&
             std::abs(bin - centre_bin()) > dc_spike_bins &&
             d_power_sum[bin] > (best ? d_power_sum[*best] : min_ratio * noise))
             best = bin;
     }
     if (!best)
         return std::nullopt;
-    return Sighting{ offset_of(*best), ratio_db(d_power_sum[*best], noise) };
+    // It may be the skirt of a peak at the centre.
+    for (const long step : { -1, 1 })
+        while (std::abs(*best + step - centre_bin()) <= dc_spike_bins &&
+               d_power_sum[wrap(*best + step)] > d_power_sum[*best])
+            best = wrap(*best + step);
+    return Sighting{ offset_of(*best), ratio_db(d_power_sum[*best], noise),
+                     is_narrow(d_power_sum, *best, noise) };
 }
 
 } // namespace gr::hamnet70::search

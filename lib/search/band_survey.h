@@ -12,6 +12,8 @@ namespace gr::hamnet70::search {
 struct Sighting {
     double offset_hz = 0;
     double above_noise_db = 0;
+    /// Most of the power lies in a small part of a channel: a carrier, or narrow FM and its skirts.
+    bool is_narrow = false;
 };
 
 struct LevelReport {
@@ -44,6 +46,8 @@ public:
     LevelReport level() const;
     /// The strongest steady energy of any shape that lies outside the channel and off the centre.
     std::optional<Sighting> strongest_outside(double channel_hz) const;
+    /// The same within the channel.
+    std::optional<Sighting> strongest_inside(double channel_hz) const;
 
 private:
     struct Fit {
@@ -52,6 +56,9 @@ private:
         float contrast;
     };
 
+    std::optional<Sighting> strongest(double channel_hz, bool inside) const;
+    template <typename Powers>
+    bool is_narrow(const Powers& power, long bin, double noise) const;
     void update_statistics();
     std::vector<long> centres_with(long count, std::span<const float> power, float above) const;
     Fit fit_shape(std::span<const float> power, long bin) const;

@@ -139,7 +139,8 @@ void ChannelFinder::follow_up(const Sighting& sighting, int64_t at)
     };
     auto& strongest =
         is_near(d_config.first_guess().position_hz, same_channel / 2) ? d_inside : d_outside;
-    if (!strongest || sighting.above_noise_db > strongest->above_noise_db)
+    // A narrow signal is no news, but ours may lie beneath it and is still tried.
+    if (!sighting.is_narrow && (!strongest || sighting.above_noise_db > strongest->above_noise_db))
         strongest = sighting;
 
     const int64_t from = at - samples(BandSurvey::inspected_symbols);

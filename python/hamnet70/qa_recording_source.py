@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import gzip
 import os
 import unittest
 
@@ -6,7 +7,8 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, hamnet70
 from harness import wait_until
-from recording_files import RecordingTest, auxi, pack, sdriq, sigmf_meta, swapped, tar, wav
+from recording_files import (RecordingTest, auxi, convert, pack, sdriq, sigmf_meta, swapped, tar,
+                             wav, zip_of)
 
 SAMPLES = np.random.default_rng(1).uniform(-0.99, 0.99, 2 * 20_001).view(complex)
 
@@ -30,12 +32,21 @@ class RecordingSource(RecordingTest):
             ("a.wav", wav(pack(SAMPLES, "i3"), 24, size=0), 24),
             ("a.sdriq", sdriq(pack(SAMPLES, "<i4", 24), 24), 24),
             ("a.sigmf", tar(archive), 16),
+            ("400ksps.c16.gz", gzip.compress(pack(SAMPLES, "<i2")), 16),
+            ("a.zip", zip_of({"a.wav": wav(pack(SAMPLES, "<i2"))}), 16),
+            ("a.flac", convert("sox -t wav - -t flac -", wav(pack(SAMPLES, "i3"), 24)), 24),
         ]:
             with self.subTest(name):
                 source = hamnet70.recording_source(self.write(name, content))
                 self.assertEqual(source.sample_rate(), 400e3)
                 np.testing.assert_allclose(play(source)[0], SAMPLES, rtol=0, atol=2 ** (1 - bits))
                 self.assertEqual(source.counters(), {"samples": SAMPLES.size, "read_errors": 0})
+
+    def test_it_tells_its_origins_and_mends_the_sign_of_bytes(self):
+        source = hamnet70.recording_source(self.write("0,4Msps.cu8", pack(SAMPLES / 4, "i1")))
+        self.assertEqual(source.origins(),
+                         "format from the samples, rate from the name, centre not known")
+        np.testing.assert_allclose(play(source)[0], SAMPLES / 4, rtol=0, atol=2 ** -7)
 
     def test_tags_mark_the_start_and_each_retuning(self):
         self.write("a.sigmf-data", pack(SAMPLES))

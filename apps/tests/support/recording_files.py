@@ -9,6 +9,7 @@ import subprocess
 import tarfile
 import tempfile
 import unittest
+import zipfile
 import zlib
 from pathlib import Path
 
@@ -135,6 +136,12 @@ def auxi(centre_hz):
     return chunk(b"auxi", struct.pack("<H30xI128x", 2026, centre_hz))
 
 
+def sdr_console(centre_hz, unix_s, encoding="utf-16-le"):
+    xml = (f'<?xml version="1.0"?><SDR-XML-Root><Definition Filename="ü.wav" '
+           f'RadioCenterFreq="{centre_hz}" UTCSeconds="{unix_s}"/></SDR-XML-Root>')
+    return chunk(b"auxi", xml.encode(encoding))
+
+
 def sdriq(data, bits, rate=RATE, centre_hz=434_100_000):
     header = struct.pack("<IQQII", rate, centre_hz, 1_767_225_600_000, bits, 0)
     return header + struct.pack("<I", zlib.crc32(header)) + data
@@ -144,7 +151,8 @@ def sigmf_meta(datatype="cf32_le", captures=({},), annotations=(), **fields):
     """Keys go without their "core:"; a value of None leaves the field out."""
 
     def core(items):
-        return {f"core:{key}": value for key, value in items.items() if value is not None}
+        return {key if ":" in key else f"core:{key}": value
+                for key, value in items.items() if value is not None}
 
     fields = {"datatype": datatype, "version": "1.2.0", "sample_rate": RATE, **fields}
     return json.dumps(
@@ -167,6 +175,24 @@ def tar(members, mode="w"):
     return buffer.getvalue()
 
 
+def zip_of(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def convert(command, data):
+    return subprocess.run(command.split(), input=data, capture_output=True, check=True).stdout
+
+
+def split_opening(stderr):
+    """The line in which decode says what it reads, and the rest."""
+    first, _, rest = stderr.decode().partition("\n")
+    return (first, rest) if first.startswith("reading ") else ("", stderr.decode())
+
+
 class RecordingTest(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
@@ -178,9 +204,9 @@ class RecordingTest(unittest.TestCase):
         return self.folder / name
 
     def decode(self, path, *options, **more):
-        """The JSON objects; self.notes is standard error."""
+        """The JSON objects; self.opening and self.notes are standard error."""
         result = run("decode", path, "--json", *options, **more)
-        self.notes = result.stderr.decode()
+        self.opening, self.notes = split_opening(result.stderr)
         self.assertEqual(result.returncode, 0, self.notes)
         return [json.loads(line) for line in result.stdout.splitlines()]
 
@@ -192,7 +218,7 @@ class RecordingTest(unittest.TestCase):
     def assert_refused(self, arguments, status, *words, **more):
         """One line on standard error, which has all the words."""
         result = run(*arguments, **more)
-        message = result.stderr.decode()
+        _, message = split_opening(result.stderr)
         self.assertEqual((result.returncode, message.count("\n")), (status, 1), message)
         self.assertFalse(result.stdout)
         for word in words:

@@ -12,7 +12,7 @@ namespace gr::hamnet70 {
 /*!
  * \brief Plays any IQ recording that `hamnet70 decode` reads, as complex samples.
  *
- * Raw samples, WAV and RF64, SigMF, and the files of gqrx, SDRangel and the File Meta Sink.
+ * Raw samples, WAV, FLAC, SigMF and the files of most SDR programs, compressed or not.
  * Integers are scaled so that full scale is 1. The first sample, and any at which the recording
  * retunes, has the tags `rx_rate` and, if the centre is known, `rx_freq`. It does not throttle.
  */
@@ -43,6 +43,9 @@ public:
 
     /// samples, and read_errors: a fault in the file is logged and ends the stream.
     virtual std::map<std::string, uint64_t> counters() const = 0;
+
+    /// Where format, rate and centre came from: "format and rate from the header, centre from ...".
+    virtual std::string origins() const = 0;
 };
 
 } // namespace gr::hamnet70

@@ -23,9 +23,12 @@ public:
           d_swap_iq(swap_iq),
           d_repeat(repeat),
           d_recording(std::make_unique<io::Recording>(d_path, d_options)),
-          d_first_tuning(d_recording->segment().tuning)
+          d_first_tuning(d_recording->segment().tuning),
+          d_origins(d_recording->describe_origins())
     {
         require(!repeat || d_recording->can_reopen(), "repeat needs a file, not a pipe");
+        d_logger->info("reading {}: {}", io::input_name(d_path), d_origins);
+        log_notes();
     }
 
     bool start() override
@@ -38,6 +41,7 @@ public:
     {
         const std::span out(static_cast<gr_complex*>(outputs[0]), size);
         const size_t count = read(out);
+        log_notes();
         if (count == 0)
             return WORK_DONE;
         if (d_swap_iq)
@@ -49,6 +53,7 @@ public:
 
     double sample_rate() const override { return *d_first_tuning.rate_hz; }
     double center_frequency() const override { return d_first_tuning.centre_hz.value_or(0); }
+    std::string origins() const override { return d_origins; }
 
     std::map<std::string, uint64_t> counters() const override
     {
@@ -62,6 +67,8 @@ private:
             const size_t count = d_read_errors == 0 ? d_recording->read(out) : 0;
             if (count > 0 || !d_repeat || d_read_errors > 0)
                 return count;
+            log_notes();
+            d_repeating = true;
             d_recording = std::make_unique<io::Recording>(d_path, d_options);
             return d_recording->read(out);
         } catch (const std::exception& error) {
@@ -69,6 +76,13 @@ private:
             d_read_errors++;
             return 0;
         }
+    }
+
+    void log_notes()
+    {
+        for (const std::string& note : d_recording->take_notes())
+            if (!d_repeating)
+                d_logger->warn("{}: {}", io::input_name(d_path), note);
     }
 
     void announce(const io::Tuning& tuning)
@@ -87,6 +101,8 @@ private:
     bool d_repeat;
     std::unique_ptr<io::Recording> d_recording;
     io::Tuning d_first_tuning;
+    std::string d_origins;
+    bool d_repeating = false;
     io::Tuning d_announced;
     std::atomic<uint64_t> d_samples = 0;
     std::atomic<uint64_t> d_read_errors = 0;

@@ -37,7 +37,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     if (::write(file.get(), data, size) != static_cast<ssize_t>(size))
         std::abort();
     const std::string path = fmt::format("/proc/self/fd/{}", file.get());
-    for (const char* format : { "", "sdriq", "sigmf" }) {
+    for (const char* format : { "", "sdriq", "sigmf", "cu8" }) {
         const io::RecordingOptions options{ .format = format, .rate_hz = 400e3 };
         const Bytes whole = read_all(path, options, 4096);
         const Bytes pieces = read_all(path, options, 7);

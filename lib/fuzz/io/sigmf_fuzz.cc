@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/recording/recording_name.h"
 #include "io/recording/sigmf_metadata.h"
 #include "io/recording/sigmf_writer.h"
 
@@ -11,7 +10,6 @@ using namespace gr::hamnet70;
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
     const io::RecordingInfo info{ .sigmf_text = std::string(io::as_text({ data, size })) };
-    io::parse_recording_name(info.sigmf_text);
     io::SigmfMetadata metadata;
     try {
         metadata = io::parse_sigmf(info.sigmf_text);
@@ -22,6 +20,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     io::AnnotationWriter("/dev/null", info, { metadata.format, tuning }).finish(info);
 
     const io::SigmfMetadata again = io::parse_sigmf(io::make_sigmf_text(metadata.format, tuning));
+    metadata.format.headroom_bits = 0; // only SDRangel's extension can say it
     if (again.format != metadata.format ||
         io::Tuning{ again.rate_hz, again.captures.at(0).centre_hz } != tuning)
         std::abort();

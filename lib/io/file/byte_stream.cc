@@ -43,6 +43,17 @@ ByteView ByteStream::peek(size_t size)
     return ByteView(d_ahead).first(std::min(size, d_ahead.size()));
 }
 
+ByteView ByteStream::peek_arrived()
+{
+    if (d_ahead.empty()) {
+        Piece piece;
+        const size_t count = fetch(piece, d_fetched);
+        d_fetched += count;
+        append(d_ahead, ByteView(piece).first(count));
+    }
+    return d_ahead;
+}
+
 size_t ByteStream::read_some(std::span<uint8_t> out)
 {
     if (d_ahead.empty()) {

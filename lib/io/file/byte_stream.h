@@ -36,6 +36,8 @@ public:
 
     /// The next bytes, left unread. Fewer come only at the end. Valid until the next call.
     ByteView peek(size_t size);
+    /// The next bytes, left unread: as many as one wait brings. Empty only at the end.
+    ByteView peek_arrived();
     /// Stops at the end.
     void skip(uint64_t size);
     /// Waits for one whole item at least and returns how many it read. 0 is the end.
@@ -46,6 +48,8 @@ public:
     uint64_t position() const { return d_fetched - d_ahead.size(); }
     /// Not known for a pipe.
     virtual std::optional<uint64_t> size() const = 0;
+    /// Whether the stream ended where its own framing shows that it should not have.
+    virtual bool broke_off() const { return false; }
 
 protected:
     /// Reads on from `offset`, which is where the last call ended unless can_jump().

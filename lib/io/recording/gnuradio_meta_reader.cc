@@ -102,8 +102,10 @@ public:
     {
         const bool first = d_headers.position() == 0;
         const ByteView header = peek_header();
-        if (header.empty())
+        if (header.empty()) {
+            info.cut_short |= !d_headers.peek(1).empty();
             return unlisted_rest();
+        }
         if (first)
             info.start_unix_s = find_time(header);
         const auto centre_hz = find_number(header, "rx_freq");

@@ -1,81 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "io/recording/recording.h"
 
-#include "common/text.h"
-#include "io/recording/recording_name.h"
-#include "io/recording/sigmf_metadata.h"
+#include "io/recording/hints/recording_name.h"
+#include "io/recording/samples/sample_guess.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <filesystem>
 #include <fmt/core.h>
+#include <utility>
 
 namespace gr::hamnet70::io {
 namespace {
-
-namespace fs = std::filesystem;
-
-class RawReader : public Container
-{
-public:
-    RawReader(ByteStream& file, const SampleFormat& format)
-        : d_file(file), d_segment(Segment{ format })
-    {
-        info.kind = "raw";
-    }
-
-    ByteStream& samples() override { return d_file; }
-    std::optional<Segment> next_segment() override { return std::exchange(d_segment, {}); }
-
-private:
-    ByteStream& d_file;
-    std::optional<Segment> d_segment;
-};
-
-bool is_file(const std::string& path)
-{
-    std::error_code ignored;
-    return fs::is_regular_file(path, ignored);
-}
-
-/// The file with this stem and extension, which may be in another letter case.
-std::optional<std::string> find_beside(const std::string& stem, const std::string& extension)
-{
-    if (is_file(stem + "." + extension))
-        return stem + "." + extension;
-    std::error_code error;
-    for (const auto& entry : fs::directory_iterator(folder_of(stem) + ".", error)) {
-        const std::string path = folder_of(stem) + entry.path().filename().string();
-        if (stem_of(path) == stem && extension_of(path) == extension && is_file(path))
-            return path;
-    }
-    return std::nullopt;
-}
-
-/// Whether the metadata describes this file as a non-conforming dataset.
-bool describes(const std::string& metadata_path, const std::string& path)
-{
-    try {
-        InputFile file(metadata_path);
-        return parse_sigmf(read_sigmf_text(file)).dataset == file_name_of(path);
-    } catch (const std::runtime_error&) {
-        return false;
-    }
-}
-
-/// The container that a name promises, if any.
-std::string kind_by_name(const std::string& path)
-{
-    const std::string extension = extension_of(path);
-    if (extension == "gz" || extension == "xz" || extension == "zip")
-        return kind_by_name(stem_of(path)) == "sigmf" ? "sigmf" : "";
-    return extension == "wav" || extension == "sdriq" || extension == "sigmf" ? extension : "";
-}
 
 /// Recorders leave 0 where they have no value.
 std::optional<double> if_stated(std::optional<double> value)
 {
     return value && std::isfinite(*value) && *value > 0 ? value : std::nullopt;
+}
+
+void flip_sign(SampleFormat& format)
+{
+    using Kind = SampleFormat::Kind;
+    format.kind =
+        format.kind == Kind::signed_integer ? Kind::unsigned_integer : Kind::signed_integer;
 }
 
 /// Runs `action`, and puts the file's name before the message of a fault in its content.
@@ -94,147 +42,31 @@ auto naming_file(const std::string& name, Action action)
 } // namespace
 
 Recording::Recording(const std::string& path, const RecordingOptions& options)
-    : d_name(input_name(path)), d_options(options)
+    : d_name(input_name(path)),
+      d_options(options),
+      d_named(parse_recording_name(without_compression(path))),
+      d_files(options)
 {
     if (options.rate_hz && !if_stated(options.rate_hz))
         throw std::invalid_argument(options.names.rate + " must be above 0");
-    const NameFacts facts = parse_recording_name(path);
-    d_named_tuning = facts.tuning;
     naming_file(d_name, [&] {
-        open(path);
+        d_container = d_files.open(path);
         do {
             if (!advance())
-                throw std::runtime_error("it holds no samples");
+                throw std::runtime_error(info().cut_short ? "it is cut short, and holds no samples"
+                                                          : "it holds no samples");
         } while (d_container->samples().peek(stride()).size() < stride());
     });
-    RecordingInfo& info = d_container->info;
-    info.files = d_paths;
-    if (!if_stated(info.start_unix_s))
-        info.start_unix_s = facts.start_unix_s;
+    d_container->info.start_unix_s = start_of(info(), d_named);
+    const auto named_hz = d_named.tuning.rate_hz;
+    if (!options.rate_hz && named_hz && named_hz != d_stated_rate_hz)
+        d_container->info.notes.push_back(fmt::format(
+            "{} gives a rate of {} S/s, and {} {} S/s; using the first, unless {} is given",
+            d_origins.rate, *d_segment.tuning.rate_hz, d_named.origin, *named_hz,
+            options.names.rate));
 }
 
 Recording::~Recording() = default;
-
-InputFile& Recording::add_file(const std::string& path)
-{
-    d_paths.push_back(path);
-    return *d_files.emplace_back(std::make_unique<InputFile>(path, d_options.while_waiting));
-}
-
-void Recording::open(const std::string& path)
-{
-    const std::string format = to_lower(d_options.format);
-    const bool raw = parse_sample_format(format).has_value();
-    if (!raw && !format.empty() && kind_by_name("." + format) != format)
-        throw std::invalid_argument(
-            fmt::format("{} '{}' is none of cf32, cs16, cs8, cu8, wav, sigmf and sdriq",
-                        d_options.names.format, printable(format)));
-
-    const std::string extension = extension_of(path);
-    if (extension == "sigmf-meta")
-        return open_sigmf_pair(path, "");
-    if (extension == "sigmf-data") {
-        const auto metadata = find_beside(stem_of(path), "sigmf-meta");
-        if (metadata && !raw)
-            return open_sigmf_pair(*metadata, path);
-        if (metadata)
-            d_paths.push_back(*metadata);
-    }
-    std::error_code ignored;
-    if (path != "-" && !fs::exists(path, ignored) && is_file(path + ".sigmf-meta"))
-        return open_sigmf_pair(path + ".sigmf-meta", "");
-
-    const bool detached = extension == "hdr" && is_file(stem_of(path));
-    const std::string data_path = detached ? stem_of(path) : path;
-    d_data = &add_file(data_path);
-    if (d_data->peek(1).empty())
-        throw std::runtime_error("it is empty");
-    if (raw || !(open_by_content(data_path, format.empty() ? kind_by_name(path) : format) ||
-                 open_by_sidecar(data_path)))
-        open_raw(data_path);
-}
-
-void Recording::open_sigmf_pair(const std::string& metadata_path, const std::string& data_path)
-{
-    std::string text = read_sigmf_text(add_file(metadata_path));
-    SigmfMetadata metadata = parse_sigmf(text);
-    const std::string stem = stem_of(metadata_path);
-    std::string dataset = data_path;
-    if (dataset.empty() && !metadata.dataset.empty())
-        dataset = folder_of(stem) + metadata.dataset;
-    if (data_path.empty() && !is_file(dataset))
-        dataset = find_beside(stem, "sigmf-data")
-                      .value_or(dataset.empty() ? stem + ".sigmf-data" : dataset);
-    if (data_path.empty() && !is_file(dataset))
-        throw std::runtime_error(metadata.metadata_only
-                                     ? "it is metadata only, published without its samples"
-                                     : "its samples are missing: there is no file " +
-                                           printable(dataset));
-    d_data = &add_file(dataset);
-    d_container = open_sigmf(std::move(metadata), *d_data);
-    d_container->info.sigmf_text = std::move(text);
-    d_container->info.dataset = dataset;
-}
-
-bool Recording::open_by_content(const std::string& path, const std::string& kind)
-{
-    const ByteView start = d_data->peek(signature_bytes);
-    if (is_wav(start)) {
-        d_container = open_wav(*d_data);
-    } else if (is_archive(start) || kind == "sigmf") {
-        d_container = open_sigmf_archive(*d_data, can_reopen() ? &add_file(path) : nullptr);
-        return true;
-    } else if (is_gnuradio_meta(start)) {
-        d_container = open_gnuradio_meta(*d_data, *d_data);
-        return true;
-    } else if (is_sdrangel(start) || kind == "sdriq") {
-        d_container = open_sdrangel(*d_data);
-    } else if (kind == "wav") {
-        throw std::runtime_error(
-            fmt::format("it has no WAV header; if it holds raw samples, name their type with {}",
-                        d_options.names.format));
-    } else {
-        return false;
-    }
-    d_container->info.dataset = path;
-    return true;
-}
-
-bool Recording::open_by_sidecar(const std::string& path)
-{
-    if (path == "-")
-        return false;
-    if (is_file(path + ".hdr") && is_gnuradio_meta(add_file(path + ".hdr").peek(signature_bytes))) {
-        d_container = open_gnuradio_meta(*d_data, *d_files.back());
-        d_container->info.dataset = path;
-        return true;
-    }
-    const std::string metadata = stem_of(path) + ".sigmf-meta";
-    const bool complete =
-        parse_recording_name(path).format && (d_options.rate_hz || d_named_tuning.rate_hz);
-    if (complete || !is_file(metadata) || !describes(metadata, path))
-        return false;
-    open_sigmf_pair(metadata, path);
-    return true;
-}
-
-void Recording::open_raw(const std::string& path)
-{
-    auto format = parse_sample_format(d_options.format);
-    if (!format)
-        format = parse_recording_name(path).format;
-    // A pipe has no extension to go by, and complex float is what GNU Radio sends.
-    if (!format && (path == "-" || path == "/dev/stdin" || !can_reopen()))
-        format = SampleFormat();
-    if (!format)
-        throw std::invalid_argument(fmt::format(
-            "{}: {}; give {} cf32, cs16, cs8 (hackrf_transfer) or cu8 (rtl_sdr)", d_name,
-            extension_of(path) == "sigmf-data" ? "its .sigmf-meta file is missing"
-                                               : "neither name nor content tells the sample type",
-            d_options.names.format));
-    d_container = std::make_unique<RawReader>(*d_data, *format);
-    d_container->info.dataset = path;
-}
 
 /// Moves to the next segment that is long enough for a sample.
 bool Recording::advance()
@@ -243,26 +75,132 @@ bool Recording::advance()
     do {
         if (d_bytes_left > 0)
             d_container->samples().skip(std::exchange(d_bytes_left, 0));
+        if (d_in_segment)
+            d_container->info.cut_short |= d_container->samples().broke_off();
         next = d_container->next_segment();
+        d_in_segment = next.has_value();
         if (!next)
             return false;
         d_bytes_left = next->bytes;
     } while (next->bytes < next->format.bytes() * next->channels);
 
-    Tuning& tuning = next->tuning;
-    d_stated_rate_hz = if_stated(tuning.rate_hz) ? tuning.rate_hz : d_named_tuning.rate_hz;
-    tuning.rate_hz = d_options.rate_hz ? d_options.rate_hz : if_stated(d_stated_rate_hz);
-    if (!if_stated(tuning.centre_hz))
-        tuning.centre_hz = if_stated(d_named_tuning.centre_hz);
-    if (!tuning.rate_hz)
-        throw std::invalid_argument(
-            fmt::format("{}: neither its name nor a header gives the sample rate; give it with {}",
-                        d_name, d_options.names.rate));
+    settle_tuning(next->tuning);
     if (d_options.channel >= next->channels)
         throw std::invalid_argument(fmt::format("{}: {} must be below {}", d_name,
                                                 d_options.names.channel, next->channels));
     d_segment = *next;
+    if (std::exchange(d_probed_part, d_container->part) != d_container->part) {
+        d_probe = {};
+        d_origins.format = d_container->origin;
+    }
+    if (d_probe.sign_is_wrong && d_segment.format.bits == 8)
+        flip_sign(d_segment.format);
+    d_probe.bytes_seen = 0;
+    probe_format();
     return true;
+}
+
+/// Fills in what the header lacks.
+void Recording::settle_tuning(Tuning& tuning)
+{
+    std::vector<const Hints*> sources;
+    const Hints header{ .origin = d_container->origin, .tuning = tuning };
+    sources.push_back(&header);
+    for (const Hints& hints : d_container->hints)
+        sources.push_back(&hints);
+    sources.push_back(&d_named);
+    const auto first_with = [&](auto has) {
+        const auto found = std::find_if(sources.begin(), sources.end(), has);
+        return found != sources.end() ? *found : nullptr;
+    };
+
+    const Hints* rate = first_with([](const Hints* in) { return if_stated(in->tuning.rate_hz); });
+    d_stated_rate_hz = rate != nullptr ? rate->tuning.rate_hz : std::nullopt;
+    if (rate == nullptr && !d_options.rate_hz) {
+        const Hints* doubt = first_with([](const Hints* in) { return !in->doubtful_rate.empty(); });
+        throw std::invalid_argument(fmt::format(
+            "{}: {}; give it with {}", d_name,
+            doubt != nullptr
+                ? fmt::format("'{}' in its name leaves the sample rate open", doubt->doubtful_rate)
+                : "neither its name nor a header gives the sample rate",
+            d_options.names.rate));
+    }
+    tuning.rate_hz = d_options.rate_hz ? d_options.rate_hz : d_stated_rate_hz;
+    d_origins.rate = d_options.rate_hz ? d_options.names.rate : rate->origin;
+
+    const Hints* centre = first_with([&](const Hints* in) {
+        return if_stated(in->tuning.centre_hz) &&
+               (!in->centre_may_be_rate || in->tuning.centre_hz > tuning.rate_hz);
+    });
+    tuning.centre_hz = centre != nullptr ? centre->tuning.centre_hz : std::nullopt;
+    d_origins.centre = centre != nullptr ? centre->origin : "";
+}
+
+/// Names and headers often have the sign of bytes wrong, and the samples leave no doubt about it.
+/// Each stretch is looked at before it is read, until one shows its type.
+void Recording::probe_format()
+{
+    constexpr size_t probe_bytes_of_pipe = 4096;
+    if (d_probe.tries_left == 0 || d_probe.bytes_seen >= stride())
+        return;
+    SampleFormat& format = d_segment.format;
+    const bool given = parse_sample_format(d_options.format).has_value();
+    const bool may_mend = format.bits == 8 && !given;
+    ByteStream& samples = d_container->samples();
+    ByteView ahead = can_reopen() ? samples.peek(probe_bytes)
+                     : may_mend   ? samples.peek(probe_bytes_of_pipe)
+                                  : samples.peek_arrived();
+    ahead = ahead.first(std::min<uint64_t>(ahead.size(), d_bytes_left));
+    d_probe.bytes_seen = std::max(ahead.size(), stride());
+    const auto guess = guess_sample_format(ahead);
+    if (!guess) {
+        d_probe.tries_left -= is_silence(ahead) ? 0 : 1;
+        return;
+    }
+    d_probe.tries_left = 0;
+    // The guess knows no wider integers and no other byte order, and may take them for any integer.
+    using Kind = SampleFormat::Kind;
+    const bool is_comparable =
+        !format.big_endian &&
+        (format.bits <= 16 || format.kind == Kind::floating || guess->kind == Kind::floating);
+    if (guess == format || !is_comparable)
+        return;
+    const bool mend = may_mend && guess->bits == 8;
+    d_container->info.notes.push_back(fmt::format(
+        "the samples look like {}, not {} as {} says{}", name_of(*guess), name_of(format),
+        d_container->origin, mend ? "; reading them as " + name_of(*guess) : ""));
+    if (!mend) {
+        d_probe.likelier = guess;
+        return;
+    }
+    flip_sign(format);
+    d_probe.sign_is_wrong = true;
+    d_origins.format = "the samples";
+}
+
+std::string Recording::describe_origins() const
+{
+    const auto& [format, rate, centre] = d_origins;
+    if (format == rate && rate == centre)
+        return "format, rate and centre from " + rate;
+    if (rate == centre)
+        return fmt::format("format from {}, rate and centre from {}", format, rate);
+    std::string text = format == rate ? "format and rate from " + rate
+                                      : fmt::format("format from {}, rate from {}", format, rate);
+    if (!centre.empty())
+        return text + ", centre from " + centre;
+    text += ", centre not known";
+    if (!d_named.doubtful_centre.empty())
+        text += fmt::format(": '{}' can be read in two ways", d_named.doubtful_centre);
+    return text;
+}
+
+std::vector<std::string> Recording::take_notes()
+{
+    auto notes = std::exchange(d_container->info.notes, {});
+    if (info().cut_short && !std::exchange(d_noted_cut, true))
+        notes.emplace_back("the recording is cut short or damaged; reading what there is");
+    return notes;
 }
 
 size_t Recording::read(std::span<phy::Sample> out)
@@ -278,9 +216,12 @@ size_t Recording::read(std::span<phy::Sample> out)
 size_t Recording::read_segment(std::span<phy::Sample> out)
 {
     constexpr size_t max_packed_bytes = 1 << 17;
-    const size_t wanted = std::min<uint64_t>(out.size(), d_bytes_left / stride());
+    size_t wanted = std::min<uint64_t>(out.size(), d_bytes_left / stride());
     if (wanted == 0)
         return 0;
+    probe_format();
+    if (d_probe.tries_left > 0)
+        wanted = std::min(wanted, d_probe.bytes_seen / stride());
     const bool in_place = d_segment.format.is_native() && d_segment.channels == 1;
     std::span bytes(reinterpret_cast<uint8_t*>(out.data()), wanted * sizeof(phy::Sample));
     if (!in_place) {
@@ -288,7 +229,13 @@ size_t Recording::read_segment(std::span<phy::Sample> out)
         bytes = { d_packed.data(), std::min(wanted, max_packed_bytes / stride()) * stride() };
     }
     const size_t count = d_container->samples().read_items(bytes, stride());
+    // Part of a sample at the end shows no cut if the samples are of another type.
+    if (count == 0)
+        d_container->info.cut_short |=
+            d_segment.bytes != Segment::to_the_end ||
+            (!d_probe.likelier && !d_container->samples().peek(1).empty());
     d_bytes_left = count > 0 ? d_bytes_left - count * stride() : 0;
+    d_probe.bytes_seen -= std::min(d_probe.bytes_seen, count * stride());
     if (in_place || count == 0)
         return count;
 
@@ -301,9 +248,10 @@ size_t Recording::read_segment(std::span<phy::Sample> out)
 
 std::optional<double> Recording::progress() const
 {
-    if (d_data->size().value_or(0) == 0)
+    const InputFile& data = d_files.data();
+    if (data.size().value_or(0) == 0)
         return std::nullopt;
-    return std::min(1.0, static_cast<double>(d_data->position()) / *d_data->size());
+    return std::min(1.0, static_cast<double>(data.position()) / *data.size());
 }
 
 } // namespace gr::hamnet70::io

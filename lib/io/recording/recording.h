@@ -1,24 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/recording/recording_container.h"
+#include "io/recording/recording_files.h"
 
 namespace gr::hamnet70::io {
 
-/// What messages call the options.
-struct OptionNames {
-    std::string format = "--format";
-    std::string rate = "--rate";
-    std::string channel = "--channel";
-};
-
-struct RecordingOptions {
-    /// A sample format, which makes the file raw, or "wav", "sigmf" or "sdriq". Empty: find out.
+/// Where each fact about a recording came from: "the header", "the name", "--rate" ...
+struct Origins {
     std::string format;
-    std::optional<double> rate_hz; ///< overrides the recording's
-    size_t channel = 0;            ///< of a SigMF recording that has several
-    OptionNames names;
-    WaitHook while_waiting;
+    std::string rate;
+    std::string centre; ///< empty if it is not known
 };
 
 /// The samples of an IQ recording in any format that we know, from a file or a pipe ("-").
@@ -40,32 +31,46 @@ public:
     /// The rate that the recording states, whatever the options say.
     std::optional<double> stated_rate_hz() const { return d_stated_rate_hz; }
     const RecordingInfo& info() const { return d_container->info; }
+    const Origins& origins() const { return d_origins; }
+    /// "format and rate from the header, centre from the name".
+    std::string describe_origins() const;
+    /// The sample type that the samples suggest, if that is not the one in use.
+    const std::optional<SampleFormat>& likelier_format() const { return d_probe.likelier; }
+    /// What has come up since the last call that the user should know, a sentence each.
+    std::vector<std::string> take_notes();
 
     /// Whether opening the same path again gives the same samples, as a pipe does not.
-    bool can_reopen() const { return d_data->size().has_value(); }
+    bool can_reopen() const { return d_files.data().size().has_value(); }
     /// The part that has been read, from 0 to 1, unless this is a pipe.
     std::optional<double> progress() const;
 
 private:
-    void open(const std::string& path);
-    void open_sigmf_pair(const std::string& metadata_path, const std::string& data_path);
-    bool open_by_sidecar(const std::string& path);
-    bool open_by_content(const std::string& path, const std::string& kind);
-    void open_raw(const std::string& path);
-    InputFile& add_file(const std::string& path);
+    /// What the samples of one recording have shown of their type.
+    struct Probe {
+        int tries_left = 16;   ///< silence does not use one up
+        size_t bytes_seen = 0; ///< looked at, but not yet read
+        std::optional<SampleFormat> likelier;
+        bool sign_is_wrong = false;
+    };
+
     bool advance();
+    void settle_tuning(Tuning& tuning);
+    void probe_format();
     size_t read_segment(std::span<phy::Sample> out);
     size_t stride() const { return d_segment.format.bytes() * d_segment.channels; }
 
     std::string d_name;
     RecordingOptions d_options;
-    Tuning d_named_tuning;
-    std::vector<std::string> d_paths;
-    std::vector<std::unique_ptr<InputFile>> d_files;
-    InputFile* d_data = nullptr;
+    Hints d_named;
+    RecordingFiles d_files;
     std::unique_ptr<Container> d_container;
     Segment d_segment;
     std::optional<double> d_stated_rate_hz;
+    Origins d_origins;
+    std::optional<size_t> d_probed_part;
+    Probe d_probe;
+    bool d_in_segment = false;
+    bool d_noted_cut = false;
     uint64_t d_bytes_left = 0;
     Bytes d_packed;
 };

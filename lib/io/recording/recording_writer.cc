@@ -2,7 +2,8 @@
 #include "io/recording/recording_writer.h"
 
 #include "common/text.h"
-#include "io/recording/recording_name.h"
+#include "io/file/path.h"
+#include "io/recording/hints/recording_name.h"
 #include "io/recording/sigmf_writer.h"
 
 #include <cmath>
@@ -139,7 +140,8 @@ RecordingTarget::RecordingTarget(const std::string& path, const std::string& for
         data_path = extension == "sigmf-data" ? path : stem + ".sigmf-data";
         metadata_path = extension == "sigmf-meta" ? path : stem + ".sigmf-meta";
     } else if (!samples) {
-        samples = parse_recording_name(path).format;
+        if (without_compression(path) == path) // nothing is written compressed
+            samples = parse_recording_name(path).format;
         if (!samples && !is_pipe_or_device(path))
             throw std::invalid_argument(
                 fmt::format("{} does not end in .cf32, .cs16, .cs8, .cu8, .wav or .sigmf-data; "

@@ -3,8 +3,10 @@
 
 #include "common/text.h"
 #include "io/file/text_file.h"
-#include "io/recording/recording_name.h"
+#include "io/recording/hints/timestamp.h"
 
+#include <algorithm>
+#include <cmath>
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
@@ -58,6 +60,8 @@ class FieldCollector : public json::json_sax_t
 public:
     SigmfMetadata metadata;
     std::string datatype;
+    bool from_sdrangel = false;
+    uint64_t last_annotated = 0; ///< the sample at which the latest annotation starts
 
     bool null() override { return true; }
     bool binary(binary_t&) override { return true; }
@@ -79,9 +83,9 @@ public:
             datatype = to_lower(value.substr(0, longest_quote));
         else if (is_global("core:dataset"))
             metadata.dataset = value.substr(0, longest_file_name);
-        else if (is_capture("core:datetime") && metadata.captures.size() == 1)
-            metadata.start_unix_s = parse_utc(value.substr(0, longest_quote), "%Y-%m-%dT%H:%M:%S");
-        else if (is_global("core:sample_rate") || is_capture("core:frequency"))
+        else if (is_capture("core:datetime"))
+            set_datetime(value.substr(0, longest_quote));
+        else if (is_global("core:sample_rate") || is_capture("core:frequency") || is_capture_rate())
             number(parse_quantity(value).value_or(0)); // some writers quote their numbers
         return true;
     }
@@ -142,6 +146,23 @@ private:
                !metadata.captures.empty();
     }
 
+    bool is_annotation(std::string_view name) const
+    {
+        return d_depth == 3 && d_key == name && d_section == "annotations";
+    }
+
+    bool is_capture_rate() const
+    {
+        return is_capture("sdrangel:sample_rate") || is_capture("core:sample_rate");
+    }
+
+    void set_datetime(const std::string& text)
+    {
+        metadata.captures.back().start_unix_s = parse_iso_time(text);
+        if (!metadata.captures.back().start_unix_s && !text.empty())
+            metadata.bad_datetime = text;
+    }
+
     uint64_t to_count(double value) const
     {
         // The bound keeps any count of samples within 64 bits when it is turned into bytes.
@@ -166,6 +187,14 @@ private:
             metadata.captures.back().header_bytes = to_count(value);
         else if (is_capture("core:frequency"))
             metadata.captures.back().centre_hz = value;
+        else if (is_capture_rate() && value > 0)
+            metadata.captures.back().rate_hz = value;
+        else if (is_capture("core:length") && value > 0 && value < 0x1p51)
+            metadata.captures.back().length = static_cast<uint64_t>(value);
+        else if (is_annotation("core:sample_start") && value > 0 && value < 0x1p51)
+            last_annotated = std::max(last_annotated, static_cast<uint64_t>(value));
+        else if (is_global("sdrangel:rx_bits"))
+            from_sdrangel = value == 16 || value == 24;
         return true;
     }
 
@@ -175,8 +204,13 @@ private:
     std::string d_key;
 };
 
-SampleFormat parse_datatype(const std::string& datatype)
+/// Two real channels, as a converted stereo WAV file has, are I and Q.
+SampleFormat parse_datatype(std::string datatype, size_t& channels)
 {
+    if (datatype.starts_with('r') && channels == 2) {
+        datatype[0] = 'c';
+        channels = 1;
+    }
     if (datatype.empty())
         refuse("has no core:datatype");
     if (datatype.starts_with('r') && parse_sample_format("c" + datatype.substr(1)))
@@ -198,10 +232,18 @@ void arrange_captures(SigmfMetadata& metadata)
     // The specification can be read either way on whether captures count from core:offset.
     if (captures.front().sample_start < metadata.first_index)
         metadata.first_index = 0;
-    for (auto& capture : captures)
+    for (auto& capture : captures) {
         capture.sample_start -= metadata.first_index;
-    if (captures.front().sample_start > 0)
-        captures.insert(captures.begin(), { .centre_hz = captures.front().centre_hz });
+        capture.rate_hz = capture.rate_hz ? capture.rate_hz : metadata.rate_hz;
+    }
+    const SigmfMetadata::Capture first = captures.front();
+    if (first.sample_start == 0)
+        return;
+    SigmfMetadata::Capture lead{ .centre_hz = first.centre_hz, .rate_hz = first.rate_hz };
+    if (first.start_unix_s && first.rate_hz > 0)
+        lead.start_unix_s =
+            *first.start_unix_s - static_cast<double>(first.sample_start) / *first.rate_hz;
+    captures.insert(captures.begin(), lead);
 }
 
 class SigmfReader : public Container
@@ -211,9 +253,16 @@ public:
         : d_metadata(std::move(metadata)), d_dataset(dataset)
     {
         info.kind = "SigMF";
-        info.start_unix_s = d_metadata.start_unix_s;
+        origin = "the metadata";
+        const auto& first = d_metadata.captures.front();
+        info.start_unix_s = first.start_unix_s;
         for (const auto& capture : d_metadata.captures)
-            info.may_retune |= capture.centre_hz != d_metadata.captures.front().centre_hz;
+            info.may_retune |=
+                capture.centre_hz != first.centre_hz || capture.rate_hz != first.rate_hz;
+        if (!d_metadata.bad_datetime.empty())
+            info.notes.push_back(
+                fmt::format("core:datetime '{}' is no ISO 8601 time, and is ignored",
+                            printable(d_metadata.bad_datetime)));
     }
 
     ByteStream& samples() override { return d_dataset; }
@@ -226,14 +275,19 @@ public:
         const SigmfMetadata::Capture& capture = captures[d_next++];
         d_dataset.skip(capture.header_bytes);
         Segment segment{ .format = d_metadata.format,
-                         .tuning = { d_metadata.rate_hz, capture.centre_hz },
-                         .channels = d_metadata.channels };
-        if (d_next < captures.size())
-            segment.bytes = (captures[d_next].sample_start - capture.sample_start) *
-                            segment.format.bytes() * segment.channels;
+                         .tuning = { capture.rate_hz, capture.centre_hz },
+                         .channels = d_metadata.channels,
+                         .start_unix_s = capture.start_unix_s };
+        const uint64_t stride = segment.format.bytes() * segment.channels;
+        const bool is_last = d_next == captures.size();
+        if (!is_last)
+            segment.bytes = (captures[d_next].sample_start - capture.sample_start) * stride;
         if (const auto size = d_dataset.size()) {
             const uint64_t used = d_dataset.position() + d_metadata.trailing_bytes;
-            segment.bytes = std::min(segment.bytes, std::max(*size, used) - used);
+            const uint64_t left = std::max(*size, used) - used;
+            info.cut_short |= is_last ? left < capture.length * stride || left % stride != 0
+                                      : left < segment.bytes;
+            segment.bytes = std::min(segment.bytes, left);
         }
         return segment;
     }
@@ -265,12 +319,21 @@ SigmfMetadata parse_sigmf(std::string_view text)
     fields.metadata.value_count = check_extent(text);
     json::sax_parse(text, &fields);
     SigmfMetadata metadata = std::move(fields.metadata);
-    metadata.format = parse_datatype(fields.datatype);
+    metadata.format = parse_datatype(fields.datatype, metadata.channels);
+    // A build for 16 bits widens its samples to 24 as well.
+    if (fields.from_sdrangel && metadata.format.bits == 32 &&
+        metadata.format.kind == SampleFormat::Kind::signed_integer)
+        metadata.format.headroom_bits = 8;
     if (metadata.channels < 1 || metadata.channels > max_sigmf_channels)
         refuse(fmt::format("must give core:num_channels as 1 to {}", max_sigmf_channels));
     if (metadata.dataset.find_first_of(std::string_view("/\\\0", 3)) != std::string::npos)
         refuse("names a core:dataset outside its own folder");
+    const uint64_t offset = metadata.first_index;
     arrange_captures(metadata);
+    // Few recorders state a length, but there must be samples up to where an annotation starts.
+    SigmfMetadata::Capture& last = metadata.captures.back();
+    if (fields.last_annotated > offset + last.sample_start)
+        last.length = std::max(last.length, fields.last_annotated - offset - last.sample_start);
     return metadata;
 }
 

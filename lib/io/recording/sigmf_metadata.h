@@ -17,6 +17,9 @@ struct SigmfMetadata {
         uint64_t sample_start = 0; ///< in the dataset file
         uint64_t header_bytes = 0;
         std::optional<double> centre_hz;
+        std::optional<double> rate_hz; ///< SDRangel has one for each capture
+        std::optional<double> start_unix_s;
+        uint64_t length = 0; ///< in samples, if it is stated
     };
 
     SampleFormat format;
@@ -27,8 +30,8 @@ struct SigmfMetadata {
     uint64_t trailing_bytes = 0;
     std::string dataset; ///< a file name with no folder, unless the dataset is the usual one
     bool metadata_only = false;
-    std::optional<double> start_unix_s;
-    size_t value_count = 0; ///< about as many as a tree of the file would have nodes
+    std::string bad_datetime; ///< one that could not be read
+    size_t value_count = 0;   ///< about as many as a tree of the file would have nodes
 };
 
 /// The text of a metadata file as UTF-8. Throws std::runtime_error if it is too large.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "io/recording/sigmf_writer.h"
 
-#include "io/recording/recording_name.h"
+#include "io/file/path.h"
 #include "io/recording/sigmf_metadata.h"
 
 #include <filesystem>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "io/recording/hints/recorder_metadata.h"
 #include "io/recording/recording_container.h"
 
 #include <algorithm>
@@ -27,12 +28,7 @@ SampleFormat parse_format(ByteView body)
     constexpr uint64_t ieee_float = 3;
     constexpr uint64_t extensible = 0xFFFE;
     const uint64_t tag = field(body, field(body, 0, 2) == extensible ? 24 : 0, 2);
-    const uint64_t channels = field(body, 2, 2);
-    if (channels == 1)
-        throw std::runtime_error(
-            "it is mono audio, not I and Q; record the baseband (IQ) in your SDR program");
-    if (channels != 2)
-        throw std::runtime_error(fmt::format("it has {} channels, and IQ has two", channels));
+    require_two_channels(field(body, 2, 2));
 
     // Samples narrower than their slot are aligned to its top.
     const auto bits = static_cast<unsigned>(std::max((field(body, 14, 2) + 7) / 8 * 8, //
@@ -46,20 +42,13 @@ SampleFormat parse_format(ByteView body)
         "its WAV encoding ({:#x}, {} bits) is neither PCM of 8 to 32 bits nor float", tag, bits));
 }
 
-std::optional<double> parse_centre(ByteView auxi)
-{
-    // The binary form starts with a year, or zeros; SDR Console puts XML under the same name.
-    const uint64_t year = field(auxi, 0, 2);
-    const uint64_t centre_hz = field(auxi, 32, 4);
-    if (centre_hz == 0 || (year != 0 && (year < 1900 || year > 2200)))
-        return std::nullopt;
-    return centre_hz;
-}
-
 class WavReader : public Container
 {
 public:
-    explicit WavReader(ByteStream& file) : d_file(file) { info.kind = "WAV"; }
+    WavReader(ByteStream& file, ByteStream* second) : d_file(file), d_second(second)
+    {
+        info.kind = "WAV";
+    }
 
     ByteStream& samples() override { return d_file; }
 
@@ -69,12 +58,16 @@ public:
     {
         if (!d_segment) {
             d_segment = read_header();
+            if (d_second != nullptr && info.trailing_bytes > 0 && !d_segment->tuning.centre_hz)
+                read_trailer(*d_second);
             return d_segment;
         }
         if (d_segment->bytes == Segment::to_the_end || chunk_follows()) {
             d_segment->bytes = Segment::to_the_end;
             return std::nullopt;
         }
+        info.notes.emplace_back("the WAV header gives too small a size, as after a crash; "
+                                "reading on to the end of the file");
         info.trailing_bytes = 0;
         d_segment->bytes = Segment::to_the_end;
         return d_segment;
@@ -83,7 +76,6 @@ public:
 private:
     Segment read_header()
     {
-        constexpr size_t longest_used_body = 40;
         std::optional<SampleFormat> format;
         Tuning tuning;
         uint64_t long_size = Segment::to_the_end;
@@ -100,19 +92,44 @@ private:
             if (id == "data")
                 return start_data(*format, tuning, size == size_is_elsewhere ? long_size : size);
 
-            const ByteView body = d_file.peek(std::min<uint64_t>(size, longest_used_body));
+            const ByteView body =
+                d_file.peek(std::min<uint64_t>(size, max_recorder_metadata_bytes));
             if (id == "fmt " && body.size() >= 16) {
                 format = parse_format(body);
                 tuning.rate_hz = field(body, 4, 4);
             } else if (id == "ds64") {
                 long_size = field(body, 8, 8);
             } else if (id == "auxi") {
-                tuning.centre_hz = parse_centre(body);
+                read_auxi(body, tuning);
             }
             d_file.skip(size + size % 2);
         }
         throw std::runtime_error(
             fmt::format("the WAV file has more than {} chunks before its samples", max_chunks));
+    }
+
+    /// An editor may move the chunks that it does not know to the end.
+    void read_trailer(ByteStream& file)
+    {
+        file.skip(info.header_bytes + d_segment->bytes + d_slack_bytes);
+        for (size_t count = 0; count < max_chunks; count++) {
+            const ByteView header = file.peek(chunk_header_bytes);
+            const bool is_auxi = as_text(header).starts_with("auxi");
+            const uint64_t size = field(header, 4, 4);
+            file.skip(chunk_header_bytes);
+            if (is_auxi)
+                return read_auxi(file.peek(std::min<uint64_t>(size, max_recorder_metadata_bytes)),
+                                 d_segment->tuning);
+            file.skip(size + size % 2);
+        }
+    }
+
+    void read_auxi(ByteView body, Tuning& tuning)
+    {
+        const Hints auxi = parse_auxi(body);
+        tuning.centre_hz = auxi.tuning.centre_hz;
+        info.start_unix_s = auxi.start_unix_s;
+        info.start_may_be_local = auxi.start_may_be_local;
     }
 
     Segment start_data(const SampleFormat& format, const Tuning& tuning, uint64_t size)
@@ -122,7 +139,10 @@ private:
         info.header_bytes = d_file.position();
         const uint64_t left = bytes_left().value_or(0);
         info.trailing_bytes = left - std::min(left, bytes);
-        return { format, tuning, bytes };
+        // Programs that write to a pipe put the largest size that they dare.
+        const bool is_stand_in = (size >= 0x7FFFF000 && size <= 0x7FFFFFFF) ||
+                                 (size >= 0xFFFFFF00 && size <= 0xFFFFFFFF) || size >> 56 != 0;
+        return { format, tuning, is_stand_in && left < bytes ? Segment::to_the_end : bytes };
     }
 
     bool chunk_follows()
@@ -146,6 +166,7 @@ private:
     }
 
     ByteStream& d_file;
+    ByteStream* d_second;
     std::optional<Segment> d_segment;
     size_t d_slack_bytes = 0; ///< a part-sample and padding, between the samples and any chunk
 };
@@ -159,6 +180,9 @@ bool is_wav(ByteView start)
            text.size() >= riff_header_bytes && text.substr(8, 4) == "WAVE";
 }
 
-std::unique_ptr<Container> open_wav(ByteStream& file) { return std::make_unique<WavReader>(file); }
+std::unique_ptr<Container> open_wav(ByteStream& file, ByteStream* second)
+{
+    return std::make_unique<WavReader>(file, second);
+}
 
 } // namespace gr::hamnet70::io

@@ -49,6 +49,8 @@ swap_iq: exchange I and Q
 repeat: start again at the end
 channel: of a SigMF recording that has several)")
         .def("sample_rate", &recording_source::sample_rate, "Samples a second.")
+        .def("origins", &recording_source::origins,
+             "Where the format, the rate and the centre came from.")
         .def("center_frequency", &recording_source::center_frequency, "In Hz; 0 if not known.")
         .def("counters", &recording_source::counters, "samples and read_errors.");
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/recording/sample_format.h"
+#include "io/recording/samples/sample_format.h"
 
 #include "common/text.h"
 
