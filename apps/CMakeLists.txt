@@ -11,10 +11,13 @@ add_custom_command(OUTPUT page_files.cc VERBATIM
             -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 
 add_executable(hamnet70 ${sources} page_files.cc)
+hamnet70_compile_by_folder(hamnet70)
+# The commands are written to one pattern, and so share their private names.
+hamnet70_glob(commands commands/*.cc)
+set_source_files_properties(${commands} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # The views share the JSON library's and GNU Radio's headers, which cost more than they do.
 hamnet70_glob(views web/site/*.cc web/radio/*.cc web/mesh/*.cc web/dmr/*.cc)
 set_source_files_properties(${views} PROPERTIES UNITY_GROUP web)
-set_target_properties(hamnet70 PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 # Little time is spent there, and Beast is slow to optimise.
 set_source_files_properties(web/http/http_server.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_include_directories(hamnet70 PRIVATE .)

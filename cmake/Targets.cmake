@@ -20,6 +20,17 @@ function(hamnet70_compile_in_batches target)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 endfunction()
 
+# The same, a folder at a time, for targets whose folders repeat each other's private names.
+function(hamnet70_compile_by_folder target)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+        cmake_path(GET source PARENT_PATH folder)
+        cmake_path(GET folder FILENAME name)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${name}")
+    endforeach()
+endfunction()
+
 # Lets tests run the program, the Python module and the GRC blocks from the build tree.
 set(HAMNET70_TEST_ENVIRONMENT
     HAMNET70=${PROJECT_BINARY_DIR}/apps/hamnet70

@@ -8,6 +8,10 @@ hamnet70_library(mesh hamnet70_link PkgConfig::sodium OpenSSL::Crypto)
 hamnet70_library(dmr hamnet70_common nlohmann_json::nlohmann_json PkgConfig::sodium)
 hamnet70_library(sim hamnet70_link hamnet70_mesh)
 
+foreach(area link sim)
+    hamnet70_compile_by_folder(hamnet70_${area})
+endforeach()
+
 # The loops vectorise only if maths functions need not set errno or raise exceptions.
 target_compile_options(hamnet70_phy PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
 if(HAMNET70_SANITIZE STREQUAL "thread")
@@ -23,6 +27,9 @@ if(NOT HAMNET70_CORES_ONLY)
                      tomlplusplus::tomlplusplus Threads::Threads
                      PkgConfig::archive PkgConfig::gpiod PkgConfig::hackrf PkgConfig::mnl
                      PkgConfig::sndfile SoapySDR)
+    hamnet70_compile_by_folder(hamnet70_io)
+    # Its members have private types, which the compiler accepts only in a main file.
+    set_source_files_properties(io/net/udp_socket.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
     string(REGEX MATCH "^[0-9]+" gpiod_major ${gpiod_VERSION})
     set_source_files_properties(io/keying/gpio_line.cc PROPERTIES
         COMPILE_DEFINITIONS HAMNET70_GPIOD_MAJOR=${gpiod_major})

@@ -4,9 +4,9 @@
 #include "io/file/file_descriptor.h"
 
 #include <libmnl/libmnl.h>
-#include <linux/if.h>
 #include <linux/if_link.h>
 #include <linux/rtnetlink.h>
+#include <net/if.h>
 
 namespace gr::hamnet70::io {
 namespace {

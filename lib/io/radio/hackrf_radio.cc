@@ -12,13 +12,13 @@
 namespace gr::hamnet70::io {
 namespace {
 
-constexpr double queue_s = 1;
+constexpr double usb_queue_s = 1;
 constexpr size_t piece_bytes = 16384; // converted and filtered while in the cache
 constexpr double narrowest_filter_hz = 1.75e6;
 
 // The watchdog ends a transmission that outlasts its burst by this much. Once may be a hiccup of
 // USB or the host, which an unattended station should survive.
-constexpr Duration transmit_grace = seconds(1);
+constexpr Duration flush_grace = seconds(1);
 constexpr int max_stalls_in_a_row = 3;
 
 const HackrfSettings& checked(const HackrfSettings& settings)
@@ -87,7 +87,7 @@ struct HackrfRadio::Callbacks {
 
 HackrfRadio::HackrfRadio(const HackrfSettings& settings)
     : d_settings(checked(settings)),
-      d_received(static_cast<size_t>(2 * queue_s * settings.channel.device_rate_hz)),
+      d_received(static_cast<size_t>(2 * usb_queue_s * settings.channel.device_rate_hz)),
       d_downconverter({ .input_rate_hz = settings.channel.device_rate_hz,
                         .output_rate_hz = settings.sample_rate_hz,
                         .offset_hz = settings.channel.offset_hz,
@@ -272,7 +272,7 @@ void HackrfRadio::send_burst(std::unique_lock<std::mutex>& control, Duration air
 
     control.unlock();
     std::unique_lock lock(d_flush_mutex);
-    d_flush_changed.wait_for(lock, airtime + transmit_grace,
+    d_flush_changed.wait_for(lock, airtime + flush_grace,
                              [this] { return d_flush != Flush::pending; });
     const bool flushed = d_flush == Flush::done;
     lock.unlock();

@@ -14,7 +14,7 @@
 namespace gr::hamnet70::io {
 namespace {
 
-using Kind = RecordingTarget::Kind;
+using TargetKind = RecordingTarget::Kind;
 
 constexpr uint64_t max_u32 = 0xFFFFFFFF;
 constexpr size_t tar_block_bytes = 512;
@@ -31,14 +31,14 @@ bool suits_wav(const SampleFormat& format)
     return !format.big_endian && is_unsigned == (format.bits == 8);
 }
 
-void refuse_impossible(Kind kind, const SampleFormat& format, const std::string& path)
+void refuse_impossible(TargetKind kind, const SampleFormat& format, const std::string& path)
 {
-    const bool sigmf = kind == Kind::sigmf_pair || kind == Kind::sigmf_archive;
+    const bool sigmf = kind == TargetKind::sigmf_pair || kind == TargetKind::sigmf_archive;
     if (sigmf && is_pipe_or_device(path))
         throw std::invalid_argument("SigMF cannot go through a pipe; give a file name");
     if (sigmf && !sigmf_datatype_of(format))
         throw std::invalid_argument("SigMF has no 24-bit samples; give another --format");
-    if (kind == Kind::wav && !suits_wav(format))
+    if (kind == TargetKind::wav && !suits_wav(format))
         throw std::invalid_argument("a WAV file takes --format cu8, cs16, cs24, cs32 or cf32");
 }
 
@@ -130,12 +130,12 @@ RecordingTarget::RecordingTarget(const std::string& path, const std::string& for
 
     const bool pair = extension == "sigmf-meta" || extension == "sigmf-data";
     if (asked == "wav" || (extension == "wav" && asked != "sigmf")) {
-        kind = Kind::wav;
+        kind = TargetKind::wav;
         samples = samples ? samples : parse_sample_format("cs16");
     } else if (extension == "sigmf") {
-        kind = Kind::sigmf_archive;
+        kind = TargetKind::sigmf_archive;
     } else if (pair || asked == "sigmf") {
-        kind = Kind::sigmf_pair;
+        kind = TargetKind::sigmf_pair;
         const std::string stem = pair ? stem_of(path) : path;
         data_path = extension == "sigmf-data" ? path : stem + ".sigmf-data";
         metadata_path = extension == "sigmf-meta" ? path : stem + ".sigmf-meta";
@@ -155,7 +155,7 @@ RecordingTarget::RecordingTarget(const std::string& path, const std::string& for
 const RecordingTarget& RecordingWriter::checked(const RecordingTarget& target, const Tuning& tuning)
 {
     const double rate_hz = tuning.rate_hz.value();
-    if (target.kind == Kind::wav && (rate_hz != std::round(rate_hz) || rate_hz > max_u32))
+    if (target.kind == TargetKind::wav && (rate_hz != std::round(rate_hz) || rate_hz > max_u32))
         throw std::invalid_argument("a WAV file needs a --rate that is a whole number below 4.29G");
     return target;
 }
@@ -163,7 +163,7 @@ const RecordingTarget& RecordingWriter::checked(const RecordingTarget& target, c
 RecordingWriter::RecordingWriter(const RecordingTarget& target, const Tuning& tuning)
     : d_target(checked(target, tuning)), d_tuning(tuning), d_file(target.data_path)
 {
-    if (target.kind == Kind::sigmf_pair) {
+    if (target.kind == TargetKind::sigmf_pair) {
         OutputFile metadata(target.metadata_path);
         metadata.write(make_sigmf_text(target.format, tuning));
         metadata.flush();
@@ -173,9 +173,9 @@ RecordingWriter::RecordingWriter(const RecordingTarget& target, const Tuning& tu
 
 Bytes RecordingWriter::header(std::optional<uint64_t> data_bytes) const
 {
-    if (d_target.kind == Kind::wav)
+    if (d_target.kind == TargetKind::wav)
         return wav_header(d_target.format, d_tuning, data_bytes.value_or(max_u32));
-    if (d_target.kind == Kind::sigmf_archive)
+    if (d_target.kind == TargetKind::sigmf_archive)
         return archive_header(d_target.data_path, make_sigmf_text(d_target.format, d_tuning),
                               data_bytes.value_or(max_u32));
     return {};
@@ -189,7 +189,7 @@ void RecordingWriter::write(phy::SampleView samples)
 
 void RecordingWriter::finish()
 {
-    if (d_target.kind == Kind::sigmf_archive) {
+    if (d_target.kind == TargetKind::sigmf_archive) {
         d_file.write(tar_padding(d_data_bytes));
         d_file.write(Bytes(2 * tar_block_bytes));
     }

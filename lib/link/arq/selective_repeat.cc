@@ -7,7 +7,7 @@ namespace gr::hamnet70::link {
 namespace {
 
 /// 97% efficient with a quick radio, and a ping waits half of it on average.
-constexpr Duration usual_burst = seconds(0.28);
+constexpr Duration usual_turn = seconds(0.28);
 constexpr size_t usual_over_bytes = 10;
 
 constexpr unsigned max_foreign_turns = 3;
@@ -326,7 +326,7 @@ RateControl::Conditions SelectiveConnection::conditions(Duration turnarounds, bo
         d_config.airtime(d_framing_bytes + usual_over_bytes, control_modcod(usual_over_bytes));
     const Duration overhead = turnarounds + 2 * (d_config.ramps() + over);
     // Slow radios need longer bursts to be efficient.
-    const Duration suitable = std::max(usual_burst, 8 * overhead);
+    const Duration suitable = std::max(usual_turn, 8 * overhead);
     return { .overhead = overhead,
              .max_burst = burst_limit(std::min(suitable, 20 * d_config.longest_frame(true)), voice),
              .can_segment = true,

@@ -8,7 +8,7 @@ namespace gr::hamnet70::link {
 namespace {
 
 constexpr uint8_t wants_report_flag = 0x01;
-constexpr uint8_t short_bursts_flag = 0x02;
+constexpr uint8_t wants_short_bursts_flag = 0x02;
 constexpr uint8_t first_flag = 0x80;
 constexpr uint8_t last_flag = 0x40;
 
@@ -17,7 +17,7 @@ constexpr uint8_t last_flag = 0x40;
 Bytes serialise(const Report& report)
 {
     const uint8_t flags = flag_if(report.wants_report, wants_report_flag) |
-                          flag_if(report.short_bursts, short_bursts_flag);
+                          flag_if(report.short_bursts, wants_short_bursts_flag);
     return { connectionless_protocol::link_extension, extension_version, flags,
              encode_esn0(report.esn0_db) };
 }
@@ -32,7 +32,7 @@ std::optional<Report> parse_report(ByteView payload)
     if (!reader.ok())
         return std::nullopt;
     return Report{ .wants_report = (flags & wants_report_flag) != 0,
-                   .short_bursts = (flags & short_bursts_flag) != 0,
+                   .short_bursts = (flags & wants_short_bursts_flag) != 0,
                    .esn0_db = decode_esn0(esn0) };
 }
 

@@ -9,7 +9,6 @@
 namespace gr::hamnet70::sim {
 namespace {
 
-constexpr double two_pi = 2 * std::numbers::pi;
 /// The gain is worked out this seldom, and runs straight in between.
 constexpr uint64_t knot_samples = 32;
 
@@ -27,16 +26,16 @@ Fader::Fader(double sample_rate_hz, uint32_t seed) : d_sample_rate_hz(sample_rat
     std::uniform_real_distribution<double> share(0, 1);
     // One ray from each sector of a half circle, so that no two have the same shift.
     for (size_t i = 0; i < d_rays.size(); i++) {
-        const double angle = two_pi / 2 * (static_cast<double>(i) + share(random)) /
+        const double angle = std::numbers::pi * (static_cast<double>(i) + share(random)) /
                              static_cast<double>(d_rays.size());
-        d_rays[i] = { std::cos(angle), two_pi * share(random) };
+        d_rays[i] = { std::cos(angle), 2 * std::numbers::pi * share(random) };
     }
 }
 
 std::complex<double> Fader::gain_at(const FadingConfig& config, uint64_t position) const
 {
     const double turned =
-        two_pi * config.doppler_hz * static_cast<double>(position) / d_sample_rate_hz;
+        2 * std::numbers::pi * config.doppler_hz * static_cast<double>(position) / d_sample_rate_hz;
     std::complex<double> scattered;
     for (const Ray& ray : d_rays)
         scattered += std::polar(1.0, ray.shift * turned + ray.phase);
