@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/hamnet70/station.h>
 
+#include "blocks/common/hier_ports.h"
 #include "blocks/common/streams.h"
 #include "blocks/network/mac_setup.h"
 #include "phy/tx/transmitter.h"
@@ -42,15 +43,13 @@ public:
         msg_connect(d_receiver, "out", d_mac, "frame_in");
         msg_connect(d_receiver, "activity", d_mac, "activity");
         msg_connect(d_mac, "frame_out", d_transmitter, "in");
-        for (const char* port : { "tx_done", "packet_in", "connectionless_in" }) {
-            message_port_register_hier_in(pmt::mp(port));
-            msg_connect(self(), port, d_mac, port);
-        }
+        for (const char* port : { "tx_done", "packet_in", "connectionless_in" })
+            expose_input(*this, d_mac, port);
         for (const char* port : { "packet_out", "interface", "connectionless_out", "status" })
-            expose(d_mac, port, port);
-        expose(d_mac, "frame_out", "sent");
-        expose(d_receiver, "out", "received");
-        expose(d_receiver, "symbols", "symbols");
+            expose_output(*this, d_mac, port, port);
+        expose_output(*this, d_mac, "frame_out", "sent");
+        expose_output(*this, d_receiver, "out", "received");
+        expose_output(*this, d_receiver, "symbols", "symbols");
     }
 
     hamnet70::mac::sptr mac() const override { return d_mac; }
@@ -88,12 +87,6 @@ public:
     }
 
 private:
-    void expose(const gr::basic_block_sptr& part, const char* port, const char* as)
-    {
-        message_port_register_hier_out(pmt::mp(as));
-        msg_connect(part, port, self(), as);
-    }
-
     hamnet70::mac::sptr d_mac;
     hamnet70::transmitter::sptr d_transmitter;
     hamnet70::receiver::sptr d_receiver;

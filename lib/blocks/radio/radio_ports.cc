@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radio/radio_ports.h"
 
+#include "blocks/common/hier_ports.h"
 #include "blocks/common/pdu.h"
 #include "common/text.h"
 #include "io/radio/burst_collector.h"
@@ -202,11 +203,7 @@ void RadioPorts::wire(const std::shared_ptr<RadioPorts>& ports, gr::hier_block2&
         return;
     const auto sink = gnuradio::make_block_sptr<Sink>(block.name(), ports);
     block.connect(block.self(), 0, sink, 0);
-    block.message_port_register_hier_out(pmt::mp("tx_done"));
-    // A block keeps both ends of its message connections. Given self(), it would own itself, and
-    // never be destroyed or release its radio.
-    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), &block);
-    block.msg_connect(sink, "tx_done", unowned, "tx_done");
+    expose_output(block, sink, "tx_done", "tx_done");
 }
 
 io::RadioCounters RadioPorts::counters() const
