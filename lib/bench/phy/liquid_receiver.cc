@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // liquid_receiver: the yardstick for our receiver's speed, put together from Debian's packages.
 // liquid-dsp's flexframesync finds and demodulates 16-QAM frames at 20 dB, and libfec decodes 1500
-// bytes for each, since Debian's liquid-dsp has no convolutional codes. Prints symbols a CPU second.
+// bytes for each, since Debian's liquid-dsp has no convolutional codes. Prints symbols a CPU
+// second.
 
 #include "phy/format/packet_format.h"
 

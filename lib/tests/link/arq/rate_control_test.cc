@@ -50,7 +50,8 @@ TEST(RateControl, ComesCloseToTheBestFixedModcodAtEveryLevel)
 
 TEST(RateControl, FollowsAStepOfFifteenDecibelsWithinTwoSeconds)
 {
-    for (const auto& [from_db, to_db] : { std::pair{ 25, 10 }, { 10, 25 }, { 15, 0 }, { 0, 15 }, { 19, 4 } }) {
+    for (const auto& [from_db, to_db] :
+         { std::pair{ 25, 10 }, { 10, 25 }, { 15, 0 }, { 0, 15 }, { 19, 4 } }) {
         const double settled = Download(to_db).bit_rate_over(10);
         for (uint64_t seed = 1; seed <= 3; seed++) {
             Download download(from_db, seed);

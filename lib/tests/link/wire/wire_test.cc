@@ -17,8 +17,7 @@ TEST(Address, MatchesThePublishedExamples)
     const char* folder = std::getenv("HAMNET70_VECTORS");
     if (folder == nullptr)
         GTEST_SKIP() << "HAMNET70_VECTORS is not set";
-    const auto vectors =
-        nlohmann::json::parse(std::ifstream(std::string(folder) + "/ham64.json"));
+    const auto vectors = nlohmann::json::parse(std::ifstream(std::string(folder) + "/ham64.json"));
     ASSERT_FALSE(vectors["ham64"].empty());
     for (const auto& [text, chunks] : vectors["ham64"].items()) {
         const auto group = IpAddress::parse(text);
