@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/config.h"
+#include "dmr/config/config.h"
 #include "io/file/line_buffer.h"
 
 #include <memory>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/policy.h"
-#include "dmr/stream.h"
+#include "dmr/config/policy.h"
+#include "dmr/routing/stream.h"
 #include "web/site/mailbox.h"
 #include "web/site/view.h"
 

@@ -3,7 +3,7 @@
 // It acknowledges everything, deals repeaters into groups by their id, and copies each DMRD
 // datagram to the rest of its group with one blocking read and one sendmmsg.
 
-#include "dmr/homebrew_message.h"
+#include "dmr/wire/homebrew_message.h"
 #include "io/net/homebrew_sockets.h"
 
 #include <arpa/inet.h>

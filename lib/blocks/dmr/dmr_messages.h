@@ -2,8 +2,8 @@
 #pragma once
 
 #include "blocks/common/pdu.h"
-#include "dmr/log.h"
-#include "dmr/policy.h"
+#include "dmr/common/log.h"
+#include "dmr/config/policy.h"
 
 #include <gnuradio/logger.h>
 

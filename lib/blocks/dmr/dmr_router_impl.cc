@@ -6,7 +6,7 @@
 #include "blocks/common/streams.h"
 #include "blocks/dmr/dmr_messages.h"
 #include "common/require.h"
-#include "dmr/heard_repeaters.h"
+#include "dmr/routing/heard_repeaters.h"
 #include "io/net/homebrew_sockets.h"
 #include "link/wire/frame.h"
 

@@ -5,7 +5,7 @@
 #include "blocks/common/streams.h"
 #include "blocks/dmr/dmr_messages.h"
 #include "common/require.h"
-#include "dmr/homebrew_server.h"
+#include "dmr/peers/homebrew_server.h"
 #include "io/net/homebrew_sockets.h"
 
 #include <sys/eventfd.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Any text is either a config or refused with a std::runtime_error.
 
-#include "dmr/config.h"
+#include "dmr/config/config.h"
 #include "io/file/text_file.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)

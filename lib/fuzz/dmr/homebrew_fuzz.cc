@@ -2,8 +2,8 @@
 // A HomeBrew server and its router on arbitrary datagrams. Three repeaters are logged in first,
 // since a fuzzer would never guess a digest.
 
-#include "dmr/homebrew_server.h"
-#include "dmr/router.h"
+#include "dmr/peers/homebrew_server.h"
+#include "dmr/routing/router.h"
 
 #include <cstdlib>
 #include <sodium/crypto_hash_sha256.h>

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/time.h"
-#include "dmr/config.h"
-#include "dmr/pending_logins.h"
+#include "dmr/config/config.h"
+#include "dmr/peers/pending_logins.h"
 #include "io/net/udp_socket.h"
 
 #include <poll.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/bytes.h"
-#include "dmr/endpoint.h"
+#include "dmr/wire/endpoint.h"
 #include "io/file/file_descriptor.h"
 
 #include <functional>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/frame.h"
+#include "dmr/wire/frame.h"
 
 namespace gr::hamnet70::dmr {
 

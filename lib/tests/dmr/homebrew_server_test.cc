@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/homebrew_server.h"
+#include "dmr/peers/homebrew_server.h"
 #include "tests/dmr/frames.h"
 
 #include <gtest/gtest.h>

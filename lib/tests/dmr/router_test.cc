@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/heard_repeaters.h"
-#include "dmr/router.h"
+#include "dmr/routing/heard_repeaters.h"
+#include "dmr/routing/router.h"
 #include "tests/dmr/frames.h"
 
 #include <gtest/gtest.h>

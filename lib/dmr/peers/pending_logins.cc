@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/pending_logins.h"
+#include "dmr/peers/pending_logins.h"
 
 #include <algorithm>
 #include <sodium/crypto_shorthash.h>

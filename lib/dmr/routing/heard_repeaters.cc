@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/heard_repeaters.h"
+#include "dmr/routing/heard_repeaters.h"
 
 namespace gr::hamnet70::dmr {
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/json_node.h"
+#include "dmr/config/json_node.h"
 
 #include "common/text.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/router.h"
+#include "dmr/routing/router.h"
 
 namespace gr::hamnet70::dmr {
 

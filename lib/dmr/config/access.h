@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/policy.h"
+#include "dmr/config/policy.h"
 
 #include <string>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/frame.h"
+#include "dmr/wire/frame.h"
 
 #include <cstring>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/endpoint.h"
+#include "dmr/wire/endpoint.h"
 
 #include <algorithm>
 #include <arpa/inet.h>

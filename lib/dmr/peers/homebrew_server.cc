@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/homebrew_server.h"
+#include "dmr/peers/homebrew_server.h"
 
 #include "common/text.h"
-#include "dmr/router.h"
+#include "dmr/routing/router.h"
 
 #include <sodium/crypto_hash_sha256.h>
 #include <sodium/utils.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/time.h"
-#include "dmr/link_control.h"
+#include "dmr/wire/link_control.h"
 
 #include <variant>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/config.h"
+#include "dmr/config/config.h"
 
 #include "common/text.h"
-#include "dmr/json_node.h"
+#include "dmr/config/json_node.h"
 
 namespace gr::hamnet70::dmr {
 namespace {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/router.h"
+#include "dmr/routing/router.h"
 
 #include <utility>
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "common/time.h"
-#include "dmr/access.h"
-#include "dmr/endpoint.h"
-#include "dmr/log.h"
+#include "dmr/common/log.h"
+#include "dmr/config/access.h"
+#include "dmr/wire/endpoint.h"
 
 namespace gr::hamnet70::dmr {
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/log.h"
-#include "dmr/policy.h"
-#include "dmr/stream.h"
+#include "dmr/common/log.h"
+#include "dmr/config/policy.h"
+#include "dmr/routing/stream.h"
 
 namespace gr::hamnet70::dmr {
 

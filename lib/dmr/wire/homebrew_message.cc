@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/homebrew_message.h"
+#include "dmr/wire/homebrew_message.h"
 
 #include "common/text.h"
 

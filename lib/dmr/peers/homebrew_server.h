@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/config.h"
-#include "dmr/homebrew_message.h"
-#include "dmr/pending_logins.h"
+#include "dmr/config/config.h"
+#include "dmr/peers/pending_logins.h"
+#include "dmr/wire/homebrew_message.h"
 
 #include <map>
 

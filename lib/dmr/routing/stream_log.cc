@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/stream_log.h"
+#include "dmr/routing/stream_log.h"
 
 #include <algorithm>
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/aging_map.h"
-#include "dmr/endpoint.h"
-#include "dmr/frame.h"
+#include "dmr/common/aging_map.h"
+#include "dmr/wire/endpoint.h"
+#include "dmr/wire/frame.h"
 
 namespace gr::hamnet70::dmr {
 

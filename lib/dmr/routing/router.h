@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/aging_map.h"
-#include "dmr/config.h"
-#include "dmr/stream_log.h"
+#include "dmr/common/aging_map.h"
+#include "dmr/config/config.h"
+#include "dmr/routing/stream_log.h"
 
 #include <map>
 #include <unordered_set>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/access.h"
+#include "dmr/config/access.h"
 
 #include <fnmatch.h>
 

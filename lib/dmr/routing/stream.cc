@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/stream.h"
+#include "dmr/routing/stream.h"
 
 #include <cmath>
 #include <fmt/format.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/policy.h"
+#include "dmr/config/policy.h"
 
 #include "common/text.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dmr/link_control.h"
+#include "dmr/wire/link_control.h"
 
 #include <algorithm>
 
