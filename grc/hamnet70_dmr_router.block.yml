@@ -35,12 +35,13 @@ templates:
 documentation: |-
   Tracks the DMR stream on each slot of each repeater, and copies each frame to the repeaters that carry its talkgroup, or to the one where the called user was last heard.
 
-  in: DMRD datagrams as PDUs of 53 or 55 bytes, from the HomeBrew Server, from the MAC's connectionless_out, or from anywhere else. A repeater that has not logged in is taken on when it is first heard, if the config has a place for its id. PDUs whose protocol_id is not 0xF9 are passed over.
+  in: DMRD datagrams as PDUs of 53 or 55 bytes, from the HomeBrew Server or Client, from the MAC's connectionless_out, or from anywhere else. A repeater that has not logged in is taken on when it is first heard, if the config has a place for its id. PDUs whose protocol_id is not 0xF9 are passed over.
 
   out: a PDU for each target.
     repeater_id: the target, which the datagram holds too.
     protocol_id: 0xF9, for the MAC's connectionless_in.
     dst: the callsign that the target's own PDUs had as src, if any.
+    connection_name: if the target is a HomeBrew Client.
 
   events: dictionaries whose event is stream_start, stream_end or hang_time_expired, with repeater_id and slot.
 

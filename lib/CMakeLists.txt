@@ -5,7 +5,7 @@ hamnet70_library(common fmt::fmt)
 hamnet70_library(phy hamnet70_common ${LIQUID_LIBRARY} PkgConfig::fftw)
 hamnet70_library(link hamnet70_phy nlohmann_json::nlohmann_json)
 hamnet70_library(mesh hamnet70_link PkgConfig::sodium OpenSSL::Crypto)
-hamnet70_library(dmr hamnet70_common nlohmann_json::nlohmann_json PkgConfig::sodium)
+hamnet70_library(dmr hamnet70_common nlohmann_json::nlohmann_json PkgConfig::sodium OpenSSL::Crypto)
 hamnet70_library(sim hamnet70_link hamnet70_mesh)
 
 foreach(area link sim)

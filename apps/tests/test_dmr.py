@@ -75,6 +75,12 @@ class Dmr(DmrSite):
         client = namespace.run(sys.executable, repeater.__file__, "talk", "127.0.0.9", 1, 2)
         self.assertEqual(client.returncode, 0, client.stderr)
 
+    def test_the_example_starts_on_a_host_without_ipv6(self):
+        namespace = self.namespace()
+        namespace.run("ip", "-6", "address", "flush", "dev", "lo", check=True)
+        server = self.start(PROGRAM, "dmr", "--config", EXAMPLES / "dmr.json", namespace=namespace)
+        self.assertEqual(server.wait_for("only IPv4 is served").stop(), 0)
+
     def test_a_reader_that_stalls_does_not_stop_the_calls(self):
         path = self.folder / "dmr.json"
         path.write_text(repeater.config(**LOOPBACK))
@@ -83,9 +89,10 @@ class Dmr(DmrSite):
             try:
                 port = server.stderr.readline().rpartition(":")[2]
                 talker, listener = (self.connect("127.0.0.1", port, number) for number in (1, 2))
-                for stream_id in range(2000):
-                    talker.socket.send(repeater.dmrd(1, 0, 0x22, stream_id=stream_id))
-                    self.assertEqual(listener.socket.recv(100)[16:20], stream_id.to_bytes(4, "big"))
+                for stream_id in range(1000):
+                    for frame in repeater.call(1, 2, stream_id=stream_id):
+                        talker.socket.send(frame)
+                        self.assertEqual(listener.socket.recv(100)[15:], frame[15:])
             finally:
                 server.terminate()
             self.assertEqual(server.wait(90), 0)
@@ -97,7 +104,8 @@ class Dmr(DmrSite):
             path.write_text(example, encoding, newline="\r\n")
             checked = run(PROGRAM, "dmr", "--config", path, "--check")
             self.assertIn("1 pattern, a default, 1 blacklist pattern", checked.stdout)
-            self.assertEqual(checked.stderr, "")
+            self.assertEqual(["placeholder" in line for line in checked.stderr.splitlines()],
+                             [True, True])
         path.write_text(json.dumps({"global": {"max_missed": "3"}}))
         refused = run(PROGRAM, "dmr", "--config", path)
         self.assertEqual(refused.returncode, 1)

@@ -128,6 +128,28 @@ class Dmr(WebTest):
         self.assertEqual(server.stop(), 0)
         wait_until(lambda: not browser.value("offline.hidden"), "the page to say that it is old")
 
+    def test_links_with_their_state_and_calls(self):
+        master = self.start_dmr().wait_for("listening")
+        port = int(master.stderr().split("listening")[1].split()[1].rpartition(":")[2])
+        page = page_of(self.start_dmr("--web", 0, sections=repeater.outbound(port, name=MARKUP)))
+        page.wait_for_status(lambda status: [link for link in status["links"]
+                                             if link["state"] == "connected"])
+        talker = repeater.Repeater("127.0.0.1", port, 1).log_in()
+        self.addCleanup(talker.socket.close)
+        talker.talk(3)
+        status = page.wait_for_status(
+            lambda status: status["links"][0]["counters"].get("frames_in") == 3)
+        self.assertEqual([call["link"] for call in status["last_heard"]], [MARKUP])
+        self.assertEqual([value for name, value in page.metrics(self).items()
+                          if name.startswith("hamnet70_dmr_link_up")], [1])
+
+        browser = self.browser()
+        browser.open(page.url, width=360)
+        browser.wait_for("#dmr-links", MARKUP)
+        master.stop()
+        browser.wait_for("#dmr-links", "the master has closed")
+        self.check_page_is_sound(browser, 360)
+
 
 class Mesh(WebTest):
     def test_stations_routes_and_only_the_channels_messages(self):

@@ -9,9 +9,11 @@ from pathlib import Path
 
 import pmt
 import recording_files as files
+import repeater
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SAMPLES = bytes(range(96))
+DMR_OPTIONS = b"TS1=9:2:32,3000-3010:2:*;TS2=8;SRC=7;UNIT=true"
 
 
 def gnuradio_meta() -> bytes:
@@ -21,6 +23,16 @@ def gnuradio_meta() -> bytes:
     for key, value in ("strt", 149), ("bytes", len(SAMPLES)):
         fields = pmt.dict_add(fields, pmt.intern(key), pmt.from_uint64(value))
     return bytes(pmt.serialize_str(fields)) + SAMPLES
+
+
+def homebrew_traffic() -> bytes:
+    """A login to the master, options, and a call from each kind of sender."""
+    hotspot, master, trunk = 1, 8, 9
+    records = [(master, b"RPTACK\0\0\0" + bytes([step])) for step in range(3)]
+    records += [(2, b"RPTO\0\0\0\2" + DMR_OPTIONS)]
+    records += [(sender, frame[:53]) for sender in (hotspot, master, trunk)
+                for frame in repeater.call(hotspot, 4, src=sender, stream_id=sender)]
+    return b"".join(bytes([sender, len(datagram)]) + datagram for sender, datagram in records)
 
 
 def seeds() -> dict[str, list[bytes]]:
@@ -46,7 +58,9 @@ def seeds() -> dict[str, list[bytes]]:
                            b"a_RTLSDR_434MHz_1MSps.iq", b"g1_434.1M_250k.cu8", b"fs_2,4MHz_cs8",
                            b"2026-01-01T00:00:00.5+05:30", files.auxi(1)[8:],
                            files.sdr_console(1, 1, "utf-8")[8:]],
-        "dmr_config": [(EXAMPLES / "dmr.json").read_bytes()],
+        "dmr_config": [path.read_bytes() for path in EXAMPLES.glob("dmr*.json")],
+        "dmr_options": [DMR_OPTIONS, b'Options="StartRef=4000;TS2_1=9;TS1_STATIC=*"'],
+        "homebrew": [homebrew_traffic()],
         "station_files": [b"N0CALL 10.70.0.2 fd70::2\n",
                           *(path.read_bytes() for path in EXAMPLES.glob("*.toml"))]}
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The dmr_router and homebrew_server blocks."""
+"""The dmr_router, homebrew_server and homebrew_client blocks."""
 
 import pathlib
 import tempfile
@@ -46,19 +46,56 @@ class Dmr(unittest.TestCase):
         self.assertEqual(server.counters()["malformed_pdus"], len(MALFORMED) + 1)
         self.assertEqual(router.counters()["forwarded"], 6)
 
+    def add_master(self, graph, config):
+        server, router = hamnet70.homebrew_server(config), hamnet70.dmr_router(config)
+        graph.chain(server, router, server)
+        return server, router
+
+    def log_in(self, server, number):
+        client = repeater.Repeater("127.0.0.1", server.ports()[0], number)
+        self.addCleanup(client.socket.close)
+        return client.log_in()
+
+    def test_a_client_links_two_masters_and_translation_and_ranges_reach_the_router(self):
+        graph = Graph()
+        trusted = {"repeater_configurations": {"default": {"passphrase": "test", "trust": True}}}
+        master, _ = self.add_master(graph, self.config(sections=trusted))
+        config = self.config(sections=repeater.outbound(master.ports()[0]))
+        edge, router = self.add_master(graph, config)
+        client = hamnet70.homebrew_client(config)
+        graph.chain(client, router, client)
+        post(client, *MALFORMED)
+        graph.start()
+        self.addCleanup(graph.wait)
+        self.addCleanup(graph.stop)
+        wait_until(client.is_connected, "the login")
+        far, near = self.log_in(master, 1), self.log_in(edge, 2)
+        far.ask(b"RPTO", b"TS1=5000:1:9")
+        near.ask(b"RPTO", b"TS1=1-9000")
+        for talker, sent, listener, heard in (far, 9, near, 5000), (near, 5000, far, 9):
+            for frame in repeater.call(talker.id, 3, src=talker.id, dst=sent):
+                talker.socket.send(frame)
+            self.assertEqual([listener.socket.recv(100)[:20] for _ in range(3)],
+                             [frame[:20] for frame in
+                              repeater.call(listener.id, 3, src=talker.id, dst=heard)])
+        self.assertEqual(client.counters()["malformed_pdus"], len(MALFORMED))
+        self.assertEqual(client.counters()["frames_out"], 3)
+        self.assertEqual(edge.counters()["not_logged_in"], 0)
+
     def test_connectionless_frames_are_answered_to_their_sender(self):
         graph, router = Graph(), hamnet70.dmr_router(repeaters=[2])
         graph.collect(router)
         junk = [*MALFORMED, pdu(b"DMRD"), pdu(b"", event="logout", repeater_id=-1),
-                pdu(b"", event="policy", repeater_id=2, slot1_talkgroups="9")]
+                pdu(b"", event="policy", repeater_id=2, slot1_talkgroups="9"),
+                pdu(b"", event="policy", repeater_id=2, slots=5)]
         post(router, *junk, pdu(b"mesh", protocol_id=0xF8),
-             pdu(repeater.dmrd(1, 0, repeater.TERMINATOR), protocol_id=0xF9, src="N0CALL"),
-             pdu(repeater.dmrd(2, 0, repeater.TERMINATOR, src=102, stream_id=2)))
+             pdu(repeater.dmrd(1, 0, repeater.VOICE_HEADER), protocol_id=0xF9, src="N0CALL"),
+             pdu(repeater.dmrd(2, 0, 0x80 | repeater.VOICE_HEADER, src=102, stream_id=2)))
         graph.run_for_messages(2)
         self.assertEqual([pmt.to_python(pmt.car(message)) for message in graph.messages()],
                          [{"repeater_id": 2, "protocol_id": 0xF9},
                           {"repeater_id": 1, "protocol_id": 0xF9, "dst": "N0CALL"}])
-        self.assertEqual(graph.frames()[0], repeater.dmrd(2, 0, repeater.TERMINATOR))
+        self.assertEqual(graph.frames()[0], repeater.dmrd(2, 0, repeater.VOICE_HEADER))
         self.assertEqual(router.counters()["malformed"], len(junk))
         self.assertEqual(router.counters()["other_protocol"], 1)
 
@@ -81,6 +118,8 @@ class Dmr(unittest.TestCase):
     def test_bad_parameters_are_refused_by_name(self):
         with self.assertRaisesRegex(ValueError, "config"):
             hamnet70.homebrew_server(config="")
+        with self.assertRaisesRegex(ValueError, "name .* there is 'up'"):
+            hamnet70.homebrew_client(self.config(sections=repeater.outbound(1)), name="down")
         with self.assertRaisesRegex(RuntimeError, "global.stream_timeout"):
             hamnet70.dmr_router(config=self.config(stream_timeout=-1))
 

@@ -4,6 +4,7 @@
 import gc
 import os
 import pathlib
+import socket
 import unittest
 from unittest import mock
 
@@ -60,10 +61,14 @@ class LifetimeTest(SystemTest):
         key, recording = self.folder / "node.key", self.folder / "silence.cf32"
         run(PROGRAM, "mesh", "keygen", key, check=True)
         recording.write_bytes(bytes(8000))
+        master = self.enterContext(socket.socket(type=socket.SOCK_DGRAM))
+        master.bind(("127.0.0.1", 0))
         dmr = self.folder / "dmr.json"
-        dmr.write_text(repeater.config(bind_ipv4="127.0.0.1", port_ipv4=0, disable_ipv6=True))
+        dmr.write_text(repeater.config(repeater.outbound(master.getsockname()[1]),
+                                       bind_ipv4="127.0.0.1", port_ipv4=0, disable_ipv6=True))
         arguments = {
             "dmr_router": {"config": str(dmr)},
+            "homebrew_client": {"config": str(dmr)},
             "homebrew_server": {"config": str(dmr)},
             "air_transceiver": {"socket": str(air.socket), "ptt": ptt},
             "hackrf_transceiver": radio,

@@ -22,9 +22,16 @@ def call(repeater_id, frames, **fields):
     return [dmrd(repeater_id, i, kind, **fields) for i, kind in enumerate(kinds)]
 
 
-def config(**settings):
+def config(sections=None, **settings):
     return json.dumps({"global": settings,
-                       "repeater_configurations": {"default": {"passphrase": "test"}}})
+                       "repeater_configurations": {"default": {"passphrase": "test"}},
+                       **(sections or {})})
+
+
+def outbound(port, **settings):
+    """The section of a config that links it to a master on loopback."""
+    return {"outbound_connections": [{"name": "up", "address": "127.0.0.1", "port": port,
+                                      "radio_id": 7, "passphrase": "test", **settings}]}
 
 
 class Repeater:

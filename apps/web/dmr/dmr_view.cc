@@ -5,20 +5,14 @@
 #include "web/site/journal.h"
 #include "web/site/metrics.h"
 
+#include <cmath>
+#include <tuple>
+
 namespace gr::hamnet70::app::web {
 namespace {
 
 /// A page lists so many repeaters and calls; its search finds the other repeaters.
 constexpr size_t max_dmr_rows = 100;
-
-template <typename Value>
-Value field_of(const dmr::Event& event, std::string_view name)
-{
-    for (const auto& [key, value] : event.fields)
-        if (key == name)
-            return std::get<Value>(value);
-    return {};
-}
 
 class DmrView final : public View
 {
@@ -35,6 +29,7 @@ public:
     {
         return { { "role", "dmr" },
                  { "repeaters", repeaters("", SIZE_MAX, now) },
+                 { "links", links(now) },
                  { "calls", calls(SIZE_MAX, now) },
                  { "last_heard", d_last_heard.all(now) },
                  { "counters", counters() } };
@@ -60,6 +55,14 @@ public:
             metrics.counter("dmr_repeater_calls", "Calls that came from it.", labels,
                             repeater.calls);
         }
+        for (const auto& [key, link] : d_links) {
+            const Metrics::Labels labels{ { "link", key.second },
+                                          { "kind", std::string(link.about.name.kind_name()) } };
+            metrics.gauge("dmr_link_up", "Whether the link is connected.", labels,
+                          link.about.state == "connected" ? 1 : 0);
+            metrics.counter("dmr_link_calls", "Calls that came from it.", labels, link.calls);
+            metrics.counters("dmr_link_", labels, link.counters);
+        }
         return metrics.text();
     }
 
@@ -69,6 +72,7 @@ public:
                  { "state",
                    { { "repeater_count", d_repeaters.size() },
                      { "repeaters", repeaters(viewer.selected, max_dmr_rows, now) },
+                     { "links", links(now) },
                      { "call_count", d_calls.size() },
                      { "calls", calls(max_dmr_rows, now) } } },
                  { "last_heard", d_last_heard.news(viewer.events_seen, now) } };
@@ -85,6 +89,17 @@ private:
         Json fields;
         Time started;
     };
+    struct Link {
+        DmrNews::Link about;
+        Time since;
+        uint64_t calls = 0;
+        DmrNews::Counters counters;
+    };
+    using LinkKey = std::pair<dmr::LinkKind, std::string>;
+    /// Repeater, slot, link, source and destination: a trunk has many calls on a slot.
+    using CallKey = std::tuple<dmr::RepeaterId, int, LinkKey, dmr::RadioId, dmr::RadioId>;
+
+    static LinkKey key_of(const dmr::LinkName& link) { return { link.kind, link.name }; }
 
     void take(const DmrNews::Login& login, Time time)
     {
@@ -97,38 +112,66 @@ private:
             repeater->second.talkgroups = talkgroups.slots;
     }
 
-    void take(const DmrNews::Logout& logout, Time)
-    {
-        d_repeaters.erase(logout.id);
-        for (const int slot : { 1, 2 })
-            d_calls.erase({ logout.id, slot });
-    }
-
+    void take(const DmrNews::Logout& logout, Time) { d_repeaters.erase(logout.id); }
     void take(const DmrNews::Counters& counters, Time) { d_counters = counters; }
 
-    void take(const dmr::Event& event, Time time)
+    void take(const DmrNews::Link& news, Time time)
     {
-        const auto id = static_cast<dmr::RepeaterId>(field_of<int64_t>(event, "repeater_id"));
-        const auto slot = field_of<int64_t>(event, "slot");
-        const auto repeater = d_repeaters.find(id);
-        if (repeater == d_repeaters.end())
-            return;
-        Json call{ { "repeater_id", id },
-                   { "callsign", repeater->second.callsign },
-                   { "slot", slot },
-                   { "src_id", field_of<int64_t>(event, "src_id") },
-                   { "dst_id", field_of<int64_t>(event, "dst_id") },
-                   { "call_type", field_of<std::string_view>(event, "call_type") } };
-        if (event.name == "stream_start") {
-            repeater->second.calls++;
-            call["targets"] = field_of<int64_t>(event, "targets");
-            d_calls[{ id, slot }] = { std::move(call), time };
-        } else {
-            d_calls.erase({ id, slot });
-            call["duration_s"] = field_of<double>(event, "duration");
-            call["end_reason"] = field_of<std::string_view>(event, "end_reason");
+        Link& link = d_links[key_of(news.name)];
+        if (link.about.state != news.state)
+            link.since = time;
+        link.about = news;
+    }
+
+    void take(const DmrNews::LinkCounters& news, Time)
+    {
+        d_links[key_of(news.name)].counters = news.counters;
+    }
+
+    void take(const DmrNews::Call& news, Time time)
+    {
+        const auto repeater = news.link ? d_repeaters.end() : d_repeaters.find(news.id);
+        const bool is_known = repeater != d_repeaters.end();
+        Json call{
+            { "repeater_id", news.id },  { "callsign", is_known ? repeater->second.callsign : "" },
+            { "slot", news.slot },       { "src_id", news.call.src },
+            { "dst_id", news.call.dst }, { "call_type", news.type }
+        };
+        if (news.link)
+            call["link"] = news.link->name;
+        const CallKey key{ news.id, news.slot, news.link ? key_of(*news.link) : LinkKey(),
+                           news.call.src, news.call.dst };
+        if (news.end_reason) {
+            d_calls.erase(key);
+            call["duration_s"] = std::round(100 * to_seconds(news.duration)) / 100;
+            call["end_reason"] = name_of(*news.end_reason);
             d_last_heard.add(std::move(call), time);
+            return;
         }
+        if (news.link)
+            d_links[key_of(*news.link)].calls++;
+        else if (is_known)
+            repeater->second.calls++;
+        call["targets"] = news.targets;
+        d_calls[key] = { std::move(call), time };
+    }
+
+    Json links(Time now) const
+    {
+        Json list = Json::array();
+        for (const auto& [key, link] : d_links)
+            list.push_back({ { "name", key.second },
+                             { "kind", link.about.name.kind_name() },
+                             { "id", link.about.name.id },
+                             { "host", link.about.host },
+                             { "port", link.about.port },
+                             { "talkgroups", link.about.talkgroups },
+                             { "state", link.about.state },
+                             { "state_s", std::lround(age_s(link.since, now)) },
+                             { "problem", link.about.problem },
+                             { "calls", link.calls },
+                             { "counters", link.counters } });
+        return list;
     }
 
     Json counters() const
@@ -158,7 +201,7 @@ private:
     Json calls(size_t most, Time now) const
     {
         Json list = Json::array();
-        for (const auto& [slot, call] : d_calls) {
+        for (const auto& [key, call] : d_calls) {
             if (list.size() == most)
                 break;
             list.push_back(call.fields);
@@ -169,7 +212,8 @@ private:
 
     const std::shared_ptr<Mailbox<DmrNews>> d_news;
     std::map<dmr::RepeaterId, Repeater> d_repeaters;
-    std::map<std::pair<dmr::RepeaterId, int64_t>, Call> d_calls; ///< by repeater and slot
+    std::map<LinkKey, Link> d_links;
+    std::map<CallKey, Call> d_calls;
     Journal<Json> d_last_heard{ 50 };
     DmrNews::Counters d_counters;
 };
@@ -183,30 +227,52 @@ std::shared_ptr<View> DmrReporter::make_view()
     return std::make_shared<DmrView>(d_news);
 }
 
-void DmrReporter::login(dmr::RepeaterId id, const std::string& callsign)
+void DmrReporter::on_login(const dmr::Session& session)
 {
     if (d_news)
-        d_news->post({ DmrNews::Login{ id, callsign } });
+        d_news->post({ DmrNews::Login{ session.id, session.details.callsign } });
+    on_options(session);
 }
 
-void DmrReporter::policy(dmr::RepeaterId id, const dmr::Policy& policy)
+void DmrReporter::on_options(const dmr::Session& session)
+{
+    const auto& slots = session.policy.slots;
+    if (d_news)
+        d_news->post(
+            { DmrNews::Talkgroups{ session.id, { slots[0].to_string(), slots[1].to_string() } } });
+}
+
+void DmrReporter::on_logout(const dmr::Session& session, std::string_view)
 {
     if (d_news)
-        d_news->post({ DmrNews::Talkgroups{
-            id, { policy.slots[0].to_string(), policy.slots[1].to_string() } } });
+        d_news->post({ DmrNews::Logout{ session.id } });
 }
 
-void DmrReporter::logout(dmr::RepeaterId id)
+void DmrReporter::on_link(const dmr::Link& link)
 {
-    if (d_news)
-        d_news->post({ DmrNews::Logout{ id } });
+    if (!d_news)
+        return;
+    d_links.insert(&link);
+    const dmr::LinkConfig& config = link.config();
+    d_news->post({ DmrNews::Link{
+        config.label(),
+        config.host,
+        config.port,
+        { config.talkgroups_on(1).to_string(), config.talkgroups_on(2).to_string() },
+        link.state_name(),
+        link.problem() } });
 }
 
-void DmrReporter::event(const dmr::Event& event)
+void DmrReporter::on_stream(const dmr::StreamEvent& event)
 {
-    if (d_news && (event.name == "stream_start" ||
-                   (event.name == "stream_end" && !field_of<bool>(event, "is_assumed"))))
-        d_news->post({ event });
+    using enum dmr::StreamEvent::Kind;
+    if (!d_news || event.is_assumed || (event.kind != start && event.kind != end))
+        return;
+    const auto& [id, slot, link] = event.where;
+    d_news->post(
+        { DmrNews::Call{ id, slot, link != nullptr ? std::optional(*link) : std::nullopt,
+                         event.call, event.stream.call_type(), event.targets, event.duration,
+                         event.kind == end ? std::optional(event.end_reason) : std::nullopt } });
 }
 
 Time DmrReporter::counters(const std::function<DmrNews::Counters()>& read)
@@ -217,6 +283,8 @@ Time DmrReporter::counters(const std::function<DmrNews::Counters()>& read)
     if (now < d_counters_due)
         return d_counters_due;
     d_news->post({ read() });
+    for (const dmr::Link* link : d_links)
+        d_news->post({ DmrNews::LinkCounters{ link->config().label(), link->counters() } });
     d_counters_due = now + seconds(0.25);
     return never;
 }

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/config/policy.h"
-#include "dmr/routing/stream.h"
+#include "dmr/server.h"
 #include "web/site/mailbox.h"
 #include "web/site/view.h"
 
 #include <functional>
 #include <map>
 #include <memory>
+#include <set>
 
 namespace gr::hamnet70::app::web {
 
@@ -26,27 +26,53 @@ struct DmrNews {
         dmr::RepeaterId id;
     };
     using Counters = std::map<std::string, uint64_t>;
+    struct Link {
+        dmr::LinkName name;
+        std::string host;
+        uint16_t port = 0;
+        std::array<std::string, 2> talkgroups;
+        std::string_view state;
+        std::string problem;
+    };
+    struct LinkCounters {
+        dmr::LinkName name;
+        Counters counters;
+    };
+    /// The start or the end of a call, where it is received.
+    struct Call {
+        dmr::RepeaterId id;
+        int slot;
+        std::optional<dmr::LinkName> link;
+        dmr::Call call;
+        std::string_view type;
+        size_t targets;
+        Duration duration;
+        std::optional<dmr::EndReason> end_reason;
+    };
 
-    std::variant<Login, Talkgroups, Logout, dmr::Event, Counters> what;
+    std::variant<Login, Talkgroups, Logout, Link, LinkCounters, Call, Counters> what;
     Time time = Clock::now();
 };
 
 /// The server's one thread forwards frames, so it only posts news, and the view keeps the tables.
 /// Until there is a view, the calls do nothing.
-class DmrReporter
+class DmrReporter final : public dmr::Observer
 {
 public:
     std::shared_ptr<View> make_view();
 
-    void login(dmr::RepeaterId id, const std::string& callsign);
-    void policy(dmr::RepeaterId id, const dmr::Policy& policy);
-    void logout(dmr::RepeaterId id);
-    void event(const dmr::Event& event);
+    void on_login(const dmr::Session& session) override;
+    void on_options(const dmr::Session& session) override;
+    void on_logout(const dmr::Session& session, std::string_view reason) override;
+    /// The link must live for as long as counters() is called.
+    void on_link(const dmr::Link& link) override;
+    void on_stream(const dmr::StreamEvent& event) override;
     /// Reads them a few times a second at most. If it did not, returns when to call again.
     Time counters(const std::function<DmrNews::Counters()>& read);
 
 private:
     std::shared_ptr<Mailbox<DmrNews>> d_news;
+    std::set<const dmr::Link*> d_links;
     Time d_counters_due;
 };
 

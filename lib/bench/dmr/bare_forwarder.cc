@@ -41,7 +41,7 @@ int main(int argc, char** argv)
         } else if (const auto request = dmr::Request::parse(datagram)) {
             if (request->kind == dmr::Request::Kind::configuration)
                 groups[request->id % groups.size()].push_back(peer);
-            const Bytes reply = dmr::make_reply("RPTACK", request->id);
+            const Bytes reply = dmr::make_message("RPTACK", request->id);
             sendto(server, reply.data(), reply.size(), 0, peer_name, sizeof peer);
         }
     }

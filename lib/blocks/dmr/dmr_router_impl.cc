@@ -6,6 +6,7 @@
 #include "blocks/common/streams.h"
 #include "blocks/dmr/dmr_messages.h"
 #include "common/require.h"
+#include "common/text.h"
 #include "dmr/routing/heard_repeaters.h"
 #include "io/net/homebrew_sockets.h"
 #include "link/wire/frame.h"
@@ -20,7 +21,10 @@ public:
         : gr::block("dmr_router", no_streams(), no_streams()),
           d_router(config.timing,
                    log_to(*d_logger, config.logging.console_level),
-                   [this](const dmr::Event& event) { publish(event); }),
+                   [this](const dmr::StreamEvent& happened) {
+                       if (const auto event = dmr::Event::of(happened))
+                           publish(*event);
+                   }),
           d_heard(d_router, config.access)
     {
         for (const dmr::RepeaterId id : repeaters)
@@ -67,21 +71,40 @@ private:
 
     bool route(const Pdu& pdu)
     {
-        auto frame = dmr::Frame::parse(pdu.data);
+        const auto frame = dmr::Frame::parse(pdu.data);
         if (!frame)
             return false;
         const Time now = Clock::now();
-        d_heard.hear(frame->repeater_id(), pdu.meta.text("src").value_or(""), now);
-        for (const dmr::RepeaterId target : d_router.route(*frame, now)) {
-            frame->set_repeater_id(target);
-            Metadata meta = Metadata()
-                                .set_integer("repeater_id", target)
-                                .set_integer("protocol_id", link::connectionless_protocol::dmr);
-            if (const std::string callsign = d_heard.return_address(target); !callsign.empty())
-                meta.set_text("dst", callsign);
-            message_port_pub(d_out, make_pdu(meta, frame->bytes()));
-        }
+        // A master's frames may name the repeater where the call began.
+        const bool is_from_link = pdu.meta.has(link_key);
+        if (!is_from_link)
+            d_heard.hear(frame->repeater_id(), pdu.meta.text("src").value_or(""), now);
+        const dmr::PeerId from = is_from_link ? link_peer(pdu.meta) : frame->repeater_id();
+        for (const dmr::Delivery& delivery : d_router.route(from, *frame, now))
+            send(delivery);
         return true;
+    }
+
+    void send(dmr::Delivery delivery)
+    {
+        const dmr::LinkName* to_link = d_router.link_of(delivery.to);
+        const auto target =
+            to_link != nullptr ? to_link->id : static_cast<dmr::RepeaterId>(delivery.to);
+        delivery.frame.set_repeater_id(target);
+        Metadata meta = Metadata()
+                            .set_integer("repeater_id", target)
+                            .set_integer("protocol_id", link::connectionless_protocol::dmr);
+        if (to_link != nullptr)
+            meta.set_text(link_key, to_link->name);
+        else if (const std::string callsign = d_heard.return_address(target); !callsign.empty())
+            meta.set_text("dst", callsign);
+        message_port_pub(d_out, make_pdu(meta, delivery.frame.bytes()));
+    }
+
+    /// By its name, since two links may have one radio_id.
+    static dmr::PeerId link_peer(const Metadata& meta)
+    {
+        return std::hash<std::string>()(meta.text(link_key).value_or("")) | dmr::first_link;
     }
 
     bool update_repeater(const Metadata& meta)
@@ -92,10 +115,15 @@ private:
         const auto policy = meta.text("event") == "policy" ? parse_policy(meta) : std::nullopt;
         if (id != number || (!leaves && !policy))
             return false;
-        d_heard.forget(id);
+        std::optional<dmr::LinkName> name;
+        if (meta.has(link_key))
+            name = { dmr::LinkKind::outbound, printable(meta.text(link_key).value_or("")), id };
+        else
+            d_heard.forget(id);
+        const dmr::PeerId peer = name ? link_peer(meta) : id;
         if (leaves)
-            d_router.remove_repeater(id, Clock::now());
-        else if (!d_router.set_repeater(id, *policy))
+            d_router.remove_peer(peer, Clock::now());
+        else if (!d_router.set_peer(peer, *policy, name))
             d_counters.drop("table_full", *d_logger, "a repeater, as the table is full");
         return true;
     }
@@ -112,10 +140,7 @@ private:
         pmt::pmt_t operator()(bool flag) const { return pmt::from_bool(flag); }
         pmt::pmt_t operator()(int64_t number) const { return pmt::from_long(number); }
         pmt::pmt_t operator()(double number) const { return pmt::from_double(number); }
-        pmt::pmt_t operator()(std::string_view word) const
-        {
-            return pmt::intern(std::string(word));
-        }
+        pmt::pmt_t operator()(const std::string& word) const { return pmt::intern(word); }
         // Not a symbol, because PMT never frees those and each stream has new bytes.
         pmt::pmt_t operator()(const Bytes& bytes) const
         {

@@ -4,12 +4,10 @@
 #include "blocks/common/counters.h"
 #include "blocks/common/streams.h"
 #include "blocks/dmr/dmr_messages.h"
+#include "blocks/dmr/socket_thread.h"
 #include "common/require.h"
 #include "dmr/peers/homebrew_server.h"
 #include "io/net/homebrew_sockets.h"
-
-#include <sys/eventfd.h>
-#include <thread>
 
 namespace gr::hamnet70 {
 namespace {
@@ -27,24 +25,32 @@ public:
     {
         for (const std::string& warning : config.warnings)
             d_logger->warn("{}", warning);
+        for (const std::string& mistake : config.left_out)
+            d_logger->error("{}", mistake);
+        for (const dmr::LinkConfig& link : config.links)
+            if (link.kind == dmr::LinkKind::outbound)
+                d_logger->info("outbound_connections: '{}' is left to a homebrew_client block",
+                               link.name);
+            else
+                d_logger->warn(
+                    "openbridge_connections: '{}' is ignored; only 'hamnet70 dmr' has trunks",
+                    link.name);
+        if (config.dashboard)
+            d_logger->warn("dashboard is ignored; only 'hamnet70 dmr' feeds one");
         message_port_register_in(pmt::mp("in"));
         message_port_register_out(d_out);
         set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& message) { send(message); });
     }
 
-    ~homebrew_server_impl() override { end_thread(); }
-
     bool start() override
     {
-        end_thread();
-        d_stop = io::FileDescriptor(eventfd(0, EFD_CLOEXEC));
-        d_thread = std::thread([this] { serve(); });
+        d_thread.start([this](int stop_signal) { serve(stop_signal); });
         return true;
     }
 
     bool stop() override
     {
-        end_thread();
+        d_thread.stop();
         const std::lock_guard lock(d_mutex);
         d_server.close(Clock::now());
         d_sockets.flush();
@@ -74,11 +80,11 @@ private:
         return { .send = [this](const dmr::Endpoint& to,
                                 ByteView datagram) { d_sockets.send(to, datagram); },
                  .on_policy =
-                     [this](dmr::RepeaterId id, const dmr::Policy& policy) {
-                         publish(policy_event(id, policy), {});
+                     [this](const dmr::Session& session) {
+                         publish(policy_event(session.id, session.policy), {});
                      },
-                 .on_logout = [this](dmr::RepeaterId id,
-                                     Time) { publish(repeater_event("logout", id), {}); },
+                 .on_logout = [this](const dmr::Session& session, std::string_view,
+                                     Time) { publish(repeater_event("logout", session.id), {}); },
                  .on_frame =
                      [this](const dmr::Frame& frame, Time) {
                          publish(Metadata().set_integer("repeater_id", frame.repeater_id()),
@@ -98,14 +104,16 @@ private:
         if (!frame)
             return d_counters.drop("malformed_pdus", *d_logger,
                                    "a message that is no DMRD datagram");
+        if (pdu->meta.has(link_key))
+            return;
         const std::lock_guard lock(d_mutex);
         d_server.send_frame(*frame, frame->repeater_id());
         d_sockets.flush();
     }
 
-    void serve()
+    void serve(int stop_signal)
     {
-        std::array stop{ pollfd{ d_stop.get(), POLLIN, 0 } };
+        std::array stop{ pollfd{ stop_signal, POLLIN, 0 } };
         for (Time deadline = Clock::now(); stop[0].revents == 0;) {
             d_sockets.wait(stop, deadline);
             const std::lock_guard lock(d_mutex);
@@ -118,21 +126,12 @@ private:
         }
     }
 
-    void end_thread()
-    {
-        if (d_thread.joinable()) {
-            eventfd_write(d_stop.get(), 1);
-            d_thread.join();
-        }
-    }
-
     const pmt::pmt_t d_out = pmt::mp("out");
     mutable std::mutex d_mutex;
     io::HomebrewSockets d_sockets;
     dmr::HomebrewServer d_server;
     Counters d_counters{ "malformed_pdus" };
-    io::FileDescriptor d_stop;
-    std::thread d_thread;
+    SocketThread d_thread;
 };
 
 } // namespace

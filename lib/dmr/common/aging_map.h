@@ -42,6 +42,8 @@ public:
         return found == d_index.end() ? nullptr : &found->second->value;
     }
 
+    const Value* find(const Key& key) const { return const_cast<AgingMap*>(this)->find(key); }
+
     void erase(const Key& key)
     {
         if (const auto node = d_index.extract(key))
@@ -63,6 +65,8 @@ public:
 
     Time next_expiry() const { return d_entries.empty() ? never : d_entries.front().expires; }
     size_t size() const { return d_entries.size(); }
+    /// The oldest first.
+    const std::list<Entry>& entries() const { return d_entries; }
 
 private:
     Duration d_lifetime;

@@ -18,16 +18,21 @@ first_match(const std::vector<Entry>& entries, RepeaterId id, const std::string&
 
 } // namespace
 
-bool Match::matches(RepeaterId id, const std::string& callsign) const
+bool Match::lists(RepeaterId id) const
 {
     const auto holds_id = [id](const auto& range) {
         return range.first <= id && id <= range.second;
     };
+    return std::binary_search(ids.begin(), ids.end(), id) ||
+           std::any_of(id_ranges.begin(), id_ranges.end(), holds_id);
+}
+
+bool Match::matches(RepeaterId id, const std::string& callsign) const
+{
     const auto fits_callsign = [&](const std::string& pattern) {
         return fnmatch(pattern.c_str(), callsign.c_str(), 0) == 0;
     };
-    return std::binary_search(ids.begin(), ids.end(), id) ||
-           std::any_of(id_ranges.begin(), id_ranges.end(), holds_id) ||
+    return lists(id) || (extensions && has_seven_digits(id / 100) && lists(id / 100)) ||
            (!callsign.empty() && std::any_of(callsigns.begin(), callsigns.end(), fits_callsign));
 }
 

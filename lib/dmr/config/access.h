@@ -7,12 +7,17 @@
 
 namespace gr::hamnet70::dmr {
 
+inline bool has_seven_digits(RepeaterId id) { return id >= 1'000'000 && id <= 9'999'999; }
+
 /// Picks repeaters by any of id, range of ids, or callsign.
 struct Match {
     std::vector<RepeaterId> ids; ///< sorted
     std::vector<std::pair<RepeaterId, RepeaterId>> id_ranges;
     std::vector<std::string> callsigns; ///< upper case, with * for any text
+    /// Whether an id of seven digits stands for its hotspots too, which add two digits to it.
+    bool extensions = false;
 
+    bool lists(RepeaterId id) const;
     /// An empty callsign is one that is not known, and matches nothing.
     bool matches(RepeaterId id, const std::string& callsign) const;
 };
@@ -23,6 +28,7 @@ struct Rule {
     std::string passphrase;
     Policy policy;
     bool trusted = false;
+    std::string description;
 };
 
 struct Ban {
@@ -30,6 +36,8 @@ struct Ban {
     Match match;
     std::string reason;
 };
+
+class JsonNode;
 
 /// Who may log in, and with what policy.
 struct Access {
@@ -43,5 +51,8 @@ struct Access {
     /// The rules that could turn out to apply, while a login has not yet given its callsign.
     std::vector<const Rule*> possible_rules(RepeaterId id) const;
 };
+
+/// Reads the blacklist and the repeater configurations of a config.
+Access read_access(const JsonNode& root, std::vector<std::string>& warnings);
 
 } // namespace gr::hamnet70::dmr

@@ -4,15 +4,21 @@
 #include "common/time.h"
 #include "dmr/common/log.h"
 #include "dmr/config/access.h"
+#include "dmr/config/dashboard_config.h"
+#include "dmr/config/link_config.h"
 #include "dmr/wire/endpoint.h"
 
 namespace gr::hamnet70::dmr {
+
+inline constexpr size_t max_repeaters = 20'000;
 
 struct Timing {
     Duration stream_timeout = seconds(2);
     Duration hang_time = seconds(10);
     Duration user_lifetime = seconds(600);
-    Duration ping_timeout = seconds(90);
+    Duration ping_timeout = seconds(30); ///< so long a silence counts as one missed ping
+    int max_missed_pings = 3;
+    Duration ping_interval = seconds(5); ///< of our own pings, on outbound links
 };
 
 struct LogSettings {
@@ -26,8 +32,12 @@ struct Config {
     Timing timing;
     LogSettings logging;
     Access access;
-    /// One sentence for each key that is ignored.
+    std::vector<LinkConfig> links; ///< those that are enabled
+    std::optional<DashboardConfig> dashboard;
+    /// One sentence for each key that is ignored or doubtful.
     std::vector<std::string> warnings;
+    /// One for each link or dashboard that is left out for a mistake. The rest works without it.
+    std::vector<std::string> left_out;
     std::string web; ///< as the option --web takes it; empty for no page
 };
 

@@ -15,7 +15,7 @@ namespace gr::hamnet70::dmr {
 class JsonNode
 {
 public:
-    /// Throws std::runtime_error with line and column.
+    /// Takes comments and trailing commas too. Throws std::runtime_error with line and column.
     static JsonNode parse(std::string_view text);
 
     explicit operator bool() const;
@@ -25,9 +25,14 @@ public:
     JsonNode operator[](const std::string& key) const;
     /// None if it is absent.
     std::vector<JsonNode> items() const;
-    /// The members beyond these, leaving out comments, whose keys begin with an underscore.
+    /// Without comments, whose keys begin with an underscore.
+    std::vector<std::string> keys() const;
+    /// The members beyond these.
     std::vector<JsonNode> others(std::initializer_list<std::string_view> known) const;
+    void warn_of_others(std::initializer_list<std::string_view> known,
+                        std::vector<std::string>& warnings) const;
 
+    bool is_text() const;
     std::string text() const;
     uint32_t integer(uint32_t low, uint32_t high) const;
 

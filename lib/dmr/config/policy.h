@@ -1,52 +1,60 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/wire/frame.h"
+#include "dmr/config/talkgroups.h"
 
-#include <algorithm>
+#include <compare>
+#include <map>
 
 namespace gr::hamnet70::dmr {
 
-/// The talkgroups that a slot carries, in both directions: all, or those of a list.
-class Talkgroups
+/// A slot, and the talkgroup or user that a call on it goes to.
+struct Address {
+    int slot = 1;
+    RadioId dst = 0;
+
+    auto operator<=>(const Address&) const = default;
+};
+
+/// Pairs talkgroups of the network with what one repeater's users know them as.
+class Translation
 {
 public:
-    Talkgroups() = default;
-    explicit Talkgroups(std::vector<RadioId> listed);
-    static Talkgroups none() { return Talkgroups(std::vector<RadioId>()); }
-
-    bool allows_all() const { return d_all; }
-    bool allows(RadioId group) const
+    /// False if either already has a partner.
+    bool add(Address network, Address local)
     {
-        return d_all || std::binary_search(d_listed.begin(), d_listed.end(), group);
+        if (d_to_local.contains(network) || !d_to_network.emplace(local, network).second)
+            return false;
+        return d_to_local.emplace(network, local).second;
     }
-    const std::vector<RadioId>& listed() const { return d_listed; }
-    /// For the log: "all", or "{8, 3120}", cut short if it is long.
-    std::string to_string() const;
 
-    bool operator==(const Talkgroups&) const = default;
+    std::optional<Address> to_local(Address network) const { return find(d_to_local, network); }
+    std::optional<Address> to_network(Address local) const { return find(d_to_network, local); }
+    const std::map<Address, Address>& by_local() const { return d_to_network; }
 
 private:
-    bool d_all = true;
-    std::vector<RadioId> d_listed;
+    static std::optional<Address> find(const std::map<Address, Address>& map, Address key)
+    {
+        const auto found = map.find(key);
+        return found == map.end() ? std::nullopt : std::optional(found->second);
+    }
+
+    std::map<Address, Address> d_to_local;
+    std::map<Address, Address> d_to_network;
 };
 
-/// What one repeater may send and is sent.
+/// The slots that a repeater has, numbered as in RPTC.
+enum class Slots { only_first = 1, only_second = 2, both = 3, simplex = 4 };
+
+/// What one repeater or link may send and is sent.
 struct Policy {
-    std::array<Talkgroups, 2> slots;
+    std::array<Talkgroups, 2> slots; ///< as the network numbers slots and talkgroups
     bool private_calls = true;
+    Slots has_slots = Slots::both;
+    Translation translation;
+    std::optional<RadioId> source; ///< what its group voice calls go out as, in place of the user
 
-    bool operator==(const Policy&) const = default;
+    bool allows(Address network) const { return slots[network.slot - 1].allows(network.dst); }
 };
-
-/// What a repeater's options (RPTO), such as "TS1=1,2;TS2=9;UNIT=false", make of its configured
-/// policy.
-struct RequestedPolicy {
-    Policy policy;
-    size_t refused = 0; ///< entries that are not allowed, not understood or too many
-};
-
-/// A repeater can only narrow its configured policy, unless it is trusted.
-RequestedPolicy apply_options(std::string_view options, const Policy& configured, bool trusted);
 
 } // namespace gr::hamnet70::dmr

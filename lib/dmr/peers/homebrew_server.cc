@@ -2,22 +2,19 @@
 #include "dmr/peers/homebrew_server.h"
 
 #include "common/text.h"
-#include "dmr/routing/router.h"
+#include "dmr/config/options.h"
 
-#include <sodium/crypto_hash_sha256.h>
+#include <fmt/format.h>
 #include <sodium/utils.h>
+#include <stdexcept>
+#include <utility>
 
 namespace gr::hamnet70::dmr {
 namespace {
 
-/// Whether the digest is SHA-256 of the salt and the passphrase.
-bool proves(const PendingLogins::Digest& digest, uint32_t salt, const Rule& rule)
+bool proves(const Digest& digest, uint32_t salt, const Rule& rule)
 {
-    Bytes salted;
-    append_be(salted, salt, 4);
-    salted.insert(salted.end(), rule.passphrase.begin(), rule.passphrase.end());
-    PendingLogins::Digest expected{};
-    crypto_hash_sha256(expected.data(), salted.data(), salted.size());
+    const Digest expected = login_digest(salt, rule.passphrase);
     return sodium_memcmp(expected.data(), digest.data(), digest.size()) == 0;
 }
 
@@ -26,27 +23,44 @@ std::string describe(const Ban& ban)
     return fmt::format("blacklisted by '{}': {}", ban.name, ban.reason);
 }
 
+/// For a hotspot that is refused while its owner's id has a pattern.
+std::string hint_at_extensions(const Access& access, RepeaterId id)
+{
+    for (const Rule& rule : access.patterns)
+        if (has_seven_digits(id / 100) && rule.match.lists(id / 100) && !rule.match.matches(id, ""))
+            return fmt::format("; pattern '{}' covers {} but not its extensions", rule.name,
+                               id / 100);
+    return "";
+}
+
+Policy configured_policy(const Session& session)
+{
+    Policy policy = session.rule->policy;
+    if (const std::string& slots = session.details.slots; slots >= "1" && slots <= "4")
+        policy.has_slots = static_cast<Slots>(slots[0] - '0');
+    return policy;
+}
+
 } // namespace
 
 HomebrewServer::HomebrewServer(const Config& config, const Seed& seed, Log log, Callbacks callbacks)
     : d_access(config.access),
+      d_max_missed_pings(config.timing.max_missed_pings),
       d_log(std::move(log)),
       d_callbacks(std::move(callbacks)),
       d_pending(seed),
       d_sessions(config.timing.ping_timeout)
 {
+    for (const LinkConfig& link : config.links)
+        if (link.kind == LinkKind::outbound)
+            d_own_ids.push_back(link.id);
 }
 
 void HomebrewServer::receive(const Endpoint& from, ByteView datagram, Time now)
 {
     advance(now);
-    if (const auto frame = Frame::parse(datagram)) {
-        if (hear(from, frame->repeater_id(), now) != nullptr) {
-            d_counts[frames_in]++;
-            d_callbacks.on_frame(*frame, now);
-        }
-        return;
-    }
+    if (const auto frame = Frame::parse(datagram))
+        return take_frame(from, *frame, now);
     const auto request = Request::parse(datagram);
     if (!request)
         d_counts[malformed]++;
@@ -60,14 +74,35 @@ void HomebrewServer::receive(const Endpoint& from, ByteView datagram, Time now)
         serve_session(from, *request, now);
 }
 
-/// The repeater's session, kept alive, if it logged in from there.
-HomebrewServer::Session* HomebrewServer::hear(const Endpoint& from, RepeaterId id, Time now)
+void HomebrewServer::take_frame(const Endpoint& from, const Frame& frame, Time now)
 {
-    const Session* session = d_sessions.find(id);
-    if (session != nullptr && session->endpoint == from)
-        return &d_sessions.touch(id, now);
-    d_counts[not_logged_in]++;
-    return nullptr;
+    const RepeaterId id = frame.repeater_id();
+    if (hear(from, id, now) != nullptr) {
+        d_counts[frames_in]++;
+        d_callbacks.on_frame(frame, now);
+    } else if (d_pending.take_reminder(from, id, now)) {
+        // Most often a NAT has given the hotspot another port, and it cannot know.
+        d_callbacks.send(from, make_message("MSTNAK", id));
+        if (const Session* session = d_sessions.find(id);
+            session != nullptr && may_log_stranger(now))
+            d_log(LogLevel::warning,
+                  "Repeater {} sends from {} but logged in from {}, and is told to log in again",
+                  id, from.to_string(), session->endpoint.to_string());
+    }
+}
+
+/// The repeater's session, kept alive, if it logged in from there.
+Session* HomebrewServer::hear(const Endpoint& from, RepeaterId id, Time now)
+{
+    Session* session = d_sessions.find(id);
+    if (session == nullptr || session->endpoint != from) {
+        d_counts[not_logged_in]++;
+        return nullptr;
+    }
+    d_sessions.touch(id, now);
+    if (std::exchange(session->missed_pings, 0) > 0)
+        d_callbacks.on_missed_pings(*session);
+    return session;
 }
 
 void HomebrewServer::begin_login(const Endpoint& from, RepeaterId id, Time now)
@@ -77,8 +112,10 @@ void HomebrewServer::begin_login(const Endpoint& from, RepeaterId id, Time now)
         d_counts[rate_limited]++;
     else if (const Ban* ban = d_access.ban_for(id, ""))
         refuse(from, id, describe(*ban), now);
+    else if (std::find(d_own_ids.begin(), d_own_ids.end(), id) != d_own_ids.end())
+        refuse(from, id, "its id is the radio_id of one of our outbound links", now);
     else
-        d_callbacks.send(from, make_reply("RPTACK", login->salt));
+        d_callbacks.send(from, make_message("RPTACK", login->salt));
 }
 
 void HomebrewServer::authenticate(const Endpoint& from, const Request& request, Time now)
@@ -90,7 +127,7 @@ void HomebrewServer::authenticate(const Endpoint& from, const Request& request, 
         d_counts[rate_limited]++;
         return;
     }
-    PendingLogins::Digest digest{};
+    Digest digest{};
     std::copy(request.body.begin(), request.body.end(), digest.begin());
     // The callsign comes only with the next step, so here any passphrase that it could need will
     // do.
@@ -98,12 +135,12 @@ void HomebrewServer::authenticate(const Endpoint& from, const Request& request, 
     if (std::none_of(rules.begin(), rules.end(),
                      [&](const Rule* rule) { return proves(digest, login->salt, *rule); })) {
         d_pending.note_wrong_guess(from, now);
-        return refuse(
-            from, request.id,
-            rules.empty() ? "no pattern matches and there is no default" : "wrong passphrase", now);
+        const char* reason =
+            rules.empty() ? "no pattern matches and there is no default" : "wrong passphrase";
+        return refuse(from, request.id, reason + hint_at_extensions(d_access, request.id), now);
     }
     login->digest = digest;
-    d_callbacks.send(from, make_reply("RPTACK", request.id));
+    d_callbacks.send(from, make_message("RPTACK", request.id));
 }
 
 void HomebrewServer::configure(const Endpoint& from, const Request& request, Time now)
@@ -111,82 +148,103 @@ void HomebrewServer::configure(const Endpoint& from, const Request& request, Tim
     const RepeaterId id = request.id;
     const PendingLogins::Login* login = d_pending.find(from, id);
     if (login == nullptr && hear(from, id, now) != nullptr) // our acknowledgement was lost
-        return d_callbacks.send(from, make_reply("RPTACK", id));
+        return d_callbacks.send(from, make_message("RPTACK", id));
     if (login == nullptr || !login->digest)
         return refuse(from, id, "it has not authenticated", now);
 
-    const std::string callsign = to_upper(request.text(0, 8));
+    RepeaterDetails details = RepeaterDetails::parse(request);
+    const std::string callsign = details.callsign = to_upper(details.callsign);
     if (const Ban* ban = d_access.ban_for(id, callsign))
         return refuse(from, id, describe(*ban), now);
     const Rule* rule = d_access.rule_for(id, callsign);
     if (rule == nullptr || !proves(*login->digest, login->salt, *rule))
         return refuse(from, id, "wrong passphrase for callsign " + printable(callsign), now);
-    if (d_sessions.find(id) != nullptr)
-        log_out(id, "logged in again", now);
+    if (const Session* before = d_sessions.find(id))
+        log_out(*before, "logged in again", now);
     if (d_sessions.size() == max_repeaters)
         return refuse(from, id, "the server is full", now);
 
     d_pending.finish(from, id);
-    d_sessions.touch(id, now) = { from, rule };
+    Session& session = d_sessions.touch(id, now) = { id, from, rule, std::move(details) };
+    session.policy = configured_policy(session);
     d_counts[logins]++;
     d_log(LogLevel::info, "Repeater {} ({}) logged in from {} under '{}'", id, printable(callsign),
           from.to_string(), rule->name);
-    if (d_callbacks.on_login)
-        d_callbacks.on_login(id, callsign);
-    d_callbacks.on_policy(id, rule->policy);
-    d_callbacks.send(from, make_reply("RPTACK", id));
+    d_callbacks.on_policy(session);
+    d_callbacks.send(from, make_message("RPTACK", id));
 }
 
 void HomebrewServer::serve_session(const Endpoint& from, const Request& request, Time now)
 {
     using enum Request::Kind;
-    const Session* session = hear(from, request.id, now);
+    Session* session = hear(from, request.id, now);
     if (request.kind == close && session != nullptr)
-        log_out(request.id, "closed", now);
+        log_out(*session, "closed", now);
     else if (request.kind == close || request.kind == information)
         return; // a refusal would make a client drop the login that it is in the middle of
     else if (session == nullptr)
-        d_callbacks.send(from, make_reply("MSTNAK", request.id));
+        d_callbacks.send(from, make_message("MSTNAK", request.id));
     else if (request.kind == ping)
-        d_callbacks.send(from, make_reply("MSTPONG", request.id));
+        d_callbacks.send(from, make_message("MSTPONG", request.id));
     else
         set_options(*session, request);
 }
 
-void HomebrewServer::set_options(const Session& session, const Request& request)
+void HomebrewServer::set_options(Session& session, const Request& request)
 {
-    // The text itself is not logged: other networks have users put a password in it.
-    const auto [policy, refused] = apply_options(request.text(0, request.body.size()),
-                                                 session.rule->policy, session.rule->trusted);
-    d_log(LogLevel::info, "Repeater {} carries TS1 {} and TS2 {}", request.id,
-          policy.slots[0].to_string(), policy.slots[1].to_string());
-    if (refused > 0)
-        d_log(
-            LogLevel::warning,
-            "Repeater {}: {} of its options are not allowed by the config, or ask for translation",
-            request.id, refused);
-    d_callbacks.on_policy(request.id, policy);
-    d_callbacks.send(session.endpoint, make_reply("RPTACK", request.id));
+    // A refusal would make the repeater log in again, only to send the same.
+    d_callbacks.send(session.endpoint, make_message("RPTACK", session.id));
+    Options options;
+    try {
+        options = Options::parse(request.text(0, request.body.size()));
+    } catch (const std::invalid_argument& error) {
+        return d_log(LogLevel::warning,
+                     "Repeater {}: its options cannot be read, and none is applied: {}", session.id,
+                     error.what());
+    }
+    auto [policy, refusals] =
+        apply_options(options, configured_policy(session), session.rule->trusted);
+    const size_t translated = policy.translation.by_local().size();
+    d_log(LogLevel::info, "Repeater {} carries TS1 {} and TS2 {}{}{}", session.id,
+          policy.slots[0].to_string(), policy.slots[1].to_string(),
+          translated > 0 ? fmt::format(", {} of them translated", translated) : "",
+          policy.source ? fmt::format(", and calls as {}", *policy.source) : "");
+    if (!options.ignored_keys.empty())
+        d_log(LogLevel::info, "Repeater {}: options that mean nothing here are ignored: {}",
+              session.id, fmt::join(options.ignored_keys, ", "));
+    if (!refusals.empty())
+        d_log(LogLevel::warning, "Repeater {}: some of its options are not allowed: {}", session.id,
+              fmt::join(refusals, "; "));
+    session.policy = std::move(policy);
+    session.has_sent_options = true;
+    d_callbacks.on_policy(session);
 }
 
 void HomebrewServer::refuse(const Endpoint& from, RepeaterId id, std::string_view reason, Time now)
 {
     d_pending.finish(from, id);
     d_counts[refused_logins]++;
-    d_callbacks.send(from, make_reply("MSTNAK", id));
-    // Strangers get one line a second after the first twenty, so that they cannot fill the disk.
-    if (d_log_quiet_at < now + seconds(20)) {
-        d_log_quiet_at = std::max(d_log_quiet_at, now) + seconds(1);
+    d_callbacks.send(from, make_message("MSTNAK", id));
+    if (may_log_stranger(now))
         d_log(LogLevel::warning, "Login of repeater {} from {} refused: {}", id, from.to_string(),
               reason);
-    }
 }
 
-void HomebrewServer::log_out(RepeaterId id, std::string_view reason, Time now)
+/// Strangers get one line a second after the first twenty, so that they cannot fill the disk.
+bool HomebrewServer::may_log_stranger(Time now)
 {
-    d_sessions.erase(id);
+    if (d_log_quiet_at >= now + seconds(20))
+        return false;
+    d_log_quiet_at = std::max(d_log_quiet_at, now) + seconds(1);
+    return true;
+}
+
+void HomebrewServer::log_out(const Session& session, std::string_view reason, Time now)
+{
+    const RepeaterId id = session.id;
     d_log(LogLevel::info, "Repeater {} logged out: {}", id, reason);
-    d_callbacks.on_logout(id, now);
+    d_callbacks.on_logout(session, reason, now);
+    d_sessions.erase(id);
 }
 
 void HomebrewServer::send_frame(Frame frame, RepeaterId to)
@@ -202,19 +260,31 @@ void HomebrewServer::close(Time now)
 {
     while (d_sessions.size() > 0) {
         const auto session = d_sessions.pop_oldest();
-        d_callbacks.send(session.value.endpoint, make_reply("MSTCL", session.key));
-        log_out(session.key, "the server is closing", now);
+        d_callbacks.send(session.value.endpoint, make_message("MSTCL", session.key));
+        log_out(session.value, "the server is closing", now);
     }
 }
 
 void HomebrewServer::advance(Time now)
 {
     d_pending.advance(now);
-    while (const auto silent = d_sessions.pop_expired(now)) {
+    while (d_sessions.next_expiry() <= now) {
+        Session& silent =
+            d_sessions.touch(d_sessions.entries().front().key, d_sessions.next_expiry());
+        if (++silent.missed_pings < d_max_missed_pings) {
+            d_callbacks.on_missed_pings(silent);
+            continue;
+        }
         d_counts[timeouts]++;
-        d_callbacks.send(silent->value.endpoint, make_reply("MSTNAK", silent->key));
-        log_out(silent->key, "timed out", now);
+        d_callbacks.send(silent.endpoint, make_message("MSTNAK", silent.id));
+        log_out(silent, "timed out", now);
     }
+}
+
+void HomebrewServer::for_each_session(const std::function<void(const Session&)>& visit) const
+{
+    for (const auto& entry : d_sessions.entries())
+        visit(entry.value);
 }
 
 std::map<std::string, uint64_t> HomebrewServer::counters() const

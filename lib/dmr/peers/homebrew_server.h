@@ -9,6 +9,17 @@
 
 namespace gr::hamnet70::dmr {
 
+/// A repeater that is logged in.
+struct Session {
+    RepeaterId id = 0;
+    Endpoint endpoint;
+    const Rule* rule = nullptr;
+    RepeaterDetails details; ///< as it gave them, but with the callsign in upper case
+    Policy policy;
+    bool has_sent_options = false;
+    int missed_pings = 0; ///< since it was last heard
+};
+
 /// The master's side of the HomeBrew protocol: logins, options, pings and closing.
 /// It knows which repeater is at which address, and leaves routing to whoever takes its frames.
 class HomebrewServer
@@ -17,12 +28,12 @@ public:
     struct Callbacks {
         std::function<void(const Endpoint&, ByteView)> send;
         /// After a login, and after each change of options.
-        std::function<void(RepeaterId, const Policy&)> on_policy;
-        std::function<void(RepeaterId, Time)> on_logout;
+        std::function<void(const Session&)> on_policy;
+        std::function<void(const Session&, std::string_view reason, Time)> on_logout;
         /// Only from the address and port that logged in under the frame's repeater id.
         std::function<void(const Frame&, Time)> on_frame;
-        /// Before on_policy. The callsign is as the repeater gave it. Optional.
-        std::function<void(RepeaterId, const std::string& callsign)> on_login;
+        /// After each change of Session::missed_pings.
+        std::function<void(const Session&)> on_missed_pings = [](const Session&) {};
     };
 
     HomebrewServer(const Config& config, const Seed& seed, Log log, Callbacks callbacks);
@@ -38,13 +49,10 @@ public:
     void advance(Time now);
     Time next_deadline() const { return d_sessions.next_expiry(); }
 
+    void for_each_session(const std::function<void(const Session&)>& visit) const;
     std::map<std::string, uint64_t> counters() const;
 
 private:
-    struct Session {
-        Endpoint endpoint;
-        const Rule* rule = nullptr;
-    };
     enum Count {
         frames_in,
         frames_out,
@@ -57,16 +65,20 @@ private:
         counts
     };
 
+    void take_frame(const Endpoint& from, const Frame& frame, Time now);
     void begin_login(const Endpoint& from, RepeaterId id, Time now);
     void authenticate(const Endpoint& from, const Request& request, Time now);
     void configure(const Endpoint& from, const Request& request, Time now);
     void serve_session(const Endpoint& from, const Request& request, Time now);
-    void set_options(const Session& session, const Request& request);
+    void set_options(Session& session, const Request& request);
     void refuse(const Endpoint& from, RepeaterId id, std::string_view reason, Time now);
-    void log_out(RepeaterId id, std::string_view reason, Time now);
+    void log_out(const Session& session, std::string_view reason, Time now);
+    bool may_log_stranger(Time now);
     Session* hear(const Endpoint& from, RepeaterId id, Time now);
 
     const Access d_access;
+    const int d_max_missed_pings;
+    std::vector<RepeaterId> d_own_ids; ///< those of our outbound links
     Log d_log;
     Callbacks d_callbacks;
     PendingLogins d_pending;

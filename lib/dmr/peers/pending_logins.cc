@@ -112,6 +112,15 @@ void PendingLogins::note_wrong_guess(const Endpoint& from, Time now)
     d_guesses_by_host.charge(d_hash({ from.host() }), now);
 }
 
+bool PendingLogins::take_reminder(const Endpoint& from, RepeaterId id, Time now)
+{
+    const size_t port = d_hash({ from });
+    if (!d_reminders_by_port.allows(port, now) || find(from, id) != nullptr)
+        return false;
+    d_reminders_by_port.charge(port, now);
+    return true;
+}
+
 void PendingLogins::advance(Time now)
 {
     while (const auto expired = d_logins.pop_expired(now))

@@ -3,7 +3,7 @@
 
 #include "dmr/common/aging_map.h"
 #include "dmr/wire/endpoint.h"
-#include "dmr/wire/frame.h"
+#include "dmr/wire/homebrew_message.h"
 
 namespace gr::hamnet70::dmr {
 
@@ -21,7 +21,6 @@ public:
     static constexpr size_t max_total = 32768;
     static constexpr size_t max_per_host = 8192;
 
-    using Digest = std::array<uint8_t, 32>;
     struct Login {
         uint32_t salt = 0;
         std::optional<Digest> digest; ///< once it has matched a passphrase
@@ -36,6 +35,10 @@ public:
 
     bool may_guess(const Endpoint& from, Time now) const;
     void note_wrong_guess(const Endpoint& from, Time now);
+
+    /// Whether to tell a port that sends frames that it has no login. It is told once a second, and
+    /// never in the middle of a login, which a refusal would break off.
+    bool take_reminder(const Endpoint& from, RepeaterId id, Time now);
 
     void advance(Time now);
     size_t size() const { return d_logins.size(); }
@@ -79,6 +82,7 @@ private:
     RateLimit d_requests_by_port{ 50, 200 };
     RateLimit d_guesses_by_port{ 0.5, 10 };
     RateLimit d_guesses_by_host{ 100, 2000 };
+    RateLimit d_reminders_by_port{ 1, 1 };
 };
 
 } // namespace gr::hamnet70::dmr

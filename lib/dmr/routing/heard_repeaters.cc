@@ -7,7 +7,7 @@ bool HeardRepeaters::add(RepeaterId id)
 {
     const Rule* rule = d_access.rule_for(id, "");
     return rule != nullptr && d_access.ban_for(id, "") == nullptr &&
-           d_router.set_repeater(id, rule->policy);
+           d_router.set_peer(id, rule->policy);
 }
 
 void HeardRepeaters::hear(RepeaterId id, const std::string& return_address, Time now)
@@ -15,9 +15,9 @@ void HeardRepeaters::hear(RepeaterId id, const std::string& return_address, Time
     // Half of the router's places stay free for repeaters that log in.
     while (d_heard.next_expiry() <= now || d_heard.size() > max_repeaters / 2)
         if (const auto oldest = d_heard.pop_oldest(); oldest.value.taken_on_here)
-            d_router.remove_repeater(oldest.key, now);
+            d_router.remove_peer(oldest.key, now);
 
-    const bool is_new = !d_router.has_repeater(id);
+    const bool is_new = !d_router.has_peer(id);
     if (is_new && !add(id))
         return;
     Heard& heard = d_heard.touch(id, now);

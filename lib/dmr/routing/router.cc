@@ -6,14 +6,26 @@
 namespace gr::hamnet70::dmr {
 namespace {
 
-/// Three missed frames: a stream this quiet has lost its terminator.
-constexpr Duration fast_terminator_gap = seconds(0.2);
+using Kind = StreamEvent::Kind;
+
 /// Beyond this the user who was heard longest ago is forgotten.
 constexpr size_t max_users = 200'000;
+constexpr uint64_t frames_between_reports = 60;
 
-bool is_stale(const Stream& stream, Time now)
+Stream stream_of(const Frame& frame, const Policy& policy, Address network, Time now)
 {
-    return now - stream.last_seen > fast_terminator_gap;
+    Stream stream{ .call = frame.call(),
+                   .network_call = frame.call(),
+                   .network_slot = network.slot,
+                   .origin = frame.repeater_id(),
+                   .is_data = frame.is_data(),
+                   .link_control = link_control_of(frame),
+                   .started = now,
+                   .last_seen = now };
+    stream.network_call.dst = network.dst;
+    if (!stream.is_data && !stream.call.is_private)
+        stream.network_call.src = policy.source.value_or(stream.call.src);
+    return stream;
 }
 
 } // namespace
@@ -28,220 +40,214 @@ Router::Router(const Timing& timing, Log log, EventHandler on_event)
 {
 }
 
-bool Router::set_repeater(RepeaterId id, const Policy& policy)
+Peer* Router::find(PeerId id)
 {
-    if (d_repeaters.size() == max_repeaters && !has_repeater(id))
+    const auto found = d_peers.find(id);
+    return found == d_peers.end() ? nullptr : &found->second;
+}
+
+bool Router::set_peer(PeerId id, const Policy& policy, const std::optional<LinkName>& link)
+{
+    const size_t of_its_kind = link ? d_links.size() : d_peers.size() - d_links.size();
+    if (of_its_kind == max_repeaters && !has_peer(id))
         return false;
-    Repeater& repeater = d_repeaters[id];
-    for (int i = 0; i < 2; i++) {
-        repeater.slots[i].id = { id, i + 1 };
-        subscribe(repeater.slots[i], repeater.policy.slots[i], policy.slots[i]);
-    }
-    repeater.policy = policy;
+    const auto [entry, is_new] = d_peers.try_emplace(id, id, link);
+    Peer& peer = entry->second;
+    if (is_new && link)
+        d_links.push_back(&peer);
+    d_subscriptions.remove(peer);
+    peer.policy = policy;
+    d_subscriptions.add(peer);
     return true;
 }
 
-void Router::remove_repeater(RepeaterId id, Time now)
+void Router::remove_peer(PeerId id, Time now)
 {
-    const auto found = d_repeaters.find(id);
-    if (found == d_repeaters.end())
+    Peer* peer = find(id);
+    if (peer == nullptr)
         return;
-    for (Slot& slot : found->second.slots) {
-        if (slot.is_receiving())
-            end(slot, EndReason::disconnected, now);
-        if (slot.fed_by != nullptr)
-            leave_route(slot, EndReason::disconnected, now);
-        clear(slot);
-        subscribe(slot, found->second.policy.slots[slot.id.slot - 1], Talkgroups::none());
+    for (Slot* slot : peer->slots()) {
+        if (slot->received)
+            end(*slot, EndReason::disconnected, now);
+        if (slot->fed_by != nullptr)
+            leave_route(*slot, EndReason::disconnected, now);
+        clear_hang(*slot);
     }
-    d_repeaters.erase(found);
+    d_subscriptions.remove(*peer);
+    std::erase(d_links, peer);
+    d_peers.erase(id);
 }
 
-void Router::subscribe(Slot& slot, const Talkgroups& before, const Talkgroups& after)
-{
-    Listeners& listeners = d_listeners[slot.id.slot - 1];
-    listeners.to_all.erase(&slot);
-    for (const RadioId group : before.listed()) {
-        const auto found = listeners.by_talkgroup.find(group);
-        found->second.erase(&slot);
-        if (found->second.empty())
-            listeners.by_talkgroup.erase(found);
-    }
-    if (after.allows_all())
-        listeners.to_all.insert(&slot);
-    for (const RadioId group : after.listed())
-        listeners.by_talkgroup[group].insert(&slot);
-}
-
-std::span<const RepeaterId> Router::route(const Frame& frame, Time now)
+std::span<const Delivery> Router::route(PeerId from, const Frame& frame, Time now)
 {
     advance(now);
-    const auto repeater = d_repeaters.find(frame.repeater_id());
-    if (repeater == d_repeaters.end()) {
-        d_counts[unknown_repeater]++;
+    Peer* peer = find(from);
+    Slot* slot = peer != nullptr ? peer->receiving_slot(frame) : nullptr;
+    if (slot == nullptr) {
+        d_counts[peer == nullptr ? unknown_repeater : contention]++;
         return {};
     }
-    Slot& slot = repeater->second.slots[frame.slot() - 1];
-    if (!slot.is_receiving() || slot.received->call != frame.call()) {
-        if (!admit(slot, repeater->second.policy, frame, now))
-            return {};
-        start(slot, frame, now);
+    if (!d_links.empty() && d_loops.has_been_round(from, frame, now)) {
+        d_counts[repeated]++;
+        return {};
     }
-    slot.received->last_seen = now;
-    slot.received->packets++;
-    d_receiving.touch(&slot, now);
+    const bool goes_on = slot->received && slot->received->is_continued_by(frame, now);
+    if (!goes_on && !begin(*slot, frame, now))
+        return {};
+    Stream& stream = *slot->received;
+    stream.add(frame, now);
+    d_receiving.touch(slot, now);
+    d_loops.note(from, stream, frame, now);
+    if (goes_on && !frame.is_terminator())
+        admit_latecomers(*slot, now);
 
-    d_route.clear();
-    for (const Slot* target : slot.targets)
-        d_route.push_back(target->id.repeater_id);
-    d_counts[forwarded] += d_route.size();
+    deliver(*slot, frame);
     if (frame.is_terminator())
-        end(slot, EndReason::terminator, now);
-    return d_route;
+        end(*slot, EndReason::terminator, now);
+    else if (stream.packets % frames_between_reports == 0)
+        d_on_event(event_at(Kind::progress, *slot, now));
+    return d_deliveries;
 }
 
-/// Whether a new stream may have the slot. Whatever has to give way to it is ended.
-bool Router::admit(Slot& slot, const Policy& policy, const Frame& frame, Time now)
+/// Starts a stream with this frame, if it may.
+bool Router::begin(Slot& slot, const Frame& frame, Time now)
 {
-    const Call call = frame.call();
-    // Our own stream coming back through a bridge, or stragglers behind a terminator.
-    const bool is_echo = slot.fed_by != nullptr && slot.fed_by->received->call == call;
-    const bool is_late = slot.received && slot.received->call == call &&
-                         slot.received->end_reason == EndReason::terminator &&
-                         now - slot.received->ended < d_timing.stream_timeout &&
-                         !frame.is_voice_header();
-    if (is_echo || is_late) {
+    const Peer& peer = *slot.peer;
+    const std::optional<Address> network = peer.to_network(frame, now);
+    const Address keyed{ frame.slot(), frame.call().dst };
+    const Stream next = stream_of(frame, peer.policy, network.value_or(keyed), now);
+    if (d_loops.is_straggler(peer.id(), frame, now) || d_loops.is_copy(peer.id(), next, now)) {
         d_counts[repeated]++;
         return false;
     }
-    if (slot.fed_by != nullptr) {
-        d_log.preempted(slot.id, slot.fed_by->id);
-        leave_route(slot, EndReason::preempted, now);
+    if (frame.is_terminator()) {
+        d_counts[stray_terminators]++;
+        return false;
     }
-    if (slot.is_receiving()) {
-        // Each CSBK and data header comes with a new stream id, and none with a terminator.
+    const bool is_allowed =
+        next.call.is_private ? peer.policy.private_calls : network && peer.policy.allows(*network);
+    if (!admit(slot, next, is_allowed, now))
+        return false;
+    start(slot, next, now);
+    return true;
+}
+
+/// Whether a new stream may have the slot. Whatever has to give way to it is ended.
+bool Router::admit(Slot& slot, const Stream& next, bool is_allowed, Time now)
+{
+    // A repeater that receives voice cannot send ours, whether we take its call or not.
+    if (!next.is_data && !slot.peer->is_link())
+        preempt(slot, next, now);
+    if (!is_allowed) {
+        if (refuse(slot, next, not_allowed, now))
+            d_log.inbound_denied(slot.id, next, slot.peer->policy);
+        return false;
+    }
+    if (slot.received) {
+        // Data has no terminator.
         const bool replaces_own_data =
-            slot.received->is_data && slot.received->call.src == call.src;
-        if (!replaces_own_data && !is_stale(*slot.received, now)) {
-            if (refuse(slot, call, contention))
-                d_log.contention(slot.id, *slot.received, call, now);
+            slot.received->is_data && slot.received->call.src == next.call.src;
+        if (!replaces_own_data && !slot.received->is_stale(now)) {
+            if (refuse(slot, next, contention, now))
+                d_log.contention(slot.id, *slot.received, next.call, now);
             return false;
         }
         end(slot, replaces_own_data ? EndReason::replaced : EndReason::fast_terminator, now);
     }
-    if (slot.received && hang_rule(slot.received->call, call) == HangRule::hijacking) {
-        if (refuse(slot, call, hang_time))
-            d_log.during_hang(slot.id, slot.received->call, call);
+    // Another master has already decided whose turn it is.
+    if (!slot.peer->is_link() && !slot.hang_admits(next.call, next.is_data)) {
+        if (refuse(slot, next, hang_time, now))
+            d_log.during_hang(slot.id, slot.hanging->call, next.call);
         return false;
     }
-    const Talkgroups& allowed = policy.slots[slot.id.slot - 1];
-    if (call.is_private ? !policy.private_calls : !allowed.allows(call.dst)) {
-        if (refuse(slot, call, not_allowed))
-            d_log.inbound_denied(slot.id, call, allowed);
-        return false;
-    }
+    preempt(slot, next, now);
     return true;
 }
 
 /// Counts the frame, and tells whether it is the first of its call to be refused.
-bool Router::refuse(Slot& slot, const Call& call, Count cause)
+bool Router::refuse(Slot& slot, const Stream& next, Count cause, Time now)
 {
     d_counts[cause]++;
-    return std::exchange(slot.refused, call) != call;
+    const std::optional<Call> before = std::exchange(slot.refused, next.call);
+    const Duration pause = now - std::exchange(slot.refused_at, now);
+    const Duration longest_pause = next.is_data ? d_timing.stream_timeout : fast_terminator_gap;
+    return before != next.call &&
+           !(before && before->has_parties_of(next.call) && pause <= longest_pause);
 }
 
-void Router::start(Slot& slot, const Frame& frame, Time now)
+void Router::preempt(Slot& slot, const Stream& next, Time now)
 {
-    const Call call = frame.call();
-    if (slot.received)
-        d_log.during_hang(slot.id, slot.received->call, call);
-    clear(slot);
-    slot.received = { .call = call,
-                      .is_data = frame.is_data(),
-                      .link_control = link_control_of(frame),
-                      .started = now };
-    find_targets(slot, now);
-    d_counts[streams]++;
-    d_log.started(slot.id, call, slot.targets.size());
-    if (call.is_private && slot.targets.empty())
-        d_log.no_private_route(slot.id, call);
-    d_on_event(stream_start_event(slot.id, *slot.received, slot.targets.size()));
+    Slot* source = slot.fed_by;
+    if (source == nullptr)
+        return;
+    if (!next.is_data && !source->received->is_data)
+        d_log.preempted(slot.id, source->id);
+    else if (!source->received->is_data)
+        source->latecomers.push_back({ slot.peer->id(), { slot.id.slot, slot.fed_dst } });
+    leave_route(slot, EndReason::preempted, now);
+}
 
-    d_users.touch(call.src, now) = slot.id.repeater_id;
+void Router::start(Slot& slot, const Stream& next, Time now)
+{
+    if (slot.hanging && !next.is_data) {
+        if (slot.hang_admits(next.call, false))
+            d_log.during_hang(slot.id, slot.hanging->call, next.call);
+        clear_hang(slot);
+    }
+    slot.received = next;
+    const std::optional<NoRoute> no_route = find_targets(slot, now);
+    d_counts[streams]++;
+    d_log.started(slot.id, next, slot.targets.size(), no_route);
+    d_on_event(event_at(Kind::start, slot, now));
+    for (const Slot* target : slot.targets)
+        d_on_event(event_at(Kind::start, *target, now));
+
+    d_users.touch(next.call.src, now) = { slot.peer->id(), slot.id.slot };
     if (d_users.size() > max_users)
         d_users.pop_oldest();
 }
 
-void Router::find_targets(Slot& source, Time now)
-{
-    const Call& call = source.received->call;
-    const int index = source.id.slot - 1;
-    if (call.is_private) {
-        const RepeaterId* last_heard = d_users.find(call.dst);
-        const auto repeater =
-            last_heard != nullptr ? d_repeaters.find(*last_heard) : d_repeaters.end();
-        if (repeater != d_repeaters.end() && repeater->second.policy.private_calls)
-            offer(source, repeater->second.slots[index], now);
-        return;
-    }
-    const Listeners& listeners = d_listeners[index];
-    for (Slot* target : listeners.to_all)
-        offer(source, *target, now);
-    if (const auto listed = listeners.by_talkgroup.find(call.dst);
-        listed != listeners.by_talkgroup.end())
-        for (Slot* target : listed->second)
-            offer(source, *target, now);
-}
-
-void Router::offer(Slot& source, Slot& target, Time now)
-{
-    if (&target == &source)
-        return;
-    // Data has no terminator, and its acknowledgement cannot wait for the timeout.
-    Slot& occupant = target.fed_by != nullptr ? *target.fed_by : target;
-    if (occupant.is_receiving() && occupant.received->is_data && is_stale(*occupant.received, now))
-        end(occupant, EndReason::fast_terminator, now);
-
-    const Call& call = source.received->call;
-    if (target.fed_by != nullptr || target.is_receiving() ||
-        (target.received && hang_rule(target.received->call, call) == HangRule::hijacking))
-        return;
-    clear(target);
-    target.fed_by = &source;
-    target.place_in_route = source.targets.size();
-    source.targets.push_back(&target);
-    d_log.assumed(target.id, call);
-}
-
 void Router::end(Slot& slot, EndReason reason, Time now)
 {
-    Stream& stream = *slot.received;
-    stream.end_reason = reason;
-    stream.ended = now;
-    d_receiving.erase(&slot);
-    d_hanging.touch(&slot, now);
-    d_log.ended(slot.id, stream, d_timing.hang_time);
-    d_on_event(stream_end_event(slot.id, stream, reason, now, d_timing.hang_time, false));
+    StreamEvent event = event_at(Kind::end, slot, now);
+    event.end_reason = reason;
+    d_log.ended(event, now);
+    d_on_event(event);
     while (!slot.targets.empty())
         leave_route(*slot.targets.back(), reason, now);
-}
-
-void Router::leave_route(Slot& target, EndReason reason, Time now)
-{
-    Slot& source = *std::exchange(target.fed_by, nullptr);
-    Slot* last = source.targets.back();
-    source.targets[target.place_in_route] = last;
-    last->place_in_route = target.place_in_route;
-    source.targets.pop_back();
-    d_on_event(
-        stream_end_event(target.id, *source.received, reason, now, d_timing.hang_time, true));
-}
-
-/// Forgets a stream that has ended.
-void Router::clear(Slot& slot)
-{
-    d_hanging.erase(&slot);
+    slot.latecomers.clear();
+    d_receiving.erase(&slot);
+    if (!slot.received->is_data && !slot.peer->is(LinkKind::openbridge)) {
+        slot.hanging = slot.received;
+        d_hanging.touch(&slot, now);
+    }
     slot.received.reset();
+}
+
+void Router::clear_hang(Slot& slot)
+{
+    if (slot.hanging)
+        d_hanging.erase(&slot);
+    slot.hanging.reset();
+}
+
+/// For the stream that the slot receives, or else for its assumed one.
+StreamEvent Router::event_at(Kind kind, const Slot& slot, Time now) const
+{
+    const bool is_assumed = slot.fed_by != nullptr;
+    const Stream& stream = is_assumed ? *slot.fed_by->received : *slot.received;
+    Call call = is_assumed ? stream.network_call : stream.call;
+    if (is_assumed)
+        call.dst = slot.fed_dst;
+    const bool has_hang = !stream.is_data && !slot.peer->is(LinkKind::openbridge);
+    return { .kind = kind,
+             .where = slot.id,
+             .stream = stream,
+             .call = call,
+             .is_assumed = is_assumed,
+             .targets = slot.targets.size(),
+             .duration = now - stream.started,
+             .hang_time = has_hang ? d_timing.hang_time : Duration() };
 }
 
 void Router::advance(Time now)
@@ -250,9 +256,9 @@ void Router::advance(Time now)
         end(*silent->key, EndReason::timeout, now);
     while (const auto expired = d_hanging.pop_expired(now)) {
         Slot& slot = *expired->key;
-        d_log.hang_completed(slot.id, *slot.received, now);
-        clear(slot);
-        d_on_event(hang_time_expired_event(slot.id));
+        const Stream held = *std::exchange(slot.hanging, std::nullopt);
+        d_log.hang_completed(slot.id, held.call, now - expired->expires + d_timing.hang_time);
+        d_on_event({ Kind::hang_time_expired, slot.id, held, held.call });
     }
     while (d_users.next_expiry() <= now)
         d_users.pop_oldest();
@@ -265,7 +271,7 @@ Time Router::next_deadline() const
 
 std::map<std::string, uint64_t> Router::counters() const
 {
-    return { { "repeaters", d_repeaters.size() },
+    return { { "repeaters", d_peers.size() - d_links.size() },
              { "users", d_users.size() },
              { "streams", d_counts[streams] },
              { "forwarded", d_counts[forwarded] },
@@ -273,7 +279,8 @@ std::map<std::string, uint64_t> Router::counters() const
              { "contention", d_counts[contention] },
              { "hang_time", d_counts[hang_time] },
              { "not_allowed", d_counts[not_allowed] },
-             { "repeated", d_counts[repeated] } };
+             { "repeated", d_counts[repeated] },
+             { "stray_terminators", d_counts[stray_terminators] } };
 }
 
 } // namespace gr::hamnet70::dmr

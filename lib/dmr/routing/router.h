@@ -1,35 +1,43 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dmr/common/aging_map.h"
 #include "dmr/config/config.h"
+#include "dmr/routing/event.h"
+#include "dmr/routing/loop_guard.h"
 #include "dmr/routing/stream_log.h"
+#include "dmr/routing/subscriptions.h"
 
 #include <map>
-#include <unordered_set>
 
 namespace gr::hamnet70::dmr {
 
-inline constexpr size_t max_repeaters = 20'000;
+/// A frame as one target needs it, except for the repeater id, which is still the source's.
+struct Delivery {
+    PeerId to;
+    Frame frame;
+};
 
-/// Tracks the stream on each slot of each repeater, and says where each frame goes.
+/// Tracks the stream on each slot of each peer, and says where each frame goes.
 ///
-/// A stream's targets are chosen once, at its start, from an index by talkgroup. A target's assumed
-/// stream is a pointer back to that source. Its hang time blocks nobody, so it needs no state.
+/// A stream's targets are chosen once, at its start. A target's assumed stream is a pointer back to
+/// that source. Its hang time blocks nobody, so it needs no state.
 class Router
 {
 public:
-    using EventHandler = std::function<void(const Event&)>;
+    using EventHandler = std::function<void(const StreamEvent&)>;
 
     Router(const Timing& timing, Log log, EventHandler on_event);
 
-    /// Adds a repeater, or changes its policy for streams to come. False if there is no room.
-    bool set_repeater(RepeaterId id, const Policy& policy);
-    void remove_repeater(RepeaterId id, Time now);
-    bool has_repeater(RepeaterId id) const { return d_repeaters.contains(id); }
+    /// Adds a repeater or a link, or changes its policy for streams to come. False if there is no
+    /// room.
+    bool set_peer(PeerId id, const Policy& policy, const std::optional<LinkName>& link = {});
+    void remove_peer(PeerId id, Time now);
+    bool has_peer(PeerId id) const { return d_peers.contains(id); }
+    /// Null for a repeater. There must be such a peer.
+    const LinkName* link_of(PeerId id) const { return d_peers.at(id).link(); }
 
-    /// The repeaters to send the frame to; valid until the next call.
-    std::span<const RepeaterId> route(const Frame& frame, Time now);
+    /// Valid until the next call.
+    std::span<const Delivery> route(PeerId from, const Frame& frame, Time now);
 
     /// Ends the streams, hang times and user entries that are due.
     void advance(Time now);
@@ -38,25 +46,10 @@ public:
     std::map<std::string, uint64_t> counters() const;
 
 private:
-    struct Slot {
-        SlotId id{};
-        std::optional<Stream> received;
-        std::vector<Slot*> targets; ///< the route cache of the received stream
-        Slot* fed_by = nullptr;     ///< the source of the assumed stream
-        size_t place_in_route = 0;
-        std::optional<Call> refused; ///< so that a refusal is logged once, not every 60 ms
-
-        bool is_receiving() const { return received && !received->end_reason; }
-    };
-    struct Repeater {
-        Policy policy{ { Talkgroups::none(), Talkgroups::none() } };
-        std::array<Slot, 2> slots;
-    };
-    using Slots = std::unordered_set<Slot*>;
-    /// Who carries what on one of the two slots.
-    struct Listeners {
-        Slots to_all;
-        std::unordered_map<RadioId, Slots> by_talkgroup;
+    /// Where a user was last heard.
+    struct User {
+        PeerId peer = 0;
+        int slot = 1;
     };
     enum Count {
         forwarded,
@@ -66,28 +59,41 @@ private:
         hang_time,
         not_allowed,
         repeated,
+        stray_terminators,
         counts
     };
 
-    void subscribe(Slot& slot, const Talkgroups& before, const Talkgroups& after);
-    bool admit(Slot& slot, const Policy& policy, const Frame& frame, Time now);
-    bool refuse(Slot& slot, const Call& call, Count cause);
-    void start(Slot& slot, const Frame& frame, Time now);
-    void find_targets(Slot& source, Time now);
-    void offer(Slot& source, Slot& target, Time now);
+    Peer* find(PeerId id);
+
+    // Taking a stream in: router.cc
+    bool begin(Slot& slot, const Frame& frame, Time now);
+    bool admit(Slot& slot, const Stream& next, bool is_allowed, Time now);
+    bool refuse(Slot& slot, const Stream& next, Count cause, Time now);
+    void preempt(Slot& slot, const Stream& next, Time now);
+    void start(Slot& slot, const Stream& next, Time now);
     void end(Slot& slot, EndReason reason, Time now);
+    void clear_hang(Slot& slot);
+    StreamEvent event_at(StreamEvent::Kind kind, const Slot& slot, Time now) const;
+
+    // Sending it on: router_targets.cc
+    std::optional<NoRoute> find_targets(Slot& source, Time now);
+    std::optional<NoRoute> find_callee(Slot& source, Time now);
+    std::optional<NoRoute> offer(Slot& source, Peer& peer, Address local, Time now);
+    void admit_latecomers(Slot& source, Time now);
     void leave_route(Slot& target, EndReason reason, Time now);
-    void clear(Slot& slot);
+    void deliver(const Slot& source, const Frame& frame);
 
     Timing d_timing;
     StreamLog d_log;
     EventHandler d_on_event;
-    std::unordered_map<RepeaterId, Repeater> d_repeaters;
-    std::array<Listeners, 2> d_listeners;
+    std::unordered_map<PeerId, Peer> d_peers;
+    std::vector<Peer*> d_links;
+    Subscriptions d_subscriptions;
+    LoopGuard d_loops;
     AgingMap<Slot*> d_receiving;
     AgingMap<Slot*> d_hanging;
-    AgingMap<RadioId, RepeaterId> d_users;
-    std::vector<RepeaterId> d_route;
+    AgingMap<RadioId, User> d_users;
+    std::vector<Delivery> d_deliveries;
     std::array<uint64_t, counts> d_counts{};
 };
 

@@ -2,31 +2,43 @@
 #pragma once
 
 #include "common/time.h"
+#include "dmr/config/link_config.h"
 #include "dmr/wire/link_control.h"
 
-#include <variant>
-
 namespace gr::hamnet70::dmr {
+
+/// Three missed frames: a stream this quiet has lost its terminator.
+inline constexpr Duration fast_terminator_gap = seconds(0.2);
 
 enum class EndReason {
     terminator,
     fast_terminator, ///< silent for 200 ms when another stream came
     timeout,
-    replaced,     ///< a data stream, by its source's next one
+    replaced,     ///< a data stream, by its source's next call or by its answer
     preempted,    ///< an assumed stream, by its repeater starting to receive
     disconnected, ///< its repeater has gone
 };
+std::string_view name_of(EndReason reason);
 
-/// A transmission that a repeater receives.
+/// A transmission that a repeater or a link receives.
 struct Stream {
-    Call call;
+    Call call;         ///< as its first frame came in
+    Call network_call; ///< after translation
+    int network_slot = 1;
+    RepeaterId origin = 0; ///< the repeater that its frames name
     bool is_data = false;
     LinkControl link_control{};
     Time started;
     Time last_seen;
     uint64_t packets = 0;
-    std::optional<EndReason> end_reason; ///< set while it is in hang time
-    Time ended;
+    uint32_t latest_stream_id = 0;
+    bool has_data_blocks = false;
+    bool is_in_transit = false; ///< from one link to another
+
+    bool is_stale(Time now) const { return now - last_seen > fast_terminator_gap; }
+    /// Whether the frame belongs to this transmission, which its stream id alone does not tell.
+    bool is_continued_by(const Frame& frame, Time now) const;
+    void add(const Frame& frame, Time now);
 
     /// "group", "private" or "data".
     std::string_view call_type() const
@@ -40,28 +52,12 @@ enum class HangRule { same_user, switching_talkgroup, joining, answering, hijack
 HangRule hang_rule(const Call& before, const Call& next);
 
 struct SlotId {
-    RepeaterId repeater_id;
-    int slot; ///< 1 or 2
+    RepeaterId repeater_id = 0;
+    int slot = 1;                   ///< 1 or 2
+    const LinkName* link = nullptr; ///< null for a repeater
+
+    /// "repeater 312100", or "outbound 'name'".
+    std::string peer_text() const;
 };
-
-/// Something for a dashboard, as named values in the specification's order.
-struct Event {
-    using Value = std::variant<bool, int64_t, double, std::string_view, Bytes>;
-
-    std::string_view name;
-    std::vector<std::pair<const char*, Value>> fields;
-
-    /// One line, with the name under "event" and bytes in hex.
-    std::string to_json() const;
-};
-
-Event stream_start_event(SlotId where, const Stream& stream, size_t targets);
-Event stream_end_event(SlotId where,
-                       const Stream& stream,
-                       EndReason reason,
-                       Time now,
-                       Duration hang_time,
-                       bool is_assumed);
-Event hang_time_expired_event(SlotId where);
 
 } // namespace gr::hamnet70::dmr

@@ -7,7 +7,7 @@ namespace gr::hamnet70::dmr {
 
 std::optional<Frame> Frame::parse(ByteView datagram)
 {
-    if ((datagram.size() != size && datagram.size() != size - 2) ||
+    if ((datagram.size() != size && datagram.size() != short_size) ||
         std::memcmp(datagram.data(), "DMRD", 4) != 0)
         return std::nullopt;
     Frame frame;
@@ -23,10 +23,16 @@ Call Frame::call() const
              .is_private = (flags() & 0x40) != 0 };
 }
 
-void Frame::set_repeater_id(RepeaterId id)
+void Frame::set_parties(RadioId src, RadioId dst)
 {
-    for (size_t i = 0; i < 4; i++)
-        d_bytes[11 + i] = static_cast<uint8_t>(id >> (24 - 8 * i));
+    set_field(5, 3, src);
+    set_field(8, 3, dst);
+}
+
+void Frame::set_field(size_t offset, size_t length, uint32_t value)
+{
+    for (; length-- > 0; value >>= 8)
+        d_bytes[offset + length] = static_cast<uint8_t>(value);
 }
 
 } // namespace gr::hamnet70::dmr

@@ -3,6 +3,8 @@
 
 #include "common/text.h"
 
+#include <sodium/crypto_hash_sha256.h>
+
 namespace gr::hamnet70::dmr {
 namespace {
 
@@ -27,11 +29,6 @@ constexpr std::array<Format, 9> formats{ { { "RPTL", login, 0, 0 },
                                            { "DMRG", information, 0, any_length },
                                            { "RPTG", information, 0, any_length } } };
 
-std::string_view as_text(ByteView bytes)
-{
-    return { reinterpret_cast<const char*>(bytes.data()), bytes.size() };
-}
-
 } // namespace
 
 std::optional<Request> Request::parse(ByteView datagram)
@@ -53,11 +50,20 @@ std::string_view Request::text(size_t offset, size_t length) const
     return trim(field.substr(0, field.find('\0')));
 }
 
-Bytes make_reply(std::string_view tag, uint32_t value)
+Bytes make_message(std::string_view tag, uint32_t value, ByteView body)
 {
-    Bytes reply(tag.begin(), tag.end());
-    append_be(reply, value, 4);
-    return reply;
+    Bytes message(tag.begin(), tag.end());
+    append_be(message, value, 4);
+    append(message, body);
+    return message;
+}
+
+Digest login_digest(uint32_t salt, std::string_view passphrase)
+{
+    const Bytes salted = make_message("", salt, as_bytes(passphrase));
+    Digest digest{};
+    crypto_hash_sha256(digest.data(), salted.data(), salted.size());
+    return digest;
 }
 
 } // namespace gr::hamnet70::dmr

@@ -28,7 +28,21 @@ struct Request {
     std::string_view text(size_t offset, size_t length) const;
 };
 
-/// Each of the server's datagrams is a tag and four bytes: a repeater's id, or the salt.
-Bytes make_reply(std::string_view tag, uint32_t value);
+/// Every datagram but DMRD begins with a tag and four bytes: a repeater's id, or the salt.
+Bytes make_message(std::string_view tag, uint32_t value, ByteView body = {});
+
+/// What RPTK carries: SHA-256 of the salt and the passphrase.
+using Digest = std::array<uint8_t, 32>;
+Digest login_digest(uint32_t salt, std::string_view passphrase);
+
+inline ByteView as_bytes(std::string_view text)
+{
+    return { reinterpret_cast<const uint8_t*>(text.data()), text.size() };
+}
+
+inline std::string_view as_text(ByteView bytes)
+{
+    return { reinterpret_cast<const char*>(bytes.data()), bytes.size() };
+}
 
 } // namespace gr::hamnet70::dmr

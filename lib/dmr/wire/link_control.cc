@@ -1,101 +1,109 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dmr/wire/link_control.h"
 
+#include "dmr/wire/product_code.h"
+
 #include <algorithm>
 
 namespace gr::hamnet70::dmr {
 namespace {
 
-// The (196,96) block product code: after one spare bit, 13 rows of 15 columns. Rows and columns
-// are Hamming codes of x^4 + x + 1, each with its four parity bits last.
-constexpr size_t rows = 13;
-constexpr size_t columns = 15;
-using Matrix = std::array<bool, rows * columns>;
-using Codeword = std::array<uint8_t, 12>; ///< link control and Reed-Solomon parity
+// Each kind of block has its checksum masked in its own way.
+constexpr uint8_t voice_header_mask = 0x96;
+constexpr uint8_t terminator_mask = 0x99;
+constexpr uint8_t csbk_mask = 0xA5;
+constexpr uint8_t data_header_mask = 0xCC;
 
-Matrix deinterleave(ByteView burst)
+uint8_t multiply_in_gf256(unsigned factor, unsigned other)
 {
-    constexpr size_t half = 98;
-    constexpr size_t slot_type_and_sync = 68; // these bits lie between the halves
-    Matrix matrix{};
-    for (size_t i = 0; i < matrix.size(); i++) {
-        const size_t sent = (i + 1) * 181 % (2 * half);
-        const size_t bit = sent < half ? sent : sent + slot_type_and_sync;
-        matrix[i] = burst[bit / 8] >> (7 - bit % 8) & 1;
-    }
-    return matrix;
+    unsigned product = 0;
+    for (; other != 0; other >>= 1, factor = factor << 1 ^ (factor & 0x80 ? 0x11D : 0))
+        product ^= other & 1 ? factor : 0;
+    return static_cast<uint8_t>(product);
 }
 
-unsigned times_x(unsigned remainder) { return remainder << 1 ^ (remainder & 8 ? 0b10011 : 0); }
-
-/// Mends one wrong bit in a row or a column.
-void correct(Matrix& matrix, size_t first, size_t stride, size_t length)
+/// The (12,9) Reed-Solomon word, whose generator has the roots alpha, alpha^2 and alpha^3.
+Block with_parity(const LinkControl& control, uint8_t mask)
 {
-    unsigned syndrome = 0;
-    for (size_t i = 0; i < length; i++)
-        syndrome = times_x(syndrome) ^ (matrix[first + i * stride] ? 1 : 0);
-    unsigned single_error = 1;
-    for (size_t i = length; i-- > 0; single_error = times_x(single_error))
-        matrix[first + i * stride] ^= syndrome == single_error;
+    constexpr std::array<uint8_t, 3> generator{ 14, 56, 64 };
+    Block block{};
+    std::copy(control.begin(), control.end(), block.begin());
+    for (size_t i = 0; i < control.size(); i++)
+        for (size_t k = 0; k < generator.size(); k++)
+            block[i + 1 + k] ^= multiply_in_gf256(block[i], generator[k]);
+    std::copy(control.begin(), control.end(), block.begin());
+    for (size_t i = control.size(); i < block.size(); i++)
+        block[i] ^= mask;
+    return block;
 }
 
-Codeword decode_block(ByteView burst)
+/// The block with the inverted CRC-CCITT of its first ten bytes in the last two.
+Block with_crc(Block block, uint8_t mask)
 {
-    Matrix matrix = deinterleave(burst);
-    for (int pass = 0; pass < 3; pass++) {
-        for (size_t column = 0; column < columns; column++)
-            correct(matrix, column, columns, rows);
-        for (size_t row = 0; row < rows; row++)
-            correct(matrix, row * columns, 1, columns);
+    unsigned crc = 0;
+    for (const uint8_t byte : std::span(block).first(10)) {
+        crc ^= byte << 8;
+        for (int bit = 0; bit < 8; bit++)
+            crc = crc << 1 ^ (crc & 0x8000 ? 0x11021 : 0);
     }
-    constexpr size_t reserved_bits = 3;
-    constexpr size_t data_columns = 11;
-    Codeword word{};
-    for (size_t bit = 0; bit < 8 * word.size(); bit++) {
-        const size_t place = bit + reserved_bits;
-        word[bit / 8] |= matrix[place / data_columns * columns + place % data_columns]
-                         << (7 - bit % 8);
-    }
-    return word;
+    block[10] = static_cast<uint8_t>(~crc >> 8 ^ mask);
+    block[11] = static_cast<uint8_t>(~crc ^ mask);
+    return block;
 }
 
-/// A (12,9) Reed-Solomon word over GF(256) is zero at alpha, alpha^2 and alpha^3.
-bool is_reed_solomon_word(const Codeword& word)
+/// Every format has the destination and then the source.
+void put_parties(std::span<uint8_t> field, RadioId src, RadioId dst)
 {
-    for (int power = 1; power <= 3; power++) {
-        unsigned sum = 0;
-        for (const uint8_t byte : word) {
-            for (int i = 0; i < power; i++)
-                sum = sum << 1 ^ (sum & 0x80 ? 0x11D : 0);
-            sum ^= byte;
-        }
-        if (sum != 0)
-            return false;
+    for (size_t i = 0; i < 3; i++) {
+        field[i] = static_cast<uint8_t>(dst >> (16 - 8 * i));
+        field[3 + i] = static_cast<uint8_t>(src >> (16 - 8 * i));
     }
-    return true;
+}
+
+/// A block that is damaged, or that has something else where addresses usually are, stays as it is.
+void readdress_data(Frame& frame, size_t offset, uint8_t mask, RadioId src, RadioId dst)
+{
+    Block block = read_block(frame.burst());
+    const auto parties = std::span(block).subspan(offset, 6);
+    if (block != with_crc(block, mask) || read_be(parties.first(3)) != frame.call().dst)
+        return;
+    put_parties(parties, src, dst);
+    write_block(with_crc(block, mask), frame.writable_burst());
 }
 
 } // namespace
 
 LinkControl link_control_of(const Frame& frame)
 {
-    LinkControl control{};
     if (frame.is_voice_header()) {
-        Codeword word = decode_block(frame.burst());
-        for (size_t i = control.size(); i < word.size(); i++)
-            word[i] ^= 0x96; // the mask that marks a voice header
-        if (is_reed_solomon_word(word)) {
-            std::copy_n(word.begin(), control.size(), control.begin());
+        const Block block = read_block(frame.burst());
+        LinkControl control{};
+        std::copy_n(block.begin(), control.size(), control.begin());
+        if (block == with_parity(control, voice_header_mask))
             return control;
-        }
     }
     const Call call = frame.call();
     constexpr uint8_t unit_to_unit_voice = 3;
-    Bytes fields{ call.is_private ? unit_to_unit_voice : uint8_t{ 0 }, 0, 0 };
-    append_be(fields, call.dst, 3);
-    append_be(fields, call.src, 3);
-    std::copy(fields.begin(), fields.end(), control.begin());
-    return control;
+    LinkControl implied{ call.is_private ? unit_to_unit_voice : uint8_t{ 0 } };
+    put_parties(std::span(implied).subspan(3), call.src, call.dst);
+    return implied;
+}
+
+void readdress(Frame& frame, LinkControl control, RadioId src, RadioId dst)
+{
+    put_parties(std::span(control).subspan(3), src, dst);
+    const int burst = frame.voice_burst().value_or(0);
+    if (burst >= 1 && burst <= 4)
+        write_embedded(control, burst - 1, frame.writable_burst());
+    else if (frame.is_voice_header())
+        write_block(with_parity(control, voice_header_mask), frame.writable_burst());
+    else if (frame.is_terminator())
+        write_block(with_parity(control, terminator_mask), frame.writable_burst());
+    else if (frame.is_csbk())
+        readdress_data(frame, 4, csbk_mask, src, dst);
+    else if (frame.is_data_header())
+        readdress_data(frame, 2, data_header_mask, src, dst);
+    frame.set_parties(src, dst);
 }
 
 } // namespace gr::hamnet70::dmr

@@ -12,4 +12,8 @@ using LinkControl = std::array<uint8_t, 9>;
 /// what the datagram's own fields imply.
 LinkControl link_control_of(const Frame& frame);
 
+/// Gives the frame other addresses: in the datagram, and wherever its burst holds them, since
+/// radios read those. `control` is the call's link control, whose options are kept.
+void readdress(Frame& frame, LinkControl control, RadioId src, RadioId dst);
+
 } // namespace gr::hamnet70::dmr

@@ -7,6 +7,18 @@
 #include <sys/random.h>
 
 namespace gr::hamnet70::io {
+namespace {
+
+/// A kernel may lack IPv6, or have it switched off, as in many containers. Then even ::1 is
+/// missing.
+bool means_no_ipv6(const std::system_error& error, const dmr::Endpoint& address)
+{
+    return error.code() == std::errc::address_family_not_supported ||
+           (error.code() == std::errc::address_not_available &&
+            address == dmr::Endpoint::parse("::1", true, address.port));
+}
+
+} // namespace
 
 dmr::Config load_dmr_config(const std::string& path)
 {
@@ -26,6 +38,14 @@ dmr::Seed random_seed()
     return seed;
 }
 
+void poll_until(std::span<pollfd> entries, Time deadline)
+{
+    const auto wait = std::chrono::ceil<std::chrono::milliseconds>(
+        std::clamp(deadline - Clock::now(), Duration(), seconds(3600)));
+    if (poll(entries.data(), entries.size(), static_cast<int>(wait.count())) < 0 && errno != EINTR)
+        throw_errno("cannot wait for datagrams");
+}
+
 HomebrewSockets::HomebrewSockets(const dmr::Config& config, const dmr::Log& log)
 {
     for (const dmr::Endpoint& address : config.listen) {
@@ -33,9 +53,10 @@ HomebrewSockets::HomebrewSockets(const dmr::Config& config, const dmr::Log& log)
             log(dmr::LogLevel::info, "HomeBrew server listening on {}",
                 d_sockets.emplace_back(address).address().to_string());
         } catch (const std::system_error& error) {
-            if (d_sockets.empty() || error.code() != std::errc::address_family_not_supported)
+            if (d_sockets.empty() || !means_no_ipv6(error, address))
                 throw;
-            log(dmr::LogLevel::warning, "{}; set global.disable_ipv6", error.what());
+            log(dmr::LogLevel::warning, "{}; this host has no IPv6, so only IPv4 is served",
+                error.what());
         }
     }
 }
@@ -46,11 +67,7 @@ void HomebrewSockets::wait(std::span<pollfd> others, Time deadline)
     for (const UdpSocket& socket : d_sockets)
         d_polled.push_back({ socket.fd(), POLLIN, 0 });
     d_polled.insert(d_polled.end(), others.begin(), others.end());
-    const auto wait = std::chrono::ceil<std::chrono::milliseconds>(
-        std::clamp(deadline - Clock::now(), Duration(), seconds(3600)));
-    if (poll(d_polled.data(), d_polled.size(), static_cast<int>(wait.count())) < 0 &&
-        errno != EINTR)
-        throw_errno("cannot wait for datagrams");
+    poll_until(d_polled, deadline);
     std::copy(d_polled.end() - std::ssize(others), d_polled.end(), others.begin());
 }
 

@@ -16,6 +16,9 @@ dmr::Config load_dmr_config(const std::string& path);
 /// From the system's generator.
 dmr::Seed random_seed();
 
+/// poll(), with a deadline.
+void poll_until(std::span<pollfd> entries, Time deadline);
+
 /// The IPv4 and IPv6 sockets of a HomeBrew server.
 class HomebrewSockets
 {

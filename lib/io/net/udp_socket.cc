@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "io/net/udp_socket.h"
 
+#include "io/net/socket_address.h"
+
+#include <algorithm>
 #include <cstring>
-#include <netinet/in.h>
 #include <netinet/ip.h>
-#include <sys/socket.h>
 
 namespace gr::hamnet70::io {
 namespace {
@@ -13,40 +14,8 @@ using dmr::Endpoint;
 
 /// Room for a call to thousands of repeaters, or for all of them logging in at once.
 constexpr int buffer_bytes = 8 << 20;
-
-union SocketAddress {
-    sockaddr any;
-    sockaddr_in v4;
-    sockaddr_in6 v6;
-};
-
-socklen_t to_socket_address(const Endpoint& endpoint, SocketAddress& address)
-{
-    if (endpoint.is_ipv6) {
-        address.v6 = { .sin6_family = AF_INET6,
-                       .sin6_port = htons(endpoint.port),
-                       .sin6_scope_id = endpoint.scope };
-        std::memcpy(&address.v6.sin6_addr, endpoint.address.data(), sizeof(in6_addr));
-        return sizeof address.v6;
-    }
-    address.v4 = { .sin_family = AF_INET, .sin_port = htons(endpoint.port) };
-    std::memcpy(&address.v4.sin_addr, endpoint.address.data(), sizeof(in_addr));
-    return sizeof address.v4;
-}
-
-Endpoint to_endpoint(const SocketAddress& address)
-{
-    Endpoint endpoint{ .is_ipv6 = address.any.sa_family == AF_INET6 };
-    if (endpoint.is_ipv6) {
-        endpoint.port = ntohs(address.v6.sin6_port);
-        endpoint.scope = address.v6.sin6_scope_id;
-        std::memcpy(endpoint.address.data(), &address.v6.sin6_addr, sizeof(in6_addr));
-    } else {
-        endpoint.port = ntohs(address.v4.sin_port);
-        std::memcpy(endpoint.address.data(), &address.v4.sin_addr, sizeof(in_addr));
-    }
-    return endpoint;
-}
+/// Enough for a signed frame. Only logins have longer datagrams.
+constexpr size_t max_batched_bytes = 80;
 
 /// One datagram's storage.
 template <size_t Size>
@@ -96,17 +65,12 @@ size_t choose_local_address(const Endpoint& to, std::span<uint8_t> storage)
     return CMSG_ALIGN(control->cmsg_len);
 }
 
-bool set_option(const FileDescriptor& socket, int level, int name, int value)
-{
-    return setsockopt(socket.get(), level, name, &value, sizeof value) == 0;
-}
-
 } // namespace
 
 struct UdpSocket::Batches {
     std::array<Slot<2048>, 16> incoming;
     std::array<mmsghdr, 16> incoming_headers;
-    std::array<Slot<max_sent_bytes>, 128> outgoing;
+    std::array<Slot<max_batched_bytes>, 128> outgoing;
     std::array<mmsghdr, 128> outgoing_headers;
 };
 
@@ -119,20 +83,20 @@ UdpSocket::UdpSocket(const Endpoint& address)
         throw_errno("cannot listen on " + address.to_string());
     const int on_all_addresses = address.address == Endpoint::Address{} ? 1 : 0;
     if (address.is_ipv6) {
-        set_option(d_fd, IPPROTO_IPV6, IPV6_V6ONLY, 1);
-        set_option(d_fd, IPPROTO_IPV6, IPV6_TCLASS, IPTOS_DSCP_EF);
-        set_option(d_fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, on_all_addresses);
+        set_socket_option(d_fd, IPPROTO_IPV6, IPV6_V6ONLY, 1);
+        set_socket_option(d_fd, IPPROTO_IPV6, IPV6_TCLASS, IPTOS_DSCP_EF);
+        set_socket_option(d_fd, IPPROTO_IPV6, IPV6_RECVPKTINFO, on_all_addresses);
     } else {
-        set_option(d_fd, IPPROTO_IP, IP_TOS, IPTOS_DSCP_EF);
-        set_option(d_fd, IPPROTO_IP, IP_PKTINFO, on_all_addresses);
+        set_socket_option(d_fd, IPPROTO_IP, IP_TOS, IPTOS_DSCP_EF);
+        set_socket_option(d_fd, IPPROTO_IP, IP_PKTINFO, on_all_addresses);
         // Datagrams that are never fragmented need no IP id, which is costly to draw.
-        set_option(d_fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DO);
+        set_socket_option(d_fd, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DO);
     }
     // Without CAP_NET_ADMIN the system's limits on buffers apply.
-    if (!set_option(d_fd, SOL_SOCKET, SO_RCVBUFFORCE, buffer_bytes))
-        set_option(d_fd, SOL_SOCKET, SO_RCVBUF, buffer_bytes);
-    if (!set_option(d_fd, SOL_SOCKET, SO_SNDBUFFORCE, buffer_bytes))
-        set_option(d_fd, SOL_SOCKET, SO_SNDBUF, buffer_bytes);
+    if (!set_socket_option(d_fd, SOL_SOCKET, SO_RCVBUFFORCE, buffer_bytes))
+        set_socket_option(d_fd, SOL_SOCKET, SO_RCVBUF, buffer_bytes);
+    if (!set_socket_option(d_fd, SOL_SOCKET, SO_SNDBUFFORCE, buffer_bytes))
+        set_socket_option(d_fd, SOL_SOCKET, SO_SNDBUF, buffer_bytes);
 
     SocketAddress bound{};
     socklen_t length = to_socket_address(address, bound);
@@ -143,6 +107,14 @@ UdpSocket::UdpSocket(const Endpoint& address)
 
 UdpSocket::UdpSocket(UdpSocket&&) noexcept = default;
 UdpSocket::~UdpSocket() = default;
+
+void UdpSocket::connect(const Endpoint& peer)
+{
+    SocketAddress address{};
+    const socklen_t length = to_socket_address(peer, address);
+    if (::connect(fd(), &address.any, length) != 0)
+        throw_errno("cannot reach " + peer.to_string());
+}
 
 void UdpSocket::receive(const Handler& handler)
 {
@@ -161,8 +133,12 @@ void UdpSocket::receive(const Handler& handler)
 
 void UdpSocket::send(const Endpoint& to, ByteView datagram)
 {
-    if (datagram.size() > max_sent_bytes) {
-        d_send_failures++;
+    if (datagram.size() > max_batched_bytes) {
+        flush();
+        SocketAddress address{};
+        const socklen_t length = to_socket_address(to, address);
+        if (sendto(fd(), datagram.data(), datagram.size(), 0, &address.any, length) < 0)
+            d_send_failures++;
         return;
     }
     auto& slot = d_batches->outgoing[d_queued];

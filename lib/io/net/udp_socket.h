@@ -16,7 +16,6 @@ class UdpSocket
 {
 public:
     using Handler = std::function<void(const dmr::Endpoint&, ByteView)>;
-    static constexpr size_t max_sent_bytes = 64;
 
     /// Throws std::system_error.
     explicit UdpSocket(const dmr::Endpoint& address);
@@ -26,6 +25,9 @@ public:
     int fd() const { return d_fd.get(); }
     /// With the port that the system chose, if it was asked for port 0.
     const dmr::Endpoint& address() const { return d_address; }
+
+    /// From now on it hears only this peer. Throws std::system_error if there is no route.
+    void connect(const dmr::Endpoint& peer);
 
     /// Hands over one batch of what has arrived.
     void receive(const Handler& handler);

@@ -10,6 +10,8 @@ inline constexpr uint8_t voice = 0x01;
 inline constexpr uint8_t voice_header = 0x21;
 inline constexpr uint8_t terminator = 0x22;
 inline constexpr uint8_t csbk = 0x23;
+inline constexpr uint8_t data_header = 0x26;
+inline constexpr uint8_t data_block = 0x27;
 
 inline Bytes
 dmrd(RepeaterId via, const Call& call, uint8_t kind = voice, int slot = 1, Bytes burst = Bytes(33))

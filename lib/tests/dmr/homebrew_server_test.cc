@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "common/text.h"
 #include "dmr/peers/homebrew_server.h"
 #include "tests/dmr/frames.h"
 
@@ -28,7 +29,7 @@ protected:
     std::string
     ask(const Endpoint& from, const std::string& tag, RepeaterId id, const std::string& body = "")
     {
-        Bytes datagram = make_reply(tag, id);
+        Bytes datagram = make_message(tag, id);
         datagram.insert(datagram.end(), body.begin(), body.end());
         answer.clear();
         server.receive(from, datagram, now);
@@ -72,8 +73,10 @@ protected:
         { LogLevel::debug, [this](LogLevel, const std::string& line) { log += line + "\n"; } },
         { .send = [this](const Endpoint&,
                          ByteView bytes) { answer.assign(bytes.begin(), bytes.end()); },
-          .on_policy = [this](RepeaterId id, const Policy& policy) { policies[id] = policy; },
-          .on_logout = [this](RepeaterId id, Time) { policies.erase(id); },
+          .on_policy = [this](const Session& session) { policies[session.id] = session.policy; },
+          .on_logout = [this](const Session& session,
+                              std::string_view,
+                              Time) { policies.erase(session.id); },
           .on_frame = [this](const Frame&, Time) { frames++; } }
     };
 };
@@ -121,13 +124,29 @@ TEST_F(HomebrewTest, OnlyTheAddressThatLoggedInCounts)
     EXPECT_EQ(ask(at(2), "RPTPING", 1), "MSTPONG");
 }
 
+TEST_F(HomebrewTest, FramesFromANewPortGetOneRefusalASecond)
+{
+    ASSERT_TRUE(log_in(at(1), 1));
+    int refusals = 0;
+    for (int i = 0; i < 50; i++, now += seconds(0.06)) {
+        answer.clear();
+        server.receive(at(2), dmrd(1, {}), now);
+        refusals += answer.starts_with("MSTNAK") ? 1 : 0;
+    }
+    EXPECT_EQ(refusals, 3);
+    EXPECT_EQ(ask(at(1), "RPTPING", 1), "MSTPONG");
+}
+
 TEST_F(HomebrewTest, ThreeMissedPingPeriodsEndASession)
 {
     ASSERT_TRUE(log_in(at(1), 1));
     now += seconds(89);
     EXPECT_EQ(ask(at(1), "RPTPING", 1), "MSTPONG");
-    ASSERT_EQ(server.next_deadline(), now + seconds(90));
-    server.advance(server.next_deadline());
+    for (const int silent_s : { 30, 60, 90 }) {
+        EXPECT_FALSE(policies.empty());
+        ASSERT_EQ(server.next_deadline(), now + seconds(silent_s));
+        server.advance(server.next_deadline());
+    }
     EXPECT_TRUE(answer.starts_with("MSTNAK"));
     EXPECT_TRUE(policies.empty());
 }
@@ -148,15 +167,17 @@ TEST_F(HomebrewTest, OptionsNarrowThePolicyUnlessTheRepeaterIsTrusted)
         EXPECT_EQ(ask(at(id == 7 ? 2 : 1), "RPTO", id, options), "RPTACK");
         return policies[id].slots[0].to_string() + policies[id].slots[1].to_string();
     };
-    EXPECT_EQ(after(1, "ts1 = 2, 91 ;TS2=10-12,9:1:8,x"), "{2}{10, 11, 12}");
+    EXPECT_EQ(after(1, "ts1 = 2, 91 ;TS2=10-12"), "{2}{10, 11, 12}");
+    EXPECT_EQ(after(1, "TS1=1;TS2=9,x"), "{2}{10, 11, 12}");
+    EXPECT_NE(log.find("none is applied: TS2 has 'X'"), std::string::npos);
     EXPECT_EQ(after(1, "TS1=;TS2=*"), "{}all");
-    EXPECT_EQ(after(1, "PASS=hunter2;TS1"), "{1, 2, 3}all");
+    EXPECT_EQ(after(1, "PASS=hunter2"), "{1, 2, 3}all");
     EXPECT_EQ(after(7, std::string("TS1=91;UNIT=no\0\0", 16)), "{91}all");
     EXPECT_FALSE(policies[7].private_calls);
-    after(1, "TS1=0-16777215;TS2=0-16777215");
-    EXPECT_EQ(policies[1].slots[0].listed().size(), 3);
-    EXPECT_EQ(policies[1].slots[1].listed().size(), 1024);
-    EXPECT_EQ(log.find("hunter2"), std::string::npos);
+    after(1, "TS1=0-16777215;TS2=1-16777215");
+    EXPECT_EQ(policies[1].slots[0].size(), 3);
+    EXPECT_EQ(policies[1].slots[1].size(), 16777215);
+    EXPECT_EQ(to_lower(log).find("hunter2"), std::string::npos);
 }
 
 TEST_F(HomebrewTest, ThousandsBehindOneAddressCanLogInAtOnce)
@@ -194,58 +215,6 @@ TEST_F(HomebrewTest, GuessingIsSlowedWithoutShuttingOutTheNeighbours)
     EXPECT_TRUE(log_in(at(2), 2));
     now += seconds(5);
     EXPECT_TRUE(log_in(at(1), 1));
-}
-
-std::string error_of(const std::string& text)
-{
-    try {
-        parse_config(text);
-    } catch (const std::runtime_error& error) {
-        return error.what();
-    }
-    return "";
-}
-
-TEST(DmrConfig, MistakesAreReportedWithTheirPlace)
-{
-    const std::string rule = R"({"repeater_configurations": {"default": {"passphrase": "hunter2")";
-    const std::pair<std::string, std::string> mistakes[] = {
-        { "{\n" + rule.substr(1, rule.size() - 2) + "\n}}}", "line 3, column 0" },
-        { rule + ",}}}", "line 1, column 66" },
-        { rule + R"(, "slot1_talkgroups": [8, "9"]}}})",
-          "default.slot1_talkgroups[1] must be a whole" },
-        { rule + R"(, "slot1_talkgroup": [8]}}})", "default.slot1_talkgroup is not a known key" },
-        { R"({"repeaters": {"default": {}}})", "repeaters.default.passphrase is missing" },
-        { R"({"repeaters": {"patterns": [{"match": {}}]}})", "patterns[0].match must list" },
-        { R"({"blacklist": {"patterns": [{"match": {"id_ranges": [[5, 4]]}}]}})",
-          "id_ranges[0][1]" },
-        { R"({"global": {"port_ipv4": 70000}})", "global.port_ipv4" },
-        { R"({"global": {"bind_ipv4": "::1"}})", "global.bind_ipv4" },
-        { R"({"global": {"stream_timeout": 1e999}})", "number overflow" },
-        { "[]", "the file must be an object" },
-        { std::string(100'000, '['), "line 1" },
-    };
-    for (const auto& [text, place] : mistakes) {
-        EXPECT_NE(error_of(text).find(place), std::string::npos) << error_of(text);
-        EXPECT_EQ(error_of(text).find("hunter2"), std::string::npos);
-    }
-}
-
-TEST(DmrConfig, KeysThatAreIgnoredAreNamed)
-{
-    const Config config = parse_config(
-        R"({"_comment": 1, "global": {"stream_hang_tim": 3, "user_cache": {"timeout": 5}},
-        "outbound_connections": [{}], "openbridge_connections": [], "repeaters": {"default": {"passphrase": "x", "trust": true}}})");
-    std::string all;
-    for (const std::string& warning : config.warnings)
-        all += warning;
-    EXPECT_EQ(config.warnings.size(), 5);
-    for (const char* name : { "global.stream_hang_tim", "outbound_connections",
-                              "openbridge_connections", "user_cache.timeout", "translation" })
-        EXPECT_NE(all.find(name), std::string::npos) << name;
-    EXPECT_EQ(config.timing.user_lifetime, seconds(60));
-    EXPECT_EQ(config.timing.hang_time, seconds(10));
-    EXPECT_EQ(config.listen.back().to_string(), "[::]:62031");
 }
 
 } // namespace

@@ -1,71 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dmr/routing/heard_repeaters.h"
-#include "dmr/routing/router.h"
-#include "tests/dmr/frames.h"
+#include "tests/dmr/router_fixture.h"
 
-#include <gtest/gtest.h>
 #include <random>
-#include <set>
 
 namespace gr::hamnet70::dmr {
 namespace {
-
-using Ids = std::set<RepeaterId>;
-using Lines = std::vector<std::string>;
-constexpr RepeaterId a = 312100;
-constexpr RepeaterId b = 312101;
-constexpr RepeaterId c = 312102;
-
-Policy carrying(const std::vector<RadioId>& groups)
-{
-    return { { Talkgroups(groups), Talkgroups(groups) } };
-}
-
-/// The A-B-C network of the specification.
-class RouterTest : public testing::Test
-{
-protected:
-    RouterTest()
-    {
-        router.set_repeater(a, carrying({ 3120, 9 }));
-        router.set_repeater(b, carrying({ 3120, 3121 }));
-        router.set_repeater(c, carrying({ 3121, 8 }));
-    }
-
-    Ids send(double at_s, RepeaterId via, const Call& call, uint8_t kind = voice, int slot = 1)
-    {
-        const auto targets =
-            router.route(*Frame::parse(dmrd(via, call, kind, slot)), Time(seconds(at_s)));
-        return { targets.begin(), targets.end() };
-    }
-
-    /// A whole call, over at that time.
-    Ids talk(double at_s, RepeaterId via, const Call& call)
-    {
-        Ids targets = send(at_s - 0.06, via, call, voice_header);
-        EXPECT_EQ(send(at_s, via, call, terminator), targets);
-        return targets;
-    }
-
-    /// Runs the timers as a server does: at their own deadlines.
-    void run_until(double time_s)
-    {
-        while (router.next_deadline() <= Time(seconds(time_s)))
-            router.advance(router.next_deadline());
-    }
-
-    bool logged(const std::string& line) const
-    {
-        return std::count(log.begin(), log.end(), line) == 1;
-    }
-
-    Lines log;
-    Lines events;
-    Router router{ Timing(),
-                   { LogLevel::debug,
-                     [this](LogLevel, const std::string& line) { log.push_back(line); } },
-                   [this](const Event& event) { events.push_back(event.to_json()); } };
-};
 
 TEST_F(RouterTest, ACallGivesTheSpecifiedEventsAndLogLines)
 {
@@ -120,7 +60,7 @@ TEST_F(RouterTest, ASilentStreamKeepsItsTargetUntilItTimesOut)
 
 TEST_F(RouterTest, HangTimeAdmitsAllButHijackers)
 {
-    router.set_repeater(b, {});
+    router.set_peer(b, {});
     talk(1, a, { 1, 11, 3120 });
     EXPECT_EQ(talk(2, a, { 2, 11, 3120 }), Ids{ b });
     EXPECT_EQ(talk(3, a, { 3, 12, 3120 }), Ids{ b });
@@ -192,7 +132,7 @@ TEST_F(RouterTest, PrivateCallsFollowTheUserUntilTheCacheExpires)
 
 TEST_F(RouterTest, PrivateCallsCanBeSwitchedOff)
 {
-    router.set_repeater(c, { .private_calls = false });
+    router.set_peer(c, { .private_calls = false });
     talk(1, a, { 1, 51, 9 });
     talk(1, c, { 2, 52, 8 });
     EXPECT_EQ(talk(20, a, { 3, 51, 52, true }), Ids{});
@@ -211,9 +151,9 @@ TEST_F(RouterTest, DataReplacesItselfAndMakesWayForItsAnswer)
 TEST_F(RouterTest, ARepeaterThatGoesFreesItsTargets)
 {
     send(0, a, { 1, 11, 3120 });
-    router.remove_repeater(a, Time());
+    router.remove_peer(a, Time());
     EXPECT_EQ(send(0.01, c, { 2, 31, 3121 }), Ids{ b });
-    router.remove_repeater(b, Time(seconds(0.02)));
+    router.remove_peer(b, Time(seconds(0.02)));
     EXPECT_EQ(send(0.07, c, { 2, 31, 3121 }), Ids{});
 }
 
@@ -225,55 +165,40 @@ TEST_F(RouterTest, HeardRepeatersAreTakenOnByTheConfigAndLetGoAfterADay)
     for (const RepeaterId id : { 1U, 2U, 4U, a })
         heard.hear(id, "N0CALL", Time());
     EXPECT_EQ(heard.return_address(1), "N0CALL");
-    EXPECT_TRUE(router.has_repeater(1));
-    EXPECT_FALSE(router.has_repeater(2) || router.has_repeater(4));
+    EXPECT_TRUE(router.has_peer(1));
+    EXPECT_FALSE(router.has_peer(2) || router.has_peer(4));
     heard.hear(3, "", Time(seconds(86400)));
-    EXPECT_FALSE(router.has_repeater(1));
-    EXPECT_TRUE(router.has_repeater(a));
+    EXPECT_FALSE(router.has_peer(1));
+    EXPECT_TRUE(router.has_peer(a));
 }
 
 /// Keeps its own record, from the events alone, of which stream has each slot.
 class Referee
 {
 public:
-    void note(const Event& event)
+    void note(const StreamEvent& event)
     {
-        const SlotKey slot{ std::get<int64_t>(event.fields[0].second),
-                            std::get<int64_t>(event.fields[1].second) };
-        if (event.name == "stream_start")
-            claim(slot, read_be(std::get<Bytes>(event.fields[4].second)));
-        else if (event.name == "stream_end")
-            ended.push_back(slot);
-    }
-
-    void note_sent(const Frame& frame, std::span<const RepeaterId> targets)
-    {
-        for (const RepeaterId target : targets)
-            claim({ target, frame.slot() }, frame.call().stream_id);
-    }
-
-    void settle()
-    {
-        for (const SlotKey& slot : std::exchange(ended, {}))
+        const SlotKey slot{ event.where.repeater_id, event.where.slot };
+        if (event.kind == StreamEvent::Kind::start) {
+            EXPECT_TRUE(holders.emplace(slot, event.call).second) << "two streams on one slot";
+        } else if (event.kind == StreamEvent::Kind::end) {
+            ended[slot] = holders.at(slot);
             holders.erase(slot);
-    }
-
-    using SlotKey = std::pair<int64_t, int64_t>;
-    std::map<SlotKey, uint64_t> holders;
-
-private:
-    void claim(const SlotKey& slot, uint64_t stream)
-    {
-        const auto holder = holders.find(slot);
-        if (holder != holders.end() && holder->second != stream) {
-            const auto end = std::find(ended.begin(), ended.end(), slot);
-            ASSERT_NE(end, ended.end()) << "two streams on one slot";
-            ended.erase(end);
         }
-        holders[slot] = stream;
     }
 
-    std::vector<SlotKey> ended;
+    /// A terminator goes out after its stream has ended.
+    void check_sent(std::span<const Delivery> deliveries)
+    {
+        for (const auto& [to, frame] : deliveries) {
+            const auto& record = frame.is_terminator() ? ended : holders;
+            EXPECT_TRUE(record.at({ to, frame.slot() }).has_parties_of(frame.call()));
+        }
+    }
+
+    using SlotKey = std::pair<PeerId, int>;
+    std::map<SlotKey, Call> holders;
+    std::map<SlotKey, Call> ended; ///< the last one on each slot
 };
 
 TEST(RouterProperty, NoSlotEverCarriesTwoStreamsAndAllEnd)
@@ -282,7 +207,7 @@ TEST(RouterProperty, NoSlotEverCarriesTwoStreamsAndAllEnd)
     const auto below = [&](uint32_t limit) { return static_cast<uint32_t>(random() % limit); };
     Referee referee;
     Router router({ .hang_time = seconds(0.5) }, {},
-                  [&](const Event& event) { referee.note(event); });
+                  [&](const StreamEvent& event) { referee.note(event); });
     std::array<Call, 8> calls{};
     Time now;
     for (uint32_t step = 1; step < 30'000; step++) {
@@ -291,40 +216,25 @@ TEST(RouterProperty, NoSlotEverCarriesTwoStreamsAndAllEnd)
         if (below(8) == 0 || calls[via].stream_id == 0)
             calls[via] = { step, below(4), below(4), below(5) == 0 };
         if (const uint32_t action = below(200); action == 0) {
-            router.remove_repeater(via, now);
+            router.remove_peer(via, now);
         } else if (action < 8) {
-            router.set_repeater(via, action == 1 ? Policy() : carrying({ below(4), below(4) }));
+            Policy policy = action == 1 ? Policy() : carrying({ below(4), below(4) });
+            policy.has_slots = action == 2 ? Slots::simplex : Slots::both;
+            if (action == 3)
+                policy.translation.add({ 1, below(4) }, { 2, below(4) });
+            router.set_peer(via, policy);
         } else {
-            const uint8_t kind = std::array{ voice, voice, voice, csbk, terminator }[below(5)];
+            const uint8_t kind =
+                std::array{ voice, voice, voice, voice_header, csbk, terminator }[below(6)];
             const Frame frame = *Frame::parse(
                 dmrd(via, calls[via], kind, 1 + static_cast<int>(calls[via].stream_id % 2)));
-            referee.note_sent(frame, router.route(frame, now));
+            referee.check_sent(router.route(via, frame, now));
         }
-        referee.settle();
     }
     EXPECT_GT(router.counters()["forwarded"], 2000);
     while (router.next_deadline() != never)
         router.advance(router.next_deadline());
-    referee.settle();
     EXPECT_TRUE(referee.holders.empty());
-}
-
-TEST(LinkControl, ComesFromTheVoiceHeaderDespiteBitErrors)
-{
-    // An emergency call from 101 to talkgroup 9, coded by the standard's parity equations.
-    const Bytes burst =
-        *from_hex("0040093e82b016082ec017c0800000000000000000b1066801d00da43b41770040");
-    const auto decoded = [](const Bytes& bits) {
-        return to_hex(
-            link_control_of(*Frame::parse(dmrd(a, { 1, 7, 8, true }, voice_header, 1, bits))));
-    };
-    for (size_t bit = 0; bit < 8 * burst.size(); bit++) {
-        Bytes damaged = burst;
-        for (const size_t wrong : { bit, bit * 7 % 263 })
-            damaged[wrong / 8] ^= 1 << wrong % 8;
-        EXPECT_EQ(decoded(damaged), "001080000009000065") << bit;
-    }
-    EXPECT_EQ(decoded(Bytes(33, 0x55)), "030000000008000007");
 }
 
 } // namespace

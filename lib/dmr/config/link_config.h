@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common/time.h"
+#include "dmr/config/policy.h"
+#include "dmr/wire/endpoint.h"
+#include "dmr/wire/repeater_details.h"
+
+namespace gr::hamnet70::dmr {
+
+class JsonNode;
+
+enum class LinkKind {
+    outbound,   ///< we log in to another master, as a repeater does
+    openbridge, ///< a trunk, with no login and no slots
+};
+
+/// How events and the log name a link to another server.
+struct LinkName {
+    LinkKind kind = LinkKind::outbound;
+    std::string name;  ///< printable
+    RepeaterId id = 0; ///< ours at the other end: radio_id or network_id
+
+    std::string_view kind_name() const
+    {
+        return kind == LinkKind::outbound ? "outbound" : "openbridge";
+    }
+};
+
+/// An entry of outbound_connections or openbridge_connections.
+struct LinkConfig : LinkName {
+    std::string host; ///< a name or an address
+    uint16_t port = 0;
+    std::string passphrase;
+    Policy policy;
+
+    struct Outbound {
+        RepeaterDetails details;
+        std::string options;
+    } outbound;
+
+    struct Trunk {
+        Endpoint local;
+        std::map<RadioId, int> talkgroup_slots;
+        bool preserve_source_peer = true;
+    } trunk;
+
+    const LinkName& label() const { return *this; }
+    /// What it carries on slot 1 or 2.
+    Talkgroups talkgroups_on(int slot) const;
+};
+
+/// Each reads one entry, and throws std::runtime_error with the path of a mistake.
+LinkConfig read_outbound(const JsonNode& node, std::vector<std::string>& warnings);
+LinkConfig read_trunk(const JsonNode& node, std::vector<std::string>& warnings);
+
+} // namespace gr::hamnet70::dmr
