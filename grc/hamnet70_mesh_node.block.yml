@@ -16,6 +16,7 @@ parameters:
 - {id: channel_key_files, label: Channel Key Files, dtype: raw, default: '[]', hide: part}
 - {id: peers, label: Peers, dtype: raw, default: '[]', hide: part}
 - {id: announce, label: Beacon on Start, dtype: bool, default: 'True', hide: part}
+- {id: extensions, label: Extensions, dtype: bool, default: 'True', hide: part}
 
 - {id: repeat, label: Repeat, category: Repeater, dtype: bool, default: 'True'}
 - {id: regions, label: Regions, category: Repeater, dtype: raw, default: '[]', hide: part}
@@ -41,6 +42,13 @@ parameters:
   options: ['False', 'True']
   option_labels: [Goes on to the flood checks, Is a routed hop (later UMSH)]
   hide: part
+- id: never_give_up
+  label: Never Give Up
+  category: Repeater
+  dtype: bool
+  default: 'False'
+  hide: part
+- {id: contention, label: Contention, category: Repeater, dtype: real, default: 50, hide: part}
 - {id: cache_size, label: Duplicate Cache, category: Repeater, dtype: int, default: 256, hide: part}
 
 - {id: symbol_rate, label: Symbol Rate (Hz), category: Radio, dtype: real, default: 100e3, hide: part}
@@ -63,6 +71,7 @@ asserts:
 - ${ 0 <= flood_hops <= 15 }
 - ${ 32 <= cache_size <= 65536 }
 - ${ min_rssi is None or rssi_offset is not None }
+- ${ 1 <= contention <= 1000 }
 - ${ symbol_rate > 0 }
 - ${ 0 <= turnaround <= 10 }
 - ${ 0 <= reply_delay <= 1 }
@@ -91,22 +100,28 @@ templates:
         symbol_rate=${symbol_rate},
         turnaround=${turnaround},
         reply_delay=${reply_delay},
-        modcod=${modcod})
+        modcod=${modcod},
+        never_give_up=${never_give_up},
+        contention=${contention},
+        extensions=${extensions})
 
 documentation: |-
   A UMSH mesh node: it sends and receives messages, and repeats those of others. It needs a frequency of its own, apart from any digipeater.
 
-  Key File: make one with 'hamnet70 mesh keygen node.key'. The frame counter is kept beside it, so the folder must be writable. Each node needs its own.
+  Key File: make one with 'hamnet70 mesh keygen node.key'. The frame counter, the replay state and the contacts are kept beside it, so the folder must be writable. Each node needs its own.
   Mode: licensed puts callsigns on every packet, and neither sends nor forwards encryption.
   Flood Hops: how many repeaters a flood of ours may cross.
-  Channel Key Files, Open Channels: lists of paths and of names, numbered from 0 in this order. With neither, channel 0 is "public".
-  Peers: a list of public keys, in hex, of nodes that name themselves by a hint only. Others are learnt.
+  Channel Key Files, Open Channels: lists of paths, and of names or umsh:cs: and umsh:ck: URIs, numbered from 0 in this order. With neither, channel 0 is "public".
+  Peers: a list of addresses (hex, base58 or umsh:n:) of nodes that name themselves by a hint only. Others are learnt.
+  Extensions: off leaves out what UMSH does not describe, such as the search for a callsign.
 
   Regions: a list such as ['SJC', 'Rogue Valley']. Flood packets with a region code need one of them. '*' is any.
   Default Region: given to flood packets that have none.
   Bridge: carry no flood packet that lacks a region code.
   Minimum SNR, Minimum RSSI: flood only what was heard this well.
   RSSI Offset: turns dBFS into dBm. Without it no RSSI threshold applies.
+  Never Give Up: send every flood on, however many neighbours have done so. For the only link to stations that never transmit.
+  Contention: the shortest wait before flooding on, in collision times. Two repeaters side by side collide with a chance of 2 / Contention. Every node needs the same.
 
   Turnaround: what two radios add to a packet's airtime. All delays scale with it, so every node needs the same.
   Reply Delay: silence after each frame heard, while its sender turns back to receiving.
@@ -114,8 +129,10 @@ documentation: |-
 
   frame_in, activity: from the Receiver's out and activity (carrier sense).
   frame_out: to the Transmitter.
-  send: a payload PDU. Keys, all optional: to (a public key, as 32 bytes or hex), channel (a number; with to, a blind unicast), broadcast, ack (default true), text (the payload is UTF-8 text), id. With neither to nor broadcast it goes to channel 0.
-  report: a dictionary for each message sent: id, result (acknowledged, sent, failed), reason, elapsed_s.
-  received: a payload PDU. Keys: type, from (bytes), text, repeaters, and where known callsign, channel, esn0_db, rssi_dbm.
+  send: a payload PDU. Keys, all optional: to (an address, as 32 bytes or text) or call (a callsign), channel (a number or name; with a destination, a blind unicast), broadcast, ack (default true), text (the payload is UTF-8 text), id. Without a destination or broadcast it goes to channel 0. ping sends an echo request instead, and who asks who is in earshot.
+  report: a dictionary for each message sent: id, result (acknowledged, answered, sent, failed), reason, elapsed_s; repeated after a flood; from, callsign, round_trip_s, hops and esn0_db for a ping.
+  received: a payload PDU. Keys: type, from (bytes), text, repeaters, proven, and where known address, callsign, rival_of (the other key with that callsign), channel, channel_name, esn0_db, rssi_dbm.
+
+  The block's stations() lists who was heard, when and how well; forget(callsign) frees a callsign for a new key.
 
 file_format: 1

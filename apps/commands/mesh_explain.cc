@@ -3,6 +3,7 @@
 #include "io/config/mesh_config.h"
 #include "mesh/mesh_options.h"
 #include "mesh/node.h"
+#include "mesh/security/address.h"
 #include "mesh/wire/framing.h"
 #include "mesh/wire/payload.h"
 
@@ -21,10 +22,10 @@ Json hex_or_null(ByteView bytes) { return bytes.empty() ? Json() : Json(to_hex(b
 Json blank_answer()
 {
     Json answer;
-    for (const char* key :
-         { "type", "flood_hops", "destination", "source", "channel", "encrypted", "frame_counter",
-           "salt", "options", "body", "mic", "ack_mic", "ack_tag", "authenticated", "payload",
-           "text", "delivery", "forward", "reason" })
+    for (const char* key : { "type",    "flood_hops", "destination",   "source",  "source_address",
+                             "channel", "encrypted",  "frame_counter", "salt",    "options",
+                             "body",    "mic",        "ack_mic",       "ack_tag", "authenticated",
+                             "payload", "text",       "delivery",      "forward", "reason" })
         answer[key] = nullptr;
     return answer;
 }
@@ -50,6 +51,8 @@ void add_fields(Json& answer, const mesh::Packet& packet)
                                  { "accumulated", hops->accumulated } };
     answer["destination"] = hex_or_null(packet.clear_destination());
     answer["source"] = hex_or_null(packet.clear_source());
+    if (!packet.clear_source().empty())
+        answer["source_address"] = mesh::address_text(packet.source);
     answer["channel"] = hex_or_null(packet.channel);
     answer["encrypted"] = packet.is_encrypted();
     answer["options"] = Json::array();
@@ -75,6 +78,7 @@ void add_decisions(Json& answer, const mesh::Packet& packet, const mesh::Explana
     if (opened && (packet.is_secured() || packet.payload.empty()) &&
         !packet.options.has_unknown_critical()) {
         answer["source"] = to_hex(opened->plaintext.source);
+        answer["source_address"] = mesh::address_text(opened->plaintext.source);
         answer["payload"] = to_hex(opened->plaintext.payload);
         if (const auto text = mesh::text_of(opened->plaintext.payload))
             answer["text"] = printable(*text);
@@ -137,7 +141,10 @@ int run(Options& options)
     add_mesh_options(options, settings);
     options.parse();
 
-    const mesh::Node node(io::load_mesh_config(settings), [] { return std::nullopt; });
+    const io::MeshSetup setup = io::load_mesh_setup(settings);
+    const mesh::Node node(setup.config, [](uint32_t) { return std::nullopt; });
+    for (const std::string& warning : setup.warnings)
+        fmt::print(stderr, "warning: {}\n", warning);
     const Json answer = explain(hex, node, signal);
     if (json)
         fmt::print("{}\n", answer.dump());

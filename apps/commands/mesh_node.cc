@@ -4,7 +4,7 @@
 #include "io/config/mesh_config.h"
 #include "mesh/mesh_console.h"
 #include "mesh/mesh_options.h"
-#include "mesh/security/keys.h"
+#include "mesh/security/address.h"
 #include "mesh/wire/framing.h"
 #include "radio/radio.h"
 #include "web/mesh/mesh_view.h"
@@ -112,19 +112,18 @@ struct Settings {
 Settings parse(Options& options)
 {
     Settings settings;
+    std::string to;
     bool no_repeat = false;
     bool no_beacon = false;
+    bool no_extensions = false;
     options
         .describe(
-            "Repeats other stations' packets, prints the messages for this node, and sends each "
-            "line\n"
-            "of standard input. A line goes to the first channel, or to --to. One that starts "
-            "with\n"
-            "@ and a public key, or the callsign of a station heard, goes to that node alone and "
-            "is\n"
-            "acknowledged.\n\n"
+            "Repeats other stations' packets, prints the messages for this node, and sends each\n"
+            "line of standard input:\n\n" +
+            std::string(MeshConsole::help) +
+            "\n\n"
             "  hamnet70 mesh node --key-file node.key --call N0CALL --radio air:/tmp/air.sock")
-        .text("to", "PUBLIC_HEX", settings.console.to, "send lines to this node")
+        .text("to", "ADDRESS", to, "send lines to this node")
         .flag("blind", settings.console.blind,
               "send to nodes by blind unicast on the first channel")
         .flag("json", settings.console.json, "print JSON lines")
@@ -132,6 +131,7 @@ Settings parse(Options& options)
               "end with standard input; status 1 if a line failed")
         .integer("hops", "N", settings.mesh.flood_hops, "repeaters that a flood of ours may cross")
         .flag("no-beacon", no_beacon, "do not announce this node on starting")
+        .flag("no-extensions", no_extensions, "leave out what UMSH does not describe")
         .text("modcod", "NAME", settings.mesh.modcod,
               "how to send, as 'hamnet70 modcods' names it; the same on every node")
         .quantity("turnaround", "SECONDS", settings.mesh.turnaround_s,
@@ -142,16 +142,23 @@ Settings parse(Options& options)
         .quantity("rssi-offset", "DB", settings.mesh.rssi_offset_db,
                   "turns dBFS into dBm, for RSSI thresholds")
         .integer("cache-size", "N", settings.mesh.cache_size, "entries in the duplicate cache")
+        .flag("never-give-up", settings.mesh.never_give_up,
+              "send every flood on, however many neighbours have done so")
+        .quantity("contention", "N", settings.mesh.contention,
+                  "the shortest contention window, in collision times; the same on every node")
         .flag("no-repeat", no_repeat, "forward nothing");
     add_radio_options(options, settings.radio, RadioUse::transmit);
     options.parse();
 
-    require(settings.console.to.empty() || mesh::parse_key(settings.console.to),
-            "--to must be 64 hex digits");
+    if (!to.empty())
+        settings.console.to = io::require_address("--to", to);
     require(!settings.mesh.key_file.empty(),
             "--key-file is needed; 'hamnet70 mesh keygen FILE' makes one");
     settings.mesh.repeat = !no_repeat;
     settings.mesh.announce = !no_beacon;
+    settings.mesh.extensions = !no_extensions;
+    for (const std::string& peer : settings.mesh.peers)
+        settings.console.peers.push_back(io::require_address("--peer", peer));
     return settings;
 }
 
@@ -195,13 +202,17 @@ int run(Options& options)
                                                       radio.receiver(),
                                                       [&radio] { return radio.counters(); } }));
 
-    MeshConsole console(settings.console);
-    for (const std::string& peer : settings.mesh.peers)
-        console.add_station(std::string(trim(peer)), "");
+    MeshConsole console(settings.console, node);
+    if (const std::string first = node->channels().front();
+        settings.console.blind && (first == "public" || first == "emergency"))
+        fmt::print(stderr,
+                   "warning: UMSH allows no blind unicast on '{}', so --blind has no effect\n",
+                   first);
     InputLines input;
     radio.start();
-    fmt::print(stderr, "{} is on the mesh as {}\n", to_upper(settings.mesh.call),
-               node->public_key());
+    fmt::print(stderr, "{} is on the mesh as {}\nUMSH's tools know it as {}{}\n",
+               to_upper(settings.mesh.call), node->public_key(), mesh::node_scheme,
+               node->address());
 
     const auto all_sent = [&] { return input.ended() && console.pending() == 0; };
     while (!radio.wait(poll_interval) && !(settings.exit_when_sent && all_sent())) {

@@ -9,9 +9,10 @@ void add_mesh_options(Options& options, MeshSettings& settings)
         .text("key-file", "FILE", settings.key_file, "this node's private key, from 'mesh keygen'")
         .text("call", "CALL", settings.call, "this station's callsign")
         .text("mode", "MODE", settings.mode, "licensed (callsigns, no encryption) or unlicensed")
-        .texts("peer", "PUBLIC_HEX", settings.peers, "a node that may name itself by a short hint")
+        .texts("peer", "ADDRESS", settings.peers, "a node that may name itself by a short hint")
         .texts("channel-key-file", "FILE", settings.channel_key_files, "join a private channel")
-        .texts("channel", "NAME", settings.channels, "join a channel that is open to all")
+        .texts("channel", "NAME", settings.channels,
+               "join a channel that is open to all, or one given as a umsh: URI")
         .group("Repeater")
         .texts("region", "REGION", settings.regions,
                "flood packets with a region code need one of these; * is any")

@@ -24,7 +24,7 @@ class MeshNodes(SystemTest):
     def command(self, position, *options):
         return [PROGRAM, "mesh", "node", "--key-file", self.folder / f"{position}.key",
                 "--call", f"n{position}call", "--radio", self.air.radio(position),
-                "--turnaround", self.turnaround_s, *options]
+                "--turnaround", self.turnaround_s, "--contention", 5, *options]
 
     def node(self, position, *options):
         return self.start(*self.command(position, *options)).wait_for("is on the mesh")
@@ -76,7 +76,7 @@ class MeshNodes(SystemTest):
         peer = self.node(1)
         status, reports = self.send(
             f"cq\n\n@N9CALL hi\n{'x' * 100_000}\n@{self.keys[1][:8]} last",
-            "--peer", self.keys[1])
+            "--peer", self.keys[1], "--no-extensions")
         self.assertEqual(status, 1)
         self.assertEqual(
             {report["line"]: report.get("reason", report["event"]) for report in reports},
@@ -94,6 +94,25 @@ class MeshNodes(SystemTest):
         go.write_text("@n1call hello\n")
         first.wait_for("line 1 delivered")
         second.wait_for("to us")
+
+    def test_a_station_that_came_first_is_found_traced_and_remembered(self):
+        self.node(1, "--no-beacon"), self.node(2, "--no-beacon")
+        result = run(*self.command(0, "--exit-when-sent", "--no-beacon"), input="/trace n2call\n")
+        self.assertRegex(result.stdout, r"answered by N2CALL .*\n  N1CALL heard N2CALL at 12.7 dB "
+                                        r"or more\n  we heard N1CALL at 1\d.\d dB\n")
+        result = run(*self.command(0, "--exit-when-sent", "--no-beacon"), input="/heard\n")
+        self.assertRegex(result.stdout, r"N2CALL +\d+ s ago +1 repeater +1\d dB +\w{44} \(pinned")
+
+    def test_each_line_may_name_its_channel_with_an_ldpc_modcod_under_a_carrier(self):
+        self.air.control("--esn0", 4, "--carrier", "21.3k,10")
+        options = "--channel", "public", "--channel", "club", "--modcod", "qpsk-1/2"
+        self.node(1, "--no-beacon", *options)
+        last = self.node(2, "--no-beacon", "--json", *options)
+        _, reports = self.send("#clbu typo\n#Club hello\n", "--no-beacon", *options)
+        self.assertEqual([(report.get("reason"), report.get("repeated")) for report in reports],
+                         [("unknown_channel", None), (None, True)])
+        message, = self.texts(last, 1)
+        self.assertEqual((message["channel_name"], message["text"]), ("club", "hello"))
 
     def test_the_grc_example_is_a_working_station(self):
         example = pathlib.Path(os.environ["HAMNET70_SOURCE"], "examples", "mesh_node.grc")

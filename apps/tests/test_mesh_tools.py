@@ -36,6 +36,8 @@ class MeshTools(SystemTest):
     def test_keygen_shows_the_ed25519_public_key(self):
         shown = run(PROGRAM, "mesh", "keygen", "--show", self.key_file())
         self.assertEqual(shown.stdout, PUBLIC + "\n")
+        shown = run(PROGRAM, "mesh", "keygen", "--show", self.key_file(), "--format", "uri")
+        self.assertEqual(shown.stdout, "umsh:n:FVen3X669xLzsi6N2V91DoiyzHzg1uAgqiT8jZ9nS96Z\n")
 
     @unittest.skipUnless("HAMNET70_VECTORS" in os.environ, "needs the published vectors")
     def test_explain_opens_the_published_packets(self):

@@ -173,6 +173,13 @@ class Mesh(WebTest):
         browser.wait_for("#messages", MARKUP)
         browser.wait_for("#warnings", "N1CALL is off frequency by -20.")
         browser.wait_for("#routes", "N1CALL\tdirect")
+        browser.wait_for("#stations", "pinned")
+
+        run(PROGRAM, "mesh", "keygen", self.folder / "rival")
+        run(*node, "--key-file", self.folder / "rival", "--call", "N1CALL", "--exit-when-sent",
+            input="it is me\n", check=True)
+        browser.wait_for("#warnings", "claims to be N1CALL")
+        browser.wait_for("#messages", "N1CALL (rival key)")
         self.check_page_is_sound(browser, 360)
 
 

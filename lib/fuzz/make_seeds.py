@@ -13,6 +13,7 @@ import repeater
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SAMPLES = bytes(range(96))
+KEY, MIC = SAMPLES[:32].hex(), SAMPLES[:8].hex()
 DMR_OPTIONS = b"TS1=9:2:32,3000-3010:2:*;TS2=8;SRC=7;UNIT=true"
 
 
@@ -58,6 +59,8 @@ def seeds() -> dict[str, list[bytes]]:
                            b"a_RTLSDR_434MHz_1MSps.iq", b"g1_434.1M_250k.cu8", b"fs_2,4MHz_cs8",
                            b"2026-01-01T00:00:00.5+05:30", files.auxi(1)[8:],
                            files.sdr_console(1, 1, "utf-8")[8:]],
+        "mesh_state": [f"heard {KEY} 1eab 9 1 120 -\npin 1eab {KEY}\nforget 1eab".encode(),
+                       f"window {KEY} - 7 1 9 - 2 3 1 0 7 {MIC} 9\nseen {MIC} {MIC}".encode()],
         "dmr_config": [path.read_bytes() for path in EXAMPLES.glob("dmr*.json")],
         "dmr_options": [DMR_OPTIONS, b'Options="StartRef=4000;TS2_1=9;TS1_STATIC=*"'],
         "homebrew": [homebrew_traffic()],

@@ -72,7 +72,7 @@ class MeshNode(gr_unittest.TestCase):
         return stations
 
     def test_a_text_crosses_a_repeater_and_is_acknowledged(self):
-        first, middle, last = self.line(3)
+        first, middle, last = self.line(3, channels=["club"])
         first.post("send", pdu(b"hello", to=last.node.public_key(), text=True, id=7))
         report = first.report()
         self.assertEqual((report["id"], report["result"]), (7, "acknowledged"))
@@ -85,6 +85,25 @@ class MeshNode(gr_unittest.TestCase):
         last.post("send", pdu(b"\x00\x01", to=meta["from"], channel=0))
         meta, data = first.received()
         self.assertEqual((data, meta["type"]), (b"\x00\x01", "blind_unicast_ack_requested"))
+
+    def test_a_station_is_pinged_by_its_callsign_and_then_listed(self):
+        first, middle, last = self.line(3)
+        first.post("send", pdu(b"", call="n2call", ping=True))
+        report = first.report()
+        self.assertEqual((report["result"], [hop["callsign"] for hop in report["hops"]]),
+                         ("answered", ["N1CALL"]))
+        heard = {station["callsign"]: station for station in first.node.stations()}["N2CALL"]
+        self.assertEqual((heard["address"], heard["repeaters"], heard["pinned"]),
+                         (last.node.address(), 1, True))
+        self.assertTrue(first.node.forget("N2CALL"))
+        self.assertFalse(first.node.knows("N2CALL"))
+
+    def test_a_channel_is_chosen_by_name_and_the_repeat_is_reported(self):
+        first, second = self.line(2, channels=["public", "umsh:cs:Club"])
+        first.post("send", pdu(b"hello", channel="club", text=True))
+        self.assertTrue(first.report()["repeated"])
+        meta, _ = second.received()
+        self.assertEqual((meta["channel"], meta["channel_name"]), (1, "club"))
 
     def test_a_plain_pdu_goes_to_the_channel_and_only_unlicensed_mode_hides_it(self):
         stations = [self.station(mode=mode) for mode in ("licensed", "unlicensed")]

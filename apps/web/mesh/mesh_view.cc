@@ -3,13 +3,31 @@
 
 #include "blocks/common/pdu.h"
 #include "common/text.h"
+#include "mesh/endpoint/contacts.h"
 #include "web/radio/air_log.h"
 #include "web/radio/diagnosis.h"
 #include "web/radio/message_tap.h"
 #include "web/site/metrics.h"
 
+#include <cmath>
+#include <set>
+
 namespace gr::hamnet70::app::web {
 namespace {
+
+/// One sentence for each of the first few callsigns that more than one key goes by.
+std::vector<std::string> rival_warnings(const std::vector<mesh_station>& stations)
+{
+    constexpr size_t most = 3;
+    std::set<std::string> callsigns;
+    std::vector<std::string> warnings;
+    for (const mesh_station& station : stations) {
+        if (station.rival && warnings.size() < most && callsigns.insert(station.callsign).second)
+            warnings.push_back(station.address + " claims to be " + station.callsign +
+                               ", which is also another key's callsign.");
+    }
+    return warnings;
+}
 
 class MeshView final : public View
 {
@@ -42,13 +60,19 @@ public:
         counters.merge(d_sources.radio_counters());
         counters["web.dropped_messages"] = d_tap->mailbox.dropped();
         const Json heard = d_air.heard(now);
+        const std::vector<mesh_station> known = d_sources.node->stations();
+        Json warnings = d_diagnosis.warnings(heard);
+        for (const std::string& warning : rival_warnings(known))
+            warnings.push_back(warning);
         return { { "role", "mesh" },
                  { "call", d_sources.call },
                  { "public_key", d_sources.node->public_key() },
-                 { "stations", stations(now) },
+                 { "address", d_sources.node->address() },
+                 { "channels", d_sources.node->channels() },
+                 { "stations", stations(known) },
                  { "heard", heard },
                  { "routes", routes() },
-                 { "warnings", d_diagnosis.warnings(heard) },
+                 { "warnings", warnings },
                  { "messages", d_messages.all(now) },
                  { "counters", counters } };
     }
@@ -88,8 +112,10 @@ public:
         state.erase("messages");
         // Keys do not compress, and the page shows only their starts.
         const auto shorten = [](Json& key) { key = key.get<std::string>().substr(0, 8); };
-        for (Json& station : state.at("stations"))
+        for (Json& station : state.at("stations")) {
             shorten(station.at("key"));
+            shorten(station.at("address"));
+        }
         for (Json& route : state.at("routes"))
             shorten(route.at("to"));
         return { { "about",
@@ -101,51 +127,46 @@ public:
 private:
     enum Port { frame_port, delivery_port };
 
-    struct Sender {
-        std::string call;
-        int64_t repeaters = 0;
-        uint64_t packets = 0;
-        Time last_heard;
-    };
-
-    /// A sender is named by its whole key or by the start of it.
-    std::string whole_key(const std::string& start) const
-    {
-        const auto next = d_senders.slots().lower_bound(start);
-        return next != d_senders.slots().end() && next->first.starts_with(start) ? next->first
-                                                                                 : start;
-    }
-
     void take_delivery(const Pdu& pdu, Time time)
     {
-        const std::string key = whole_key(to_hex(pmt::u8vector_elements(pdu.meta.get("from"))));
-        Sender& sender = d_senders[key];
-        sender.call = printable(pdu.meta.text("callsign").value_or(sender.call));
-        sender.repeaters = pdu.meta.integer("repeaters").value_or(0);
-        sender.packets++;
-        sender.last_heard = time;
+        const std::string key = to_hex(pmt::u8vector_elements(pdu.meta.get("from")));
+        ++d_packets[key];
 
         // What was meant for this node alone is not for whoever can open the page.
         const auto type = pdu.meta.text("type");
         if (pdu.meta.flag("text") != true || (type != "multicast" && type != "broadcast"))
             return;
         const auto channel = pdu.meta.integer("channel");
-        d_messages.add({ { "call", sender.call },
+        d_messages.add({ { "call", printable(pdu.meta.text("callsign").value_or("")) },
                          { "key", key },
+                         { "address", pdu.meta.text("address").value_or("") },
+                         { "rival", pdu.meta.has("rival_of") },
+                         { "channel_name", pdu.meta.text("channel_name").value_or("") },
                          { "channel", channel ? Json(*channel) : Json() },
                          { "text", printable(std::string(pdu.data.begin(), pdu.data.end())) } },
                        time);
     }
 
-    Json stations(Time now) const
+    /// Neighbours whose whole key is not known are in `heard`.
+    Json stations(const std::vector<mesh_station>& known) const
     {
+        const auto tenths = [](double value) { return std::round(10 * value) / 10; };
         Json list = Json::array();
-        for (const auto& [key, slot] : d_senders.slots())
-            list.push_back({ { "call", slot.value.call },
-                             { "key", key },
-                             { "repeaters", slot.value.repeaters },
-                             { "packets", slot.value.packets },
-                             { "last_heard_s", age_s(slot.value.last_heard, now) } });
+        for (const mesh_station& station : known) {
+            if (station.key.size() != 2 * mesh::public_key_size)
+                continue;
+            const uint64_t* packets = d_packets.find(station.key);
+            list.push_back(
+                { { "call", station.callsign },
+                  { "key", station.key },
+                  { "address", station.address },
+                  { "pinned", station.pinned },
+                  { "rival", station.rival },
+                  { "repeaters", station.repeaters },
+                  { "esn0_db", station.esn0_db ? Json(tenths(*station.esn0_db)) : Json() },
+                  { "packets", packets != nullptr ? *packets : 0 },
+                  { "last_heard_s", tenths(station.last_heard_s) } });
+        }
         return list;
     }
 
@@ -163,7 +184,7 @@ private:
     AirLog d_air;
     Diagnosis d_diagnosis;
     Time d_next_reading;
-    mesh::RecentMap<std::string, Sender> d_senders{ 256 };
+    mesh::RecentMap<std::string, uint64_t> d_packets{ mesh::Contacts::capacity };
     Journal<Json> d_messages{ 50 };
 };
 

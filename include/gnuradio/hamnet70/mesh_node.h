@@ -13,6 +13,19 @@ struct mesh_route {
     unsigned flood_hops = 0;      //!< how far a packet floods behind them
 };
 
+//! A station that has been heard, and its last packet.
+struct mesh_station {
+    std::string key;         //!< in hex; only its start for a neighbour that was merely overheard
+    std::string address;     //!< the same in base58
+    std::string callsign;    //!< empty if it gave none
+    bool pinned = false;     //!< messages for the callsign go to this key, whoever else claims it
+    bool rival = false;      //!< the callsign is pinned to another key, or claimed by one too
+    double last_heard_s = 0; //!< how long ago
+    unsigned repeaters = 0;
+    std::optional<double> esn0_db; //!< of the last hop
+    std::optional<double> rssi_dbm;
+};
+
 /*!
  * \brief A UMSH mesh node: it sends and receives messages, and repeats those of others.
  * \ingroup hamnet70
@@ -20,29 +33,43 @@ struct mesh_route {
  * Connect the receiver's `out` to `frame_in`, its `activity` to `activity`, and `frame_out` to
  * the transmitter's `in`.
  *
- * `send` takes a payload PDU with the optional keys `to` (a public key: 32 bytes, or a symbol of
- * hex digits), `channel` (its number), `broadcast`, `ack` (default true), `text` (the payload is
- * the body of a text message) and `id`. With neither `to` nor `broadcast` it goes to channel 0.
+ * `send` takes a payload PDU with the optional keys `to` (an address, as 32 bytes or text) or
+ * `call` (a callsign), `channel` (its number or name), `broadcast`, `ack` (default true), `text`
+ * (the payload is the body of a text message) and `id`. Without a destination or `broadcast` it
+ * goes to channel 0. `ping` sends an echo request instead, and `who` asks who is in earshot.
  *
- * `report` gives one dictionary for each: `id`, `result` (acknowledged, sent or failed),
- * `elapsed_s`, and after a failure `reason`.
+ * `report` gives one dictionary for each: `id`, `result` (acknowledged, answered, sent or failed),
+ * `elapsed_s`, after a failure `reason`, after a flood `repeated`, and for a ping `from`,
+ * `round_trip_s`, `hops` and `esn0_db`.
  *
- * `received` gives payload PDUs with the keys `type`, `from`, `text`, `repeaters` and, where
- * known, `callsign`, `channel`, `esn0_db` and `rssi_dbm`.
+ * `received` gives payload PDUs with the keys `type`, `from`, `text`, `repeaters`, `proven` and,
+ * where known, `address`, `callsign`, `rival_of`, `channel`, `channel_name`, `esn0_db` and
+ * `rssi_dbm`.
  */
 class HAMNET70_API mesh_node : public counting_block
 {
 public:
     using sptr = std::shared_ptr<mesh_node>;
 
-    //! Throws std::invalid_argument naming a bad setting, or std::runtime_error if a key file
-    //! cannot be read, the frame counter cannot be stored, or another node is using the key.
+    //! Throws std::invalid_argument naming a bad setting, or std::runtime_error if a key or state
+    //! file cannot be read, the frame counter cannot be stored, or another node is using the key.
     static sptr make(const MeshSettings& settings);
 
     //! The node's address, as 64 hex digits.
     virtual std::string public_key() const = 0;
     //! The routes that it has learnt and that have not expired.
     virtual std::vector<mesh_route> routes() const = 0;
+
+    //! The node's address as UMSH's tools write it: 44 base58 digits.
+    virtual std::string address() const = 0;
+    //! The names of its channels, by number. A secret one may have none.
+    virtual std::vector<std::string> channels() const = 0;
+    //! Who has been heard, in this run or an earlier one. The latest comes first.
+    virtual std::vector<mesh_station> stations() const = 0;
+    //! Whether a key is pinned to the callsign, or has claimed it.
+    virtual bool knows(const std::string& callsign) const = 0;
+    //! Frees a callsign for a new key. False if it was not known.
+    virtual bool forget(const std::string& callsign) = 0;
 };
 
 } // namespace gr::hamnet70

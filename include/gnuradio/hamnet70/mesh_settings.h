@@ -9,18 +9,19 @@ namespace gr::hamnet70 {
 
 /// The settings of a mesh_node. Only `key_file` and `call` have no default.
 struct MeshSettings {
-    /// 64 hex digits, from `hamnet70 mesh keygen`. The frame counter is kept beside it.
+    /// 64 hex digits, from `hamnet70 mesh keygen`. The node keeps its state beside it.
     std::string key_file;
     /// The station's callsign.
     std::string call;
     /// "licensed" puts callsigns on every packet and never sends or forwards encryption.
     /// "unlicensed" encrypts.
     std::string mode = "licensed";
-    /// Public keys, in hex, of nodes that may name themselves by a hint. Others are learnt.
+    /// Addresses of nodes that may name themselves by a hint. Others are learnt.
     std::vector<std::string> peers;
     /// Private channels. They are numbered from 0, and `channels` follow them.
     std::vector<std::string> channel_key_files;
-    /// Names of channels that are open to all. With no channel of either kind: "public".
+    /// Names of channels that are open to all, or umsh:cs: and umsh:ck: URIs. With no channel of
+    /// either kind: "public".
     std::vector<std::string> channels;
     /// How many repeaters a flood of ours may cross, 0 to 15.
     unsigned flood_hops = 5;
@@ -56,6 +57,14 @@ struct MeshSettings {
     /// How frames are sent, as `hamnet70 modcods` names it. Any is received, but the delays scale
     /// with the airtime, so every node of a mesh needs the same.
     std::string modcod = "qpsk";
+
+    /// Send every flood on, however many neighbours have been heard to do so.
+    bool never_give_up = false;
+    /// The shortest contention window, in the times within which two repeaters collide. Two that
+    /// hear a packet equally well collide with a chance of 2 / contention. The same on every node.
+    double contention = 50;
+    /// False leaves out what UMSH does not describe.
+    bool extensions = true;
 };
 
 } // namespace gr::hamnet70

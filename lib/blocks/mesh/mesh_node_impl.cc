@@ -5,9 +5,12 @@
 #include "common/text.h"
 #include "io/config/mesh_config.h"
 #include "io/config/mesh_files.h"
+#include "io/config/mesh_state.h"
 #include "mesh/node.h"
 #include "mesh/wire/framing.h"
 
+#include <algorithm>
+#include <bit>
 #include <boost/circular_buffer.hpp>
 #include <gnuradio/hamnet70/mesh_node.h>
 #include <gnuradio/io_signature.h>
@@ -20,16 +23,24 @@ constexpr phy::Modcod slowest_modcod = phy::ladder_modcods.front();
 class mesh_node_impl final : public mesh_node
 {
 public:
-    mesh_node_impl(const MeshSettings& settings, const mesh::NodeConfig& config)
+    mesh_node_impl(const MeshSettings& settings, const io::MeshSetup& setup)
         : gr::block("mesh_node", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_settings(settings),
-          d_address(link::Address::from_bytes(config.callsign)),
+          d_address(link::Address::from_bytes(setup.config.callsign)),
           d_modcod(io::mesh_modcod(settings)),
           d_longest_packet(mesh::burst_airtime(
               slowest_modcod->max_frame_bytes, settings.symbol_rate_hz, slowest_modcod)),
-          d_node(config, [this] { return next_frame_counter(); }),
+          d_channels(setup.channel_names),
+          d_state(settings.key_file),
+          d_node(
+              setup.config,
+              [this](uint32_t at_least) { return next_frame_counter(at_least); },
+              d_state.sinks()),
           d_frame_counter(settings.key_file)
     {
+        d_state.restore(d_node, Clock::now());
+        for (const std::string& warning : setup.warnings)
+            d_logger->warn("{}", warning);
         if (io::make_private(settings.key_file))
             d_logger->warn("others could read {}; now only its owner can",
                            printable(settings.key_file));
@@ -74,6 +85,38 @@ public:
         return routes;
     }
 
+    std::string address() const override { return mesh::address_text(d_node.public_key()); }
+    std::vector<std::string> channels() const override { return d_channels; }
+
+    std::vector<mesh_station> stations() const override
+    {
+        std::unique_lock lock(d_mutex);
+        const auto heard = d_node.stations();
+        lock.unlock();
+        std::vector<mesh_station> stations;
+        stations.reserve(heard.size());
+        for (const mesh::HeardStation& station : heard)
+            stations.push_back(to_mesh_station(station, Clock::now()));
+        return stations;
+    }
+
+    bool knows(const std::string& callsign) const override
+    {
+        const auto ham64 = mesh::parse_callsign(callsign);
+        const std::lock_guard lock(d_mutex);
+        return ham64 &&
+               d_node.contacts().resolve(*ham64).refusal() != mesh::Reason::unknown_station;
+    }
+
+    bool forget(const std::string& callsign) override
+    {
+        const auto ham64 = mesh::parse_callsign(callsign);
+        const std::lock_guard lock(d_mutex);
+        const bool known = ham64 && d_node.contacts().forget(*ham64);
+        store_state();
+        return known;
+    }
+
     std::map<std::string, uint64_t> counters() const override
     {
         const std::lock_guard lock(d_mutex);
@@ -82,6 +125,7 @@ public:
         counters["bad_frames"] = d_bad_frames;
         counters["other_frames"] = d_other_frames;
         counters["own_frames"] = d_own_frames;
+        counters["state_not_stored"] = d_state_not_stored;
         return counters;
     }
 
@@ -140,15 +184,25 @@ private:
     {
         const auto pdu = parse_pdu(input);
         const pmt::pmt_t user_id = pdu ? pdu->meta.get("id") : pmt::PMT_NIL;
-        auto message = pdu ? to_mesh_message(*pdu) : std::nullopt;
-        if (!message) {
+        const auto id = pdu ? submit(*pdu, now) : std::nullopt;
+        if (!id) {
             ++d_malformed_pdus;
             message_port_pub(d_report, to_failure_dict(user_id, "malformed_pdu"));
-        } else if (const auto id = d_node.send(std::move(*message), now)) {
-            d_user_ids[*id] = user_id;
+        } else if (*id) {
+            d_user_ids[**id] = user_id;
         } else {
-            message_port_pub(d_report, to_failure_dict(user_id, mesh::name(*id.refusal())));
+            message_port_pub(d_report, to_failure_dict(user_id, mesh::name(*id->refusal())));
         }
+    }
+
+    /// Nothing if the PDU is malformed.
+    std::optional<mesh::Result<mesh::MessageId>> submit(const Pdu& pdu, Time now)
+    {
+        auto message = to_mesh_message(pdu, d_channels);
+        if (!message)
+            return std::nullopt;
+        return pdu.meta.flag("who") == true ? d_node.ask_who_is_there(now)
+                                            : d_node.send(std::move(*message), now);
     }
 
     /// Publishes what the node has for us, and sets the timer. Needs the mutex.
@@ -161,19 +215,32 @@ private:
             message_port_pub(d_frame_out,
                              make_frame_pdu({ d_recently_sent.back(), d_modcod }, true));
         }
+        store_state();
         for (const mesh::Delivery& delivery : d_node.take_deliveries())
-            message_port_pub(d_received, d_encoder.to_pdu(delivery));
+            message_port_pub(d_received, d_encoder.to_pdu(delivery, d_channels));
         for (const mesh::Report& report : d_node.take_reports()) {
             if (const auto user_id = d_user_ids.extract(report.id))
-                message_port_pub(d_report, to_report_dict(user_id.mapped(), report));
+                message_port_pub(d_report, to_report_dict(user_id.mapped(), report, d_node));
         }
         d_timer.set(quiet ? d_quiet_until : d_node.next_deadline());
     }
 
-    std::optional<uint32_t> next_frame_counter()
+    /// A full disk must not stop messages from arriving.
+    void store_state()
     {
         try {
-            return d_frame_counter.next();
+            d_state.commit(d_node);
+        } catch (const std::exception& error) {
+            if (std::has_single_bit(++d_state_not_stored))
+                d_logger->error("{}; after a restart, messages may be delivered again",
+                                error.what());
+        }
+    }
+
+    std::optional<uint32_t> next_frame_counter(uint32_t at_least)
+    {
+        try {
+            return d_frame_counter.next(at_least);
         } catch (const std::exception& error) {
             d_logger->error("{}", error.what());
             return std::nullopt;
@@ -187,8 +254,10 @@ private:
     const link::Address d_address;
     const phy::Modcod d_modcod;
     const Duration d_longest_packet;
+    const std::vector<std::string> d_channels;
 
     mutable std::mutex d_mutex;
+    io::MeshState d_state;
     mesh::Node d_node;
     io::FrameCounterFile d_frame_counter;
     DeliveryEncoder d_encoder;
@@ -199,6 +268,7 @@ private:
     uint64_t d_bad_frames = 0;
     uint64_t d_other_frames = 0;
     uint64_t d_own_frames = 0;
+    uint64_t d_state_not_stored = 0;
 
     // Last, so that its thread has ended before anything else is destroyed.
     DeadlineTimer d_timer{ [this] {
@@ -215,7 +285,7 @@ mesh_node::sptr mesh_node::make(const MeshSettings& settings)
     require_range("rssi_offset", settings.rssi_offset_db.value_or(0), -300, 300);
     require(!settings.min_rssi_dbm || settings.rssi_offset_db,
             "a minimum RSSI needs an RSSI offset, since an SDR measures only dBFS");
-    return gnuradio::make_block_sptr<mesh_node_impl>(settings, io::load_mesh_config(settings));
+    return gnuradio::make_block_sptr<mesh_node_impl>(settings, io::load_mesh_setup(settings));
 }
 
 } // namespace gr::hamnet70

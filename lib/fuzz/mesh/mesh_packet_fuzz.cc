@@ -22,7 +22,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     static mesh::Node node({ .mode = mesh::Mode::unlicensed,
                              .channel_keys = { mesh::Key{} },
                              .repeater = { .default_region = 1 } },
-                           [] { return std::optional<uint32_t>(1); });
+                           [](uint32_t) { return std::optional<uint32_t>(1); });
     static Time now;
     node.receive(bytes, { .snr_db = 10, .rssi_dbm = -90 }, now);
     while (node.next_deadline() != never) {

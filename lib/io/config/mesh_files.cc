@@ -4,6 +4,7 @@
 #include "common/text.h"
 #include "io/file/text_file.h"
 
+#include <algorithm>
 #include <fcntl.h>
 #include <filesystem>
 #include <fmt/core.h>
@@ -41,24 +42,56 @@ uint64_t read_counter_file(const std::string& path)
     return next;
 }
 
-} // namespace
-
-mesh::Key read_key_file(const std::string& path)
+/// A key file without its comments and white space.
+std::string read_key_text(const std::string& path)
 {
     std::istringstream text(read_text_file(path, max_file_size));
-    std::string digits;
+    std::string content;
     for (std::string line; std::getline(text, line);)
         if (!trim(line).starts_with('#'))
-            digits += to_lower(line);
-    std::erase_if(digits, [](char c) { return c == ' ' || c == '\t'; });
+            content += line;
+    std::erase_if(content, [](char c) { return c == ' ' || c == '\t'; });
+    return content;
+}
+
+mesh::Key parse_key_file(const std::string& path, const std::string& content)
+{
+    std::string digits = to_lower(content);
     if (digits.starts_with("0x"))
         digits.erase(0, 2);
     if (const auto key = mesh::parse_key(digits))
         return *key;
     // The message must not quote a secret.
+    if (digits.starts_with(mesh::channel_key_scheme))
+        fail(path, "this is a channel's key, where a node's private key is needed");
+    if (const auto key = mesh::parse_address(content); key && mesh::crypto::is_public_key(*key))
+        fail(path, "this is a node's public address, where a secret key is needed");
     if (digits.find_first_not_of("0123456789abcdef") != std::string::npos)
         fail(path, "a key file holds 64 hex digits, but this one has other characters");
     fail(path, fmt::format("a key file holds 64 hex digits, but this one has {}", digits.size()));
+}
+
+} // namespace
+
+mesh::Key read_key_file(const std::string& path)
+{
+    return parse_key_file(path, read_key_text(path));
+}
+
+mesh::ChannelSpec read_channel_key_file(const std::string& path)
+{
+    const std::string content = read_key_text(path);
+    mesh::ChannelSpec channel = to_lower(content).starts_with(mesh::channel_key_scheme)
+                                    ? mesh::parse_channel(content)
+                                    : mesh::ChannelSpec{ .key = parse_key_file(path, content) };
+    if (channel.name.empty())
+        channel.name = to_lower(printable(fs::path(path).stem().string()));
+    return channel;
+}
+
+std::string beside_key(const std::string& key_path, std::string_view suffix)
+{
+    return fs::canonical(key_path).string().append(suffix);
 }
 
 void create_key_file(const std::string& path, const mesh::Key& key)
@@ -93,16 +126,16 @@ FrameCounterFile::FrameCounterFile(const std::string& key_path)
         throw_errno("cannot open " + printable(key_path));
     if (::flock(d_lock.get(), LOCK_EX | LOCK_NB) != 0)
         fail(key_path, "another node is using this key");
-    // Every symbolic link to the key leads to the same counter.
-    d_path = fs::canonical(key_path).string() + ".counter";
+    d_path = beside_key(key_path, ".counter");
     if (fs::exists(d_path))
         d_next = read_counter_file(d_path);
     reserve(); // A folder that cannot be written shows now, not at the first message.
 }
 
-uint32_t FrameCounterFile::next()
+uint32_t FrameCounterFile::next(uint32_t at_least)
 {
-    if (d_next == d_reserved_until)
+    d_next = std::max<uint64_t>(d_next, at_least);
+    if (d_next >= d_reserved_until)
         reserve();
     return static_cast<uint32_t>(d_next++);
 }

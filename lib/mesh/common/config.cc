@@ -2,10 +2,19 @@
 #include "mesh/common/config.h"
 
 #include "common/require.h"
+#include "mesh/security/well_known.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::hamnet70::mesh {
+
+bool NodeConfig::is_open(size_t channel) const
+{
+    const Key& key = channel_keys.at(channel);
+    return std::ranges::count(open_channel_keys, key) > 0 ||
+           kind_of(Channel(key)) != ChannelKind::ordinary;
+}
 
 void NodeConfig::validate() const
 {
@@ -19,6 +28,7 @@ void NodeConfig::validate() const
     require(std::isfinite(repeater.min_rssi_dbm.value_or(0)), "min_rssi_dbm must be a number");
     require(timing.airtime > Duration{}, "airtime must be positive");
     require(timing.turnaround >= Duration{}, "turnaround must not be negative");
+    require_range("contention", timing.contention, 1, 1000);
     require(timing.snr_low_db < timing.snr_high_db, "snr_low_db must be below snr_high_db");
 }
 

@@ -44,6 +44,8 @@ struct RepeaterConfig {
     bool bridge = false;
     std::optional<double> min_rssi_dbm{};
     std::optional<double> min_snr_db{};
+    /// Sends every flood on, however many neighbours have been heard to do so.
+    bool never_give_up = false;
     /// At least 32.
     size_t cache_size = 256;
     Duration cache_lifetime = seconds(3600);
@@ -58,11 +60,23 @@ struct NodeConfig {
     /// Nodes that may name themselves by a hint from the start. Others are learnt.
     std::vector<PublicKey> peers{};
     std::vector<Key> channel_keys{};
+    /// Those of channel_keys that follow from a name, and so are no secret.
+    std::vector<Key> open_channel_keys{};
     /// How many repeaters a flood of ours may cross, 0 to 15.
     unsigned flood_hops = 5;
+    /// Without routes, every message and every ack is a flood.
+    bool use_routes = true;
+    /// False leaves out what UMSH does not describe: nonces on beacons and acks, the search for a
+    /// callsign, Route Retry without an ack, and going on after the last deferral.
+    bool extensions = true;
     RepeaterConfig repeater{};
     Timing timing{};
     uint64_t seed = 0;
+    /// When 1970 began, by the clock that the node is given. Stored times count from it.
+    Time unix_epoch{};
+
+    /// True if anyone can be a member of the channel with this index.
+    bool is_open(size_t channel) const;
 
     /// \throws std::invalid_argument naming the setting that is wrong.
     void validate() const;

@@ -11,7 +11,7 @@ namespace gr::hamnet70::mesh {
 using MessageId = uint64_t;
 
 /// Gives a higher frame counter at each call, even across restarts, or nothing if it cannot.
-using FrameCounterSource = std::function<std::optional<uint32_t>()>;
+using FrameCounterSource = std::function<std::optional<uint32_t>(uint32_t at_least)>;
 
 /// A message to send. With a destination it is a unicast, with a channel a multicast, with both
 /// a blind unicast, and with neither a broadcast.
@@ -22,6 +22,10 @@ struct Message {
     Bytes payload{};
     /// Only a destination can acknowledge.
     bool request_ack = true;
+    /// In HAM-64, in place of `destination`. The mesh is asked for a callsign that is not known.
+    Bytes callsign{};
+    /// Sends an Echo Request in place of the payload, and reports the way that the answer took.
+    bool ping = false;
 
     PacketType packet_type() const
     {
@@ -34,6 +38,22 @@ struct Message {
     }
 };
 
+/// A repeater, and how well it heard the station before it.
+struct Hop {
+    Bytes hint{};
+    Signal signal{};
+};
+
+/// The answer to a ping.
+struct Echo {
+    PublicKey from{};
+    Duration round_trip{};
+    /// From the far end to here.
+    std::vector<Hop> hops{};
+    /// How well this node heard the last of them.
+    Signal signal{};
+};
+
 /// How a message ended. Every message that Node::send() accepts gets exactly one report.
 struct Report {
     MessageId id = 0;
@@ -42,6 +62,9 @@ struct Report {
     std::optional<Reason> failure{};
     /// Since Node::send().
     Duration elapsed{};
+    /// For one that is merely sent, and that may be repeated: whether a repeater was heard to.
+    std::optional<bool> repeated{};
+    std::optional<Echo> echo{};
 };
 
 /// A message for this node.
@@ -56,6 +79,10 @@ struct Delivery {
     /// How many repeaters the packet shows that it crossed.
     unsigned repeaters = 0;
     Signal signal{};
+    /// A pairwise MIC or a signature shows that it comes from the holder of `source`.
+    bool proven = false;
+    /// Another key to which the callsign is pinned, or that claims it too.
+    std::optional<PublicKey> rival_of{};
 };
 
 } // namespace gr::hamnet70::mesh

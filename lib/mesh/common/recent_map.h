@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cstdint>
 #include <map>
+#include <utility>
+#include <vector>
 
 namespace gr::hamnet70::mesh {
 
@@ -22,7 +24,7 @@ public:
     /// Finds or makes the entry, and counts as a use of it.
     Value& operator[](const Index& index)
     {
-        if (d_slots.size() >= d_capacity && !d_slots.contains(index)) {
+        if (full() && !d_slots.contains(index)) {
             const auto last_use = [](const auto& entry) { return entry.second.last_use; };
             d_slots.erase(std::ranges::min_element(d_slots, {}, last_use));
         }
@@ -37,6 +39,21 @@ public:
         return found == d_slots.end() ? nullptr : &found->second.value;
     }
 
+    /// Does not count as a use.
+    Value* find(const Index& index) { return const_cast<Value*>(std::as_const(*this).find(index)); }
+
+    /// The one that would be dropped first comes first.
+    std::vector<Index> by_age() const
+    {
+        std::vector<Index> indices;
+        for (const auto& entry : d_slots)
+            indices.push_back(entry.first);
+        std::ranges::sort(indices, {},
+                          [&](const Index& index) { return d_slots.at(index).last_use; });
+        return indices;
+    }
+
+    bool full() const { return d_slots.size() >= d_capacity; }
     void erase(const Index& index) { d_slots.erase(index); }
     const std::map<Index, Slot>& slots() const { return d_slots; }
 

@@ -1,63 +1,42 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "mesh/endpoint/outbox.h"
-#include "mesh/security/replay_window.h"
+#include "mesh/endpoint/replay_guard.h"
+#include "mesh/endpoint/responder.h"
 
 namespace gr::hamnet70::mesh {
 
-/// What becomes of a packet once it is opened: replay detection, route learning, the ack, and
-/// at most one delivery.
+/// What becomes of a packet once it is opened: replay detection, what it teaches of its sender,
+/// the answer, and at most one delivery.
 class Inbox
 {
 public:
-    static constexpr size_t max_replay_windows = 1024;
+    struct Parts {
+        Keyring& keyring;
+        Routes& routes;
+        Contacts& contacts;
+        ReplayGuard& guard;
+        Outbox& outbox;
+        Responder& responder;
+        Counters& counters;
+    };
 
-    Inbox(const NodeConfig& config,
-          Keyring& keyring,
-          Routes& routes,
-          Outbox& outbox,
-          TransmitQueue& queue,
-          Counters& counters);
+    explicit Inbox(const Parts& parts) : d_node(parts) {}
 
     /// Gives the reason if the packet is not accepted as new.
-    std::optional<Reason>
-    accept(const Packet& packet, const Opened& opened, const Signal& signal, Time now);
+    std::optional<Reason> accept(const Arrival& arrival);
 
     std::vector<Delivery> take_deliveries() { return std::exchange(d_deliveries, {}); }
 
 private:
-    /// One sender's traffic under one key.
-    struct Stream {
-        ReplayWindow window;
-        Bytes challenge; ///< The echo request that we sent to learn the sender's counter.
-        Time next_challenge = Time::min();
-    };
+    void refuse_counter(const Arrival& arrival);
+    bool take_challenge(const Arrival& arrival);
+    bool learn_sender(const Arrival& arrival);
+    /// True if the packet is the node's own business, and none of the application's.
+    bool handle_command(const Arrival& arrival);
+    Delivery to_delivery(const Arrival& arrival) const;
 
-    /// By sender and channel.
-    using Streams = RecentMap<std::pair<Bytes, std::optional<size_t>>, Stream>;
-
-    ReplayWindow::Verdict check_replay(const Packet& packet, const Opened& opened, Time now);
-    void challenge(Stream& stream, const Opened& opened, Time now);
-    void send_command(const Opened& request, Bytes payload, Time now);
-    void learn_sender(const Packet& packet, const Opened& opened, const Signal& signal, Time now);
-    void acknowledge(const Packet& packet, const Opened& opened, Time now);
-    void deliver(const Packet& packet, const Opened& opened, const Signal& signal);
-
-    Mode d_mode;
-    Bytes d_callsign;
-    Timing d_timing;
-    Random d_random;
-    Keyring& d_keyring;
-    Routes& d_routes;
-    Outbox& d_outbox;
-    TransmitQueue& d_queue;
-    Counters& d_counters;
-    // Apart, so that sources made up on an open channel cannot push out a peer's window.
-    Streams d_unicast_streams{ max_replay_windows };
-    Streams d_multicast_streams{ max_replay_windows };
-    DuplicateCache d_seen_broadcasts;
-    DuplicateCache d_recently_acknowledged;
+    Parts d_node;
     std::vector<Delivery> d_deliveries;
 };
 

@@ -7,11 +7,15 @@ namespace gr::hamnet70::mesh {
 
 Keyring::Keyring(const NodeConfig& config)
     : d_identity(config.private_key),
-      d_channels(config.channel_keys.begin(), config.channel_keys.end())
+      d_channels(config.channel_keys.begin(), config.channel_keys.end()),
+      d_secrets(config.channel_keys)
 {
+    d_secrets.push_back(config.private_key);
     for (const PublicKey& peer : config.peers) {
         const auto keys = d_identity.pairwise_keys(peer);
-        require(keys.has_value(), "peer " + to_hex(peer) + " is not an Ed25519 public key");
+        // It may be a secret, so the message quotes little of it.
+        require(keys.has_value(), "peer " + to_hex(ByteView(peer).first(2)) +
+                                      "... is not a public key; is it a private one?");
         d_configured_peers.emplace(peer, *keys);
     }
 }
@@ -47,7 +51,7 @@ Result<PacketKeys> Keyring::keys_for(const std::optional<PublicKey>& peer,
     if (!peer)
         return PacketKeys::multicast(d_channels.at(channel.value()));
     const auto pairwise = pairwise_keys(*peer);
-    if (!pairwise)
+    if (!pairwise || std::ranges::count(d_secrets, *peer) > 0)
         return Reason::bad_key;
     return channel ? PacketKeys::blind(*pairwise, d_channels[*channel])
                    : PacketKeys::unicast(*pairwise);

@@ -50,6 +50,7 @@ private:
 
     Identity d_identity;
     std::vector<Channel> d_channels;
+    std::vector<Key> d_secrets;
     std::map<PublicKey, TrafficKeys> d_configured_peers;
     RecentMap<PublicKey, TrafficKeys> d_learnt_peers{ max_learnt_peers };
 };

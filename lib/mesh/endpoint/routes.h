@@ -11,6 +11,9 @@ struct Route {
     Bytes hints{};
     unsigned flood_hops = 0;
     std::optional<RegionCode> region{};
+    /// The destination's own hint, or empty. Behind `hints` it spares the last repeater the flood
+    /// checks, since that one then does not take the route's last hint.
+    Bytes end{};
 
     /// At most this many.
     unsigned repeaters() const
@@ -43,9 +46,20 @@ public:
     bool knows(const PublicKey& peer, Time now) const;
     std::map<PublicKey, Route> all(Time now) const;
 
+    /// The way back to the sender of a packet, if the packet shows one.
+    std::optional<Route>
+    way_back(const PublicKey& peer, const Packet& packet, const Signal& signal) const;
+    /// A flood that goes as far as this packet could, for an answer that must not trust its path.
+    Route flood_back(const Packet& packet) const;
+    /// The repeaters that a packet for this node had yet to visit.
+    ByteView hints_to_come(const Packet& packet) const;
+
     /// Takes the way back to the sender of a packet, if the packet shows one.
     void learn(const PublicKey& peer, const Packet& packet, const Signal& signal, Time now);
-    void forget(const PublicKey& peer) { d_routes.erase(peer); }
+    /// Notes the way back to the sender of a packet for someone else. Nothing vouches for it, so
+    /// it serves only in place of a first flood, and only where a Route Retry can follow.
+    void overhear(const Packet& packet, const Signal& signal, Time now);
+    void forget(const PublicKey& peer);
 
 private:
     struct Entry {
@@ -53,12 +67,13 @@ private:
         Time expiry;
     };
 
-    std::optional<Route> way_back(const Packet& packet, const Signal& signal) const;
-
+    PublicKey d_own_key;
+    bool d_enabled;
     Route d_full_flood;
     unsigned d_hops_behind_hints;
     double d_good_snr_db;
     RecentMap<PublicKey, Entry> d_routes{ capacity };
+    RecentMap<PublicKey, Entry> d_overheard{ capacity };
 };
 
 } // namespace gr::hamnet70::mesh

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mesh/forwarding/repeater.h"
 
+#include "mesh/forwarding/trace_signal.h"
+
 #include <algorithm>
-#include <cmath>
 
 namespace gr::hamnet70::mesh {
 namespace {
@@ -30,14 +31,6 @@ std::optional<double> requested_snr_db(const Packet& packet)
 bool is_below(std::optional<double> measured, std::optional<double> threshold)
 {
     return measured && threshold && *measured < *threshold;
-}
-
-/// Negated RSSI in dBm, then SNR in tenths of a dB. Zero stands for "not measured".
-Bytes trace_signal_entry(const Signal& signal)
-{
-    const long rssi = signal.rssi_dbm ? std::lround(std::clamp(-*signal.rssi_dbm, 1.0, 255.0)) : 0;
-    const long snr = std::lround(std::clamp(signal.snr_db.value_or(0) * 10, -128.0, 127.0));
-    return { static_cast<uint8_t>(rssi), static_cast<uint8_t>(snr) };
 }
 
 void prepend_if_present(Packet& packet, OptionNumber number, ByteView entry)
@@ -73,7 +66,10 @@ Repeater::consider(const Packet& packet, const Signal& signal, bool handled_loca
         return *refusal;
 
     const ByteView route = packet.remaining_route();
-    Forward forward{ .packet = packet, .named = !route.empty() };
+    const ChannelKind kind = kind_of(packet);
+    Forward forward{ .packet = packet,
+                     .named = !route.empty(),
+                     .urgent = kind == ChannelKind::emergency };
     if (forward.named) { // Step 5
         if (!identifies(route.first(router_hint_size), d_own_key))
             return Reason::not_next_hop;
@@ -83,7 +79,7 @@ Repeater::consider(const Packet& packet, const Signal& signal, bool handled_loca
     const bool floods = !forward.named || (forward.packet.remaining_route().empty() &&
                                            d_config.last_hint_rule == LastHintRule::flood_checks);
     if (floods) { // Steps 6 to 8
-        if (const auto refusal = take_flood_hop(forward.packet, signal))
+        if (const auto refusal = take_flood_hop(forward.packet, kind, signal))
             return *refusal;
     }
 
@@ -95,8 +91,9 @@ Repeater::consider(const Packet& packet, const Signal& signal, bool handled_loca
 
 void Repeater::remember(const Packet& packet, Time now)
 {
-    const bool is_ack = packet.type == PacketType::ack;
-    d_cache.insert(CacheKey::of(packet), now, is_ack ? d_ack_lifetime : d_config.cache_lifetime);
+    const bool may_recur =
+        packet.type == PacketType::ack && !packet.options.contains(OptionNumber::nonce);
+    d_cache.insert(CacheKey::of(packet), now, may_recur ? d_ack_lifetime : d_config.cache_lifetime);
 }
 
 void Repeater::remember_own(const Packet& packet, Time now)
@@ -137,13 +134,14 @@ std::optional<Reason> Repeater::check_policy(const Packet& packet) const
     return std::nullopt;
 }
 
-std::optional<Reason> Repeater::take_flood_hop(Packet& packet, const Signal& signal) const
+std::optional<Reason>
+Repeater::take_flood_hop(Packet& packet, ChannelKind kind, const Signal& signal) const
 {
     if (const auto refusal = apply_regions(packet))
         return refusal;
-    // A sixteenth hop could not be counted, and lies beyond the largest flood radius.
+    const unsigned limit = hop_limit(kind, packet.options.contains(OptionNumber::region_code));
     auto& hops = packet.flood_hops;
-    if (!hops || hops->remaining == 0 || hops->accumulated == max_flood_hops)
+    if (!hops || hops->remaining == 0 || hops->accumulated >= limit)
         return Reason::no_flood_hops;
     --hops->remaining;
     ++hops->accumulated;

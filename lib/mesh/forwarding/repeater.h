@@ -3,6 +3,7 @@
 
 #include "mesh/common/config.h"
 #include "mesh/forwarding/duplicate_cache.h"
+#include "mesh/security/well_known.h"
 
 namespace gr::hamnet70::mesh {
 
@@ -11,6 +12,8 @@ struct Forward {
     Packet packet;
     /// The source route named this repeater, so no other contends for the packet.
     bool named = false;
+    /// It is on the emergency channel.
+    bool urgent = false;
 };
 
 /// The forwarding procedure: decides whether a packet goes on, and rewrites it.
@@ -34,7 +37,8 @@ private:
     bool is_duplicate(const Packet& packet, Time now) const;
     std::optional<Reason> check_addresses(const Packet& packet) const;
     std::optional<Reason> check_policy(const Packet& packet) const;
-    std::optional<Reason> take_flood_hop(Packet& packet, const Signal& signal) const;
+    std::optional<Reason>
+    take_flood_hop(Packet& packet, ChannelKind kind, const Signal& signal) const;
     std::optional<Reason> apply_regions(Packet& packet) const;
     std::optional<Reason> check_signal(const Packet& packet, const Signal& signal) const;
     void sign(Packet& packet, const Signal& signal) const;

@@ -35,14 +35,28 @@ bool TransmitQueue::Entry::is_confirmed_by(const Packet& copy) const
     return !copy.came_directly();
 }
 
-TransmitQueue::TransmitQueue(const Timing& timing, uint64_t seed, Counters& counters)
-    : d_timing(timing), d_random(seed), d_counters(counters)
+TransmitQueue::TransmitQueue(const Timing& timing,
+                             uint64_t seed,
+                             Counters& counters,
+                             MayGiveUp may_give_up)
+    : d_timing(timing), d_random(seed), d_counters(counters), d_may_give_up(std::move(may_give_up))
 {
 }
 
-void TransmitQueue::push_own(Packet packet, MessageId id, Time now)
+void TransmitQueue::make_room()
 {
-    add(std::move(packet), Kind::own, now).id = id;
+    const auto latest = std::find_if(d_entries.rbegin(), d_entries.rend(), [](const Entry& entry) {
+        return entry.kind == Kind::flood_forward && !entry.reception.urgent;
+    });
+    if (full() && latest != d_entries.rend())
+        finish(std::prev(latest.base()), Reason::queue_full);
+}
+
+void TransmitQueue::push_own(Packet packet, MessageId id, Time now, Retries retries)
+{
+    Entry& entry = add(std::move(packet), Kind::own, now);
+    entry.id = id;
+    entry.retries = retries;
 }
 
 void TransmitQueue::push_ack(Packet packet, Duration delay, Time now)
@@ -58,14 +72,14 @@ void TransmitQueue::push_named_forward(Packet packet, Time now)
     add(std::move(packet), Kind::named_forward, now);
 }
 
-void TransmitQueue::push_flood_forward(Packet packet, std::optional<double> snr_db, Time now)
+void TransmitQueue::push_flood_forward(Packet packet, FloodReception reception, Time now)
 {
     Entry& entry = add(std::move(packet), Kind::flood_forward, now);
-    entry.snr_db = snr_db;
+    entry.reception = std::move(reception);
     entry.due += contention_delay(entry);
 }
 
-void TransmitQueue::overhear(const Packet& packet, Time now)
+void TransmitQueue::overhear(const Packet& packet, Time now, const Path& senders)
 {
     if (d_entries.empty())
         return;
@@ -75,8 +89,9 @@ void TransmitQueue::overhear(const Packet& packet, Time now)
         // Our own packets end only with an ack whose tag the outbox has verified.
         if (entry->kind != Kind::own && acknowledges(packet, entry->packet))
             finish(entry, Reason::cancelled_by_ack);
-        else if (entry->key == key)
-            overhear_copy(entry, packet, now);
+        else if (entry->key == key ||
+                 (entry->retries == Retries::as_route_retry && entry->key.digest == key.digest))
+            overhear_copy(entry, packet, senders, now);
     }
 }
 
@@ -96,7 +111,7 @@ std::optional<Transmission> TransmitQueue::poll(Time now)
         return std::nullopt;
     for (auto entry = next_due(now); entry != d_entries.end(); entry = next_due(now)) {
         if (entry->skip_carrier_sense || now >= d_busy_until)
-            return transmit(entry, now);
+            return transmit(first_of_its_sender(entry), now);
         back_off(entry, now);
     }
     return std::nullopt;
@@ -124,23 +139,32 @@ void TransmitQueue::finish(Position entry, std::optional<Reason> failure)
     if (failure)
         d_counters.count(*failure);
     if (entry->id != 0)
-        d_results.push_back({ .id = entry->id, .failure = failure });
+        d_results.push_back({ .id = entry->id, .failure = failure, .confirmed = entry->confirmed });
     d_entries.erase(entry);
 }
 
-void TransmitQueue::overhear_copy(Position entry, const Packet& copy, Time now)
+void TransmitQueue::overhear_copy(Position entry, const Packet& copy, const Path& senders, Time now)
 {
     if (entry->kind != Kind::flood_forward) {
         if (entry->transmissions > 0 && entry->is_confirmed_by(copy)) {
             ++d_counters.confirmed;
+            entry->confirmed = true;
             finish(entry);
         }
         return;
     }
     if (copy.came_directly()) // The sender's retry: it is waiting to hear a repeater.
         return;
+    Path& known = entry->reception.senders;
+    for (const Hint sender : senders) {
+        if (known.size() < Neighbourhood::capacity && std::ranges::count(known, sender) == 0)
+            known.push_back(sender);
+    }
     if (entry->deferrals == max_deferrals) {
-        finish(entry, Reason::too_many_deferrals);
+        entry->persists =
+            entry->reception.urgent || (d_may_give_up && !d_may_give_up(entry->packet, known, now));
+        if (!entry->persists)
+            finish(entry, Reason::too_many_deferrals);
         return;
     }
     ++entry->deferrals;
@@ -149,14 +173,32 @@ void TransmitQueue::overhear_copy(Position entry, const Packet& copy, Time now)
     entry->due = now + contention_delay(*entry);
 }
 
+/// Random delays would shuffle the lines of a chat, so the earliest takes a later one's turn.
+TransmitQueue::Position TransmitQueue::first_of_its_sender(Position entry)
+{
+    const auto is_chat = [](const Entry& each) {
+        return each.kind == Kind::flood_forward && each.packet.type == PacketType::multicast;
+    };
+    if (!is_chat(*entry))
+        return entry;
+    const auto first = std::find_if(d_entries.begin(), entry, [&](const Entry& other) {
+        return is_chat(other) && other.packet.channel == entry->packet.channel &&
+               std::ranges::equal(other.packet.clear_source(), entry->packet.clear_source());
+    });
+    entry->due = first->due;
+    return first;
+}
+
 void TransmitQueue::retry_or_give_up(Position entry, Time now)
 {
     if (entry->transmissions > max_retries) {
         finish(entry, Reason::unconfirmed);
         return;
     }
+    if (entry->retries == Retries::as_route_retry)
+        entry->packet.options.set(OptionNumber::route_retry);
     entry->listening = false;
-    entry->due = now + random_delay({}, d_timing.retry_window(entry->transmissions));
+    entry->due = now + random_delay(d_random, {}, d_timing.retry_window(entry->transmissions));
 }
 
 void TransmitQueue::back_off(Position entry, Time now)
@@ -166,7 +208,7 @@ void TransmitQueue::back_off(Position entry, Time now)
         return;
     }
     ++d_counters.backoffs;
-    entry->due = now + random_delay(d_timing.frame() / 40, d_timing.frame() / 4);
+    entry->due = now + random_delay(d_random, d_timing.frame() / 40, d_timing.frame() / 4);
 }
 
 Transmission TransmitQueue::transmit(Position entry, Time now)
@@ -176,12 +218,20 @@ Transmission TransmitQueue::transmit(Position entry, Time now)
         ++d_counters.retries;
     else if (entry->kind != Kind::own)
         ++d_counters.forwarded;
+    if (entry->persists)
+        ++d_counters.persisted_floods;
 
     d_transmitting_until = now + d_timing.frame();
-    Transmission transmission{ .packet = entry->packet, .is_own = entry->kind == Kind::own };
+    Transmission transmission{ .packet = entry->packet,
+                               .is_own = entry->kind == Kind::own,
+                               .is_flood_forward = entry->kind == Kind::flood_forward };
     if (entry->expects_confirmation()) {
         entry->listening = true;
-        entry->due = d_transmitting_until + d_timing.confirm_timeout();
+        const Packet& packet = entry->packet;
+        entry->due =
+            d_transmitting_until + (packet.remaining_route().empty()
+                                        ? d_timing.flood_confirm_timeout(packet.serialize().size())
+                                        : d_timing.confirm_timeout());
         entry->skip_carrier_sense = false;
         entry->channel_checks = 0;
     } else {
@@ -193,7 +243,8 @@ Transmission TransmitQueue::transmit(Position entry, Time now)
 TransmitQueue::Position TransmitQueue::next_due(Time now)
 {
     const auto rank = [&](const Entry& entry) {
-        return std::tuple(entry.listening || entry.due > now, !entry.skip_carrier_sense, entry.due);
+        return std::tuple(entry.listening || entry.due > now, !entry.skip_carrier_sense,
+                          !entry.reception.urgent, entry.due);
     };
     const auto first = std::ranges::min_element(d_entries, {}, rank);
     return first == d_entries.end() || std::get<0>(rank(*first)) ? d_entries.end() : first;
@@ -202,12 +253,11 @@ TransmitQueue::Position TransmitQueue::next_due(Time now)
 Duration TransmitQueue::contention_delay(const Entry& entry)
 {
     const Duration guard = entry.packet.requests_ack() ? d_timing.ack_protection() : Duration{};
-    return guard + random_delay({}, d_timing.contention_window(entry.snr_db));
-}
-
-Duration TransmitQueue::random_delay(Duration low, Duration high)
-{
-    return low + seconds(uniform_fraction(d_random) * to_seconds(high - low));
+    const size_t bytes = entry.packet.serialize().size();
+    const Duration window = entry.reception.urgent
+                                ? d_timing.min_window(bytes)
+                                : d_timing.contention_window(bytes, entry.reception.snr_db);
+    return guard + random_delay(d_random, {}, window);
 }
 
 } // namespace gr::hamnet70::mesh

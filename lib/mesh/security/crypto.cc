@@ -81,6 +81,14 @@ Key random_key()
     return key;
 }
 
+Key new_secret_key()
+{
+    Key key = random_key();
+    while (is_public_key(key))
+        key = random_key();
+    return key;
+}
+
 Key ed25519_public_key(const Key& seed) { return SigningKeys(seed).public_key; }
 
 std::optional<Key> shared_secret(const Key& seed, const Key& peer)
@@ -95,6 +103,46 @@ std::optional<Key> shared_secret(const Key& seed, const Key& peer)
         crypto_scalarmult(secret.data(), own_x25519.data(), peer_x25519.data()) == 0;
     sodium_memzero(own_x25519.data(), own_x25519.size());
     return sound ? std::optional(secret) : std::nullopt;
+}
+
+bool is_public_key(const Key& key)
+{
+    start_sodium();
+    Key converted{};
+    return crypto_sign_ed25519_pk_to_curve25519(converted.data(), key.data()) == 0;
+}
+
+Bytes sign(const Key& seed, ByteView message)
+{
+    Bytes signature(signature_size);
+    check(crypto_sign_detached(signature.data(), nullptr, message.data(), message.size(),
+                               SigningKeys(seed).secret.data()) == 0,
+          "Ed25519");
+    return signature;
+}
+
+bool verify(const Key& public_key, ByteView message, ByteView signature)
+{
+    start_sodium();
+    return signature.size() == signature_size &&
+           crypto_sign_verify_detached(signature.data(), message.data(), message.size(),
+                                       public_key.data()) == 0;
+}
+
+std::optional<Key> key_from_base64(std::string_view text)
+{
+    if (text.ends_with('='))
+        text.remove_suffix(1);
+    for (const int variant :
+         { sodium_base64_VARIANT_ORIGINAL_NO_PADDING, sodium_base64_VARIANT_URLSAFE_NO_PADDING }) {
+        Key key{};
+        size_t size = 0;
+        if (sodium_base642bin(key.data(), key.size(), text.data(), text.size(), nullptr, &size,
+                              nullptr, variant) == 0 &&
+            size == key.size())
+            return key;
+    }
+    return std::nullopt;
 }
 
 Key sha256(ByteView data)

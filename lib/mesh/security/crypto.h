@@ -16,10 +16,22 @@ using Block = std::array<uint8_t, 16>;
 
 /// From the operating system's generator.
 Key random_key();
+/// A random key that is no public key, so that the two cannot be taken for each other.
+Key new_secret_key();
 
 Key ed25519_public_key(const Key& seed);
 /// X25519 between two Ed25519 identities. Empty if `peer` is not a sound public key.
 std::optional<Key> shared_secret(const Key& seed, const Key& peer);
+
+/// True of every public key, and of one random string in sixteen.
+bool is_public_key(const Key& key);
+
+inline constexpr size_t signature_size = 64;
+Bytes sign(const Key& seed, ByteView message);
+bool verify(const Key& public_key, ByteView message, ByteView signature);
+
+/// In either alphabet, with or without padding.
+std::optional<Key> key_from_base64(std::string_view text);
 
 Key sha256(ByteView data);
 Key hkdf_sha256_extract(std::string_view salt, ByteView secret);

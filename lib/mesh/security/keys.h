@@ -36,6 +36,8 @@ public:
     ByteView node_hint() const { return ByteView(d_public_key).first(node_hint_size); }
     ByteView router_hint() const { return ByteView(d_public_key).first(router_hint_size); }
 
+    Bytes sign(ByteView message) const { return crypto::sign(d_seed, message); }
+
     /// The keys shared with a peer. Empty if `peer` is not a sound public key.
     std::optional<TrafficKeys> pairwise_keys(const PublicKey& peer) const;
 

@@ -39,6 +39,8 @@ Timing timing_for(double symbol_rate_hz, double turnaround_s, phy::Modcod modcod
     // With the longest callsign, so that every node comes to the same T_frame.
     const size_t longest_frame = to_frame(Bytes(max_packet_size), link::Address(1)).size();
     Timing timing{ .airtime = burst_airtime(longest_frame, symbol_rate_hz, modcod),
+                   .empty_airtime =
+                       burst_airtime(longest_frame - max_packet_size, symbol_rate_hz, modcod),
                    .turnaround = seconds(turnaround_s) };
     const double needs_more_db = phy::threshold_db(modcod, longest_frame) -
                                  phy::threshold_db(phy::Modcod::qpsk, longest_frame);
@@ -54,6 +56,15 @@ Bytes to_ham64(link::Address callsign)
     return bytes;
 }
 
-std::string callsign_text(ByteView ham64) { return link::Address::from_bytes(ham64).to_string(); }
+std::optional<Bytes> parse_callsign(std::string_view text)
+{
+    const auto callsign = link::Address::from_callsign(text);
+    return callsign ? std::optional(to_ham64(*callsign)) : std::nullopt;
+}
+
+std::string callsign_text(ByteView ham64)
+{
+    return ham64.empty() ? "" : link::Address::from_bytes(ham64).to_string();
+}
 
 } // namespace gr::hamnet70::mesh

@@ -21,6 +21,8 @@ timing_for(double symbol_rate_hz, double turnaround_s, phy::Modcod modcod = phy:
 
 /// The value of a callsign option, and back.
 Bytes to_ham64(link::Address callsign);
+std::optional<Bytes> parse_callsign(std::string_view text);
+/// Empty for an empty value.
 std::string callsign_text(ByteView ham64);
 
 } // namespace gr::hamnet70::mesh

@@ -29,6 +29,7 @@ constexpr auto definitions = std::to_array<Definition>({
     { OptionNumber::minimum_snr, "minimum_snr", 0, 1, 1, true },
     { OptionNumber::trace_signal, "trace_signal", 0, any_length, 2, false },
     { OptionNumber::region_code, "region_code", 2, 2, 1, false },
+    { OptionNumber::nonce, "nonce", 0, any_length, 1, false },
 });
 
 const Definition* definition_of(OptionNumber number)

@@ -20,12 +20,16 @@ enum class OptionNumber : uint16_t {
     minimum_snr = 9,
     trace_signal = 10,
     region_code = 11,
+    /// Our own: random bytes that keep a beacon or an ack from being taken for an earlier one. By
+    /// its number it is static and not critical, so any repeater hashes it and passes it on.
+    nonce = 65000,
 };
 
 /// "trace_route" and so on, or "unknown".
 std::string_view name(OptionNumber number);
 
 inline constexpr uint8_t end_of_options = 0xFF;
+inline constexpr size_t nonce_size = 4;
 
 struct Option {
     OptionNumber number{};

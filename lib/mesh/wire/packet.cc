@@ -230,6 +230,19 @@ bool Packet::came_directly() const
     return trace != nullptr ? trace->empty() : !options.contains(OptionNumber::source_route);
 }
 
+unsigned Packet::repeaters_crossed() const
+{
+    if (const Bytes* trace = options.find(OptionNumber::trace_route))
+        return static_cast<unsigned>(trace->size() / router_hint_size);
+    return flood_hops ? flood_hops->accumulated : 0;
+}
+
+Bytes Packet::operator_callsign() const
+{
+    const Bytes* callsign = options.find(OptionNumber::operator_callsign);
+    return callsign != nullptr ? *callsign : Bytes{};
+}
+
 Bytes Packet::associated_data() const
 {
     Bytes output{ frame_control_without_hops(*this) };

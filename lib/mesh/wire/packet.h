@@ -89,6 +89,11 @@ struct Packet {
     /// True if no repeater can have touched this copy.
     bool came_directly() const;
 
+    /// How many repeaters this copy shows that it crossed.
+    unsigned repeaters_crossed() const;
+    /// The sender's word, in HAM-64. Empty if it gave none.
+    Bytes operator_callsign() const;
+
     /// The four bytes by which an ack names this packet.
     ByteView ack_mic() const { return ByteView(trailer).first(ack_mic_size); }
 

@@ -4,24 +4,21 @@
 #include <algorithm>
 
 namespace gr::hamnet70::mesh {
-namespace {
 
-bool is(PayloadType type, ByteView payload)
+bool has_type(PayloadType type, ByteView payload)
 {
     return !payload.empty() && payload[0] == static_cast<uint8_t>(type);
 }
 
-} // namespace
-
 bool is_allowed(ByteView payload, PacketType type)
 {
     if (type == PacketType::broadcast)
-        return payload.empty() || is(PayloadType::node_identity, payload) ||
+        return payload.empty() || has_type(PayloadType::node_identity, payload) ||
                argument_of(MacCommand::identity_request, payload);
     if (type == PacketType::multicast)
-        return !is(PayloadType::chat_room, payload) &&
-               !is(PayloadType::management_request, payload) &&
-               !is(PayloadType::management_response, payload);
+        return !has_type(PayloadType::chat_room, payload) &&
+               !has_type(PayloadType::management_request, payload) &&
+               !has_type(PayloadType::management_response, payload);
     return true;
 }
 
@@ -34,7 +31,7 @@ Bytes text_payload(std::string_view text)
 
 std::optional<std::string> text_of(ByteView payload)
 {
-    if (!is(PayloadType::text, payload))
+    if (!has_type(PayloadType::text, payload))
         return std::nullopt;
     // A message's own options, such as colours and replies, are all safe to skip.
     ByteView rest = payload.subspan(1);
@@ -54,7 +51,7 @@ Bytes command_payload(MacCommand command, ByteView argument)
 
 std::optional<ByteView> argument_of(MacCommand command, ByteView payload)
 {
-    if (payload.size() < 2 || !is(PayloadType::mac_command, payload) ||
+    if (payload.size() < 2 || !has_type(PayloadType::mac_command, payload) ||
         payload[1] != static_cast<uint8_t>(command))
         return std::nullopt;
     return payload.subspan(2);

@@ -21,6 +21,8 @@ enum class PayloadType : uint8_t {
 
 enum class MacCommand : uint8_t { identity_request = 1, echo_request = 4, echo_response = 5 };
 
+bool has_type(PayloadType type, ByteView payload);
+
 /// Broadcasts, which anyone can forge, carry only beacons, identities and requests for them.
 /// Chat-room and management payloads need a unicast.
 bool is_allowed(ByteView payload, PacketType type);

@@ -40,11 +40,15 @@ std::string_view name(Reason reason)
         "bad_key",
         "bad_mic",
         "payload_type_not_allowed",
+        "forbidden_on_channel",
         "replay",
         "counter_out_of_window",
         "message_too_long",
         "outbox_full",
         "no_frame_counter",
+        "unknown_station",
+        "ambiguous_station",
+        "no_reply",
         "no_ack",
     });
     static_assert(names.size() == reason_count);

@@ -50,12 +50,16 @@ enum class Reason : uint8_t {
     bad_key,
     bad_mic,
     payload_type_not_allowed,
+    forbidden_on_channel,
     replay,
     counter_out_of_window,
     // Sending
     message_too_long,
     outbox_full,
     no_frame_counter,
+    unknown_station,
+    ambiguous_station,
+    no_reply,
     no_ack,
 };
 

@@ -10,8 +10,9 @@
 namespace gr::hamnet70::sim {
 namespace {
 
-/// Below this the receiver reads no header, and so senses no carrier.
-constexpr double carrier_sense_db = 3;
+/// Below this the receiver reads no standard header, and so senses no carrier. The header of a
+/// more robust MODCOD is read wherever its frame is.
+constexpr double standard_header_db = 3;
 
 double to_power(double level_db) { return std::pow(10, level_db / 10); }
 
@@ -28,6 +29,9 @@ MeshAir::MeshAir(const MeshAirConfig& config,
                  Observer observer,
                  uint64_t seed)
     : d_config(config),
+      d_half_latency(seconds(config.latency_s.value_or(config.turnaround_s) / 2)),
+      d_carrier_sense_db(
+          std::min(standard_header_db, phy::threshold_db(config.modcod, mesh::max_packet_size))),
       d_topology(topology),
       d_stations(stations),
       d_observer(std::move(observer)),
@@ -57,8 +61,7 @@ void MeshAir::poll(size_t node)
         static const auto callsign = link::require_callsign("call", "N0CALL");
         const size_t frame_bytes = mesh::to_frame(*packet, callsign).size();
         const auto burst = std::make_shared<const Burst>(Burst{ std::move(*packet), frame_bytes });
-        schedule(d_now + seconds(d_config.turnaround_s / 2),
-                 [=, this] { begin_burst(node, burst); });
+        schedule(d_now + d_half_latency, [=, this] { begin_burst(node, burst); });
     }
     d_observer.on_polled(node);
 
@@ -76,9 +79,10 @@ void MeshAir::poll(size_t node)
 
 void MeshAir::begin_burst(size_t sender, const std::shared_ptr<const Burst>& burst)
 {
-    const Time end = d_now + mesh::burst_airtime(burst->frame_bytes, d_config.symbol_rate_hz);
-    const Duration latency = seconds(d_config.turnaround_s / 2);
-    const Time header_read = d_now + mesh::burst_airtime(0, d_config.symbol_rate_hz) + latency;
+    const Time end =
+        d_now + mesh::burst_airtime(burst->frame_bytes, d_config.symbol_rate_hz, d_config.modcod);
+    const Time header_read =
+        d_now + mesh::burst_airtime(0, d_config.symbol_rate_hz, d_config.modcod) + d_half_latency;
     d_transmitting_until[sender] = end;
     for (Arrival& arrival : d_arrivals[sender])
         arrival.deafened = true;
@@ -91,8 +95,10 @@ void MeshAir::begin_burst(size_t sender, const std::shared_ptr<const Burst>& bur
             arrival.interference += to_power(other.snr_db);
             other.interference += to_power(arrival.snr_db);
         }
-        if (!arrival.deafened && sinr_db(arrival.snr_db, arrival.interference) >= carrier_sense_db)
-            schedule(header_read, [=, this] { d_stations[node]->set_busy_until(end + latency); });
+        if (!arrival.deafened &&
+            sinr_db(arrival.snr_db, arrival.interference) >= d_carrier_sense_db)
+            schedule(header_read,
+                     [=, this] { d_stations[node]->set_busy_until(end + d_half_latency); });
         const auto position = d_arrivals[node].insert(d_arrivals[node].end(), arrival);
         schedule(end, [=, this] { end_arrival(node, position, burst); });
     }
@@ -107,7 +113,7 @@ void MeshAir::end_arrival(size_t node,
     const double luck = mesh::uniform_fraction(d_random);
     const auto survives = [&](double snr_db) {
         return luck < (1 - d_config.loss) *
-                          (1 - phy::frame_loss(phy::Modcod::qpsk, burst->frame_bytes, snr_db));
+                          (1 - phy::frame_loss(d_config.modcod, burst->frame_bytes, snr_db));
     };
     if (d_dead[node] || !survives(arrival.snr_db))
         return;
@@ -116,7 +122,7 @@ void MeshAir::end_arrival(size_t node,
         ++d_collisions;
         return;
     }
-    schedule(d_now + seconds(d_config.turnaround_s / 2), [=, this] {
+    schedule(d_now + d_half_latency, [=, this] {
         d_observer.on_heard(node, burst->packet);
         d_stations[node]->receive(burst->packet, snr_db, d_now);
         poll(node);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/format/modcod.h"
 #include "sim/mesh/mesh_station.h"
 #include "sim/mesh/mesh_topology.h"
 
@@ -11,8 +12,12 @@ namespace gr::hamnet70::sim {
 
 struct MeshAirConfig {
     double symbol_rate_hz = 100e3;
-    /// Half of it lies before the antenna and half behind, where it also delays carrier sense.
+    phy::Modcod modcod = phy::Modcod::qpsk;
+    /// What the nodes allow for.
     double turnaround_s = 0.04;
+    /// What the radios take, if not all of that. Half of it lies before the antenna and half
+    /// behind, where it also delays carrier sense.
+    std::optional<double> latency_s{};
     /// The standard deviation of each reception's level.
     double fading_db = 2;
     /// The share of receptions lost beyond those that noise and collisions take.
@@ -71,6 +76,8 @@ private:
     double gaussian();
 
     MeshAirConfig d_config;
+    Duration d_half_latency;
+    double d_carrier_sense_db;
     const MeshTopology& d_topology;
     const std::vector<std::unique_ptr<MeshStation>>& d_stations;
     Observer d_observer;

@@ -26,6 +26,9 @@ const MeshScenario& validated(const MeshScenario& scenario)
     range("hops", scenario.flood_hops, 0, mesh::max_flood_hops);
     range("deaths", scenario.deaths, 0, 1);
     range("loss", scenario.air.loss, 0, 1);
+    range("latency", scenario.air.latency_s.value_or(0), 0, 10);
+    range("contention", scenario.contention, 1, 1000);
+    require(scenario.shape != MeshShape::relay || scenario.nodes >= 3, "a relay needs three nodes");
     range("fading", scenario.air.fading_db, 0, 30);
     return scenario;
 }
@@ -100,19 +103,28 @@ private:
     mesh::NodeConfig node_config(const mesh::Key& private_key)
     {
         const std::string callsign = "N0CALL-" + std::to_string(d_stations.size());
+        const MeshAirConfig& air = d_scenario.air;
+        mesh::Timing timing = mesh::timing_for(air.symbol_rate_hz, air.turnaround_s, air.modcod);
+        timing.contention = d_scenario.contention;
+        // Not `public`, which allows neither blind unicasts nor more than five hops.
+        const mesh::Key channel = mesh::named_channel_key("simulation");
         return { .private_key = private_key,
                  .mode = d_scenario.mode,
                  .callsign = mesh::to_ham64(link::require_callsign("call", callsign)),
-                 .channel_keys = { mesh::named_channel_key("public") },
+                 .channel_keys = { channel },
+                 .open_channel_keys = { channel },
                  .flood_hops = d_scenario.flood_hops,
-                 .repeater = { .last_hint_rule = d_scenario.last_hint_rule },
-                 .timing =
-                     mesh::timing_for(d_scenario.air.symbol_rate_hz, d_scenario.air.turnaround_s),
+                 .extensions = d_scenario.extensions,
+                 .repeater = { .last_hint_rule = d_scenario.last_hint_rule,
+                               .never_give_up = d_scenario.never_give_up },
+                 .timing = timing,
                  .seed = d_random() };
     }
 
     std::vector<Pair> draw_pairs()
     {
+        if (d_scenario.shape == MeshShape::relay)
+            return { { 0, d_topology.size() - 1 } };
         std::vector<Pair> pairs;
         while (pairs.size() < d_scenario.pairs) {
             const size_t a = d_random() % d_topology.size();
@@ -159,9 +171,11 @@ private:
         mesh::Message message{ .destination = d_keys[destination], .payload = { 0 } };
         append_be(message.payload, number, number_size);
         message.payload.resize(d_scenario.payload_bytes);
-        if (d_scenario.mixed_traffic && (number % 3 == 0 || number % 7 == 0))
+        const bool multicast =
+            d_scenario.channel_traffic || (d_scenario.mixed_traffic && number % 7 == 0);
+        if (multicast || (d_scenario.mixed_traffic && number % 3 == 0))
             message.channel = 0;
-        if (d_scenario.mixed_traffic && number % 7 == 0)
+        if (multicast)
             message.destination.reset();
 
         d_sent.push_back({ destination, d_air.now() });

@@ -7,7 +7,7 @@
 namespace gr::hamnet70::sim {
 
 /// Pairs of nodes write to each other, in both directions and at random times, while others die.
-/// The same scenario gives both protocols the same mesh, messages and deaths.
+/// The same scenario gives every protocol the same mesh, messages and deaths.
 struct MeshScenario {
     MeshShape shape = MeshShape::random;
     size_t nodes = 50;
@@ -23,6 +23,12 @@ struct MeshScenario {
     double deaths = 0;
     /// Sends every third message as a blind unicast and every seventh as a multicast.
     bool mixed_traffic = false;
+    /// Sends every message to a channel, where nothing acknowledges it and no Route Retry makes
+    /// up for a loss. It counts as delivered when the other node of its pair has it.
+    bool channel_traffic = false;
+    double contention = mesh::Timing{}.contention;
+    bool never_give_up = false;
+    bool extensions = true;
     mesh::Mode mode = mesh::Mode::licensed;
     mesh::LastHintRule last_hint_rule = mesh::LastHintRule::flood_checks;
     MeshAirConfig air{};

@@ -3,6 +3,8 @@
 
 #include "mesh/node.h"
 
+#include <algorithm>
+
 namespace gr::hamnet70::sim {
 namespace {
 
@@ -12,7 +14,9 @@ class UmshStation final : public MeshStation
 {
 public:
     explicit UmshStation(const NodeConfig& config)
-        : d_node(config, [counter = uint32_t{ 0 }]() mutable { return std::optional(++counter); })
+        : d_node(config, [counter = uint32_t{ 0 }](uint32_t at_least) mutable {
+              return std::optional(counter = std::max(counter + 1, at_least));
+          })
     {
     }
 
@@ -69,12 +73,14 @@ public:
     {
         const Packet packet = *Packet::parse(bytes);
         auto forward = d_repeater.consider(packet, {}, false, now);
-        if (forward.refusal() == Reason::addressed_to_this_node)
+        const bool for_all = forward && identifies(packet.destination, PublicKey{});
+        const bool for_us = forward.refusal() == Reason::addressed_to_this_node;
+        if (for_all || for_us)
             d_deliveries.push_back({ .payload = packet.payload });
-        else if (!forward || d_queue.full())
+        if (!for_us && (!forward || d_queue.full()))
             return;
-        else
-            d_queue.push_flood_forward(std::move(forward->packet), std::nullopt, now);
+        if (forward)
+            d_queue.push_flood_forward(std::move(forward->packet), {}, now);
         d_repeater.remember(packet, now);
     }
 
@@ -103,7 +109,12 @@ std::unique_ptr<MeshStation> MeshStation::make(MeshProtocol protocol, const Node
 {
     if (protocol == MeshProtocol::umsh)
         return std::make_unique<UmshStation>(config);
-    return std::make_unique<FloodingStation>(config);
+    if (protocol == MeshProtocol::plain_flooding)
+        return std::make_unique<FloodingStation>(config);
+    NodeConfig flooding = config;
+    flooding.use_routes = false;
+    flooding.repeater.never_give_up = true;
+    return std::make_unique<UmshStation>(flooding);
 }
 
 } // namespace gr::hamnet70::sim

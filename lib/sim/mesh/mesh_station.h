@@ -12,6 +12,9 @@ enum class MeshProtocol : uint8_t {
     /// The yardstick: every node repeats every new packet once, after a random delay of up to
     /// W_max and carrier sense. There are no acks, routes, deferrals or retries.
     plain_flooding,
+    /// Flooding with UMSH's retry budget: the sender retries until it hears a repeater, the
+    /// destination floods an ack, and a message without one is flooded once more.
+    retrying_flooding,
 };
 
 /// A simulated node. The functions are those of mesh::Node.

@@ -10,6 +10,7 @@ namespace {
 constexpr double unit_distance_snr_db = 14;
 constexpr double loss_db_per_decade = 35;
 constexpr double best_snr_db = 40;
+constexpr double relay_snr_db = 30;
 constexpr double negligible_snr_db = -10;
 /// Good links reach 1.48 units, so this gives a node away from the edge ten of them.
 constexpr double nodes_per_square_unit = 1.45;
@@ -18,11 +19,16 @@ constexpr double nodes_per_square_unit = 1.45;
 
 std::string_view name_of(MeshShape shape)
 {
-    return shape == MeshShape::line ? "line" : shape == MeshShape::grid ? "grid" : "random";
+    constexpr std::array names{ "line", "grid", "random", "relay" };
+    return names.at(static_cast<size_t>(shape));
 }
 
 MeshTopology::MeshTopology(MeshShape shape, size_t nodes, mesh::Random& random)
 {
+    if (shape == MeshShape::relay) {
+        connect_relay(nodes);
+        return;
+    }
     const auto count = static_cast<double>(nodes);
     const double columns = shape == MeshShape::line ? count : std::ceil(std::sqrt(count));
     const double side = std::sqrt(count / nodes_per_square_unit);
@@ -53,6 +59,17 @@ std::vector<int> MeshTopology::distances(size_t start, const std::vector<bool>& 
         }
     }
     return hops;
+}
+
+void MeshTopology::connect_relay(size_t nodes)
+{
+    d_links.assign(nodes, {});
+    for (size_t a = 0; a < nodes; ++a) {
+        for (size_t b = 0; b < nodes; ++b) {
+            if (a != b && std::max(a, b) - std::min(a, b) != nodes - 1)
+                d_links[a].push_back({ b, relay_snr_db });
+        }
+    }
 }
 
 void MeshTopology::connect(const std::vector<Position>& positions)

@@ -8,7 +8,7 @@
 
 namespace gr::hamnet70::sim {
 
-enum class MeshShape : uint8_t { line, grid, random };
+enum class MeshShape : uint8_t { line, grid, random, relay };
 
 std::string_view name_of(MeshShape shape);
 
@@ -17,6 +17,9 @@ std::string_view name_of(MeshShape shape);
 /// Signals fall with the 3.5th power of distance. Neighbours in a line or a grid have 14 dB, so
 /// a grid's diagonals have 8.7 dB and the next node but one, at 3.5 dB, mostly just interferes.
 /// A random mesh has about ten good links a node, and is connected.
+///
+/// A relay is what positions 0, 1 and 2 give on `hamnet70 air`: the first and the last node hear
+/// all those between, and not each other, and every link has 30 dB.
 class MeshTopology
 {
 public:
@@ -43,6 +46,7 @@ private:
         double y;
     };
 
+    void connect_relay(size_t nodes);
     void connect(const std::vector<Position>& positions);
 
     std::vector<std::vector<Link>> d_links;

@@ -69,6 +69,58 @@ TEST(MeshSimulation, DeliversAsMuchAsFloodingWithFewerTransmissions)
     EXPECT_GT(flooding.collisions, 0);
 }
 
+TEST(MeshSimulation, StrangersCostNoMoreThanFlooding)
+{
+    const MeshScenario scenario{ .nodes = 50, .messages = 100, .pairs = 1000 };
+    const MeshResult umsh = simulate_mesh(scenario, MeshProtocol::umsh);
+    const MeshResult plain = simulate_mesh(scenario, MeshProtocol::plain_flooding);
+    const MeshResult retrying = simulate_mesh(scenario, MeshProtocol::retrying_flooding);
+    EXPECT_GE(umsh.delivered, 99);
+    EXPECT_LE(umsh.transmissions, plain.transmissions);
+    EXPECT_GE(retrying.acknowledged, 95);
+    EXPECT_GT(retrying.transmissions, plain.transmissions);
+}
+
+/// Channel messages through repeaters that all hear them equally well.
+MeshScenario side_by_side(size_t repeaters, size_t payload_bytes)
+{
+    return { .shape = MeshShape::relay,
+             .nodes = repeaters + 2,
+             .messages = 100,
+             .interval_s = 60,
+             .payload_bytes = payload_bytes,
+             .channel_traffic = true,
+             .air = { .fading_db = 0 } };
+}
+
+TEST(MeshSimulation, RepeatersSideBySideDeliverNinetyFivePercent)
+{
+    for (size_t repeaters = 2; repeaters <= 6; ++repeaters) {
+        for (const size_t bytes : { 40, 150 }) {
+            EXPECT_GE(simulate_mesh(side_by_side(repeaters, bytes), MeshProtocol::umsh).delivered,
+                      95)
+                << repeaters << " repeaters, " << bytes << " bytes";
+        }
+    }
+}
+
+TEST(MeshSimulation, SoTheyDoWithAnLdpcModcod)
+{
+    MeshScenario scenario = side_by_side(2, 150);
+    scenario.air.modcod = phy::parse_modcod("qpsk-1/4").value();
+    EXPECT_GE(simulate_mesh(scenario, MeshProtocol::umsh).delivered, 95);
+}
+
+TEST(MeshSimulation, AWindowOfTwoCollisionTimesLosesThreeMessagesInFour)
+{
+    // Two uniform delays lie more than half their range apart with a chance of a quarter.
+    MeshScenario scenario = side_by_side(2, 150);
+    scenario.messages = 400;
+    scenario.contention = 2;
+    scenario.extensions = false;
+    EXPECT_NEAR(simulate_mesh(scenario, MeshProtocol::umsh).delivered, 100, 25);
+}
+
 TEST(MeshSimulation, FloodingAQuietLineCostsAtMostOneTransmissionANode)
 {
     const MeshResult result = simulate_mesh({ .shape = MeshShape::line,

@@ -3,6 +3,7 @@
 
 #include "mesh/node.h"
 
+#include <algorithm>
 #include <gtest/gtest.h>
 
 namespace gr::hamnet70::mesh {
@@ -32,15 +33,20 @@ inline Key key_of(uint8_t filler)
 
 inline PublicKey public_key_of(uint8_t filler) { return Identity(key_of(filler)).public_key(); }
 
-/// T_frame is 100 ms, and D_ack a quarter of it.
-inline const Timing test_timing{ .airtime = seconds(0.1), .turnaround = {} };
+/// T_frame and W_min are 100 ms, and D_ack a quarter of that.
+inline const Timing test_timing{ .airtime = seconds(0.1),
+                                 .empty_airtime = seconds(0.002),
+                                 .turnaround = {} };
 inline constexpr Time start{};
 
 inline Time at(double time_s) { return start + seconds(time_s); }
 
 inline FrameCounterSource counting_from(uint32_t first)
 {
-    return [next = first]() mutable { return std::optional(next++); };
+    return [next = first](uint32_t at_least) mutable {
+        next = std::max(next, at_least);
+        return std::optional(next++);
+    };
 }
 
 } // namespace gr::hamnet70::mesh

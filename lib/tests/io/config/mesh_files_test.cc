@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "io/config/mesh_config.h"
 #include "io/config/mesh_files.h"
+#include "io/config/mesh_state.h"
 #include "io/file/text_file.h"
 
 #include <csignal>
 #include <filesystem>
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 namespace gr::hamnet70::io {
 namespace {
@@ -118,6 +120,112 @@ TEST_F(MeshFiles, NoCounterIsGivenThatCouldNotBeStored)
         counter.next();
     EXPECT_THROW(counter.next(), std::runtime_error);
     EXPECT_THROW(counter.next(), std::runtime_error);
+}
+
+TEST_F(MeshFiles, ACounterThatJumpsStaysAheadAfterARestart)
+{
+    EXPECT_EQ(FrameCounterFile(d_key).next(70000), 70000);
+    EXPECT_GT(FrameCounterFile(d_key).next(5), 70000);
+}
+
+TEST_F(MeshFiles, AKeyInTheWrongRoleIsRefusedOrWarnedOf)
+{
+    using testing::HasSubstr;
+    const auto complaint = [](MeshSettings settings) -> std::string {
+        settings.call = "N0CALL";
+        try {
+            const auto warnings = load_mesh_setup(settings).warnings;
+            return warnings.empty() ? "" : warnings.front();
+        } catch (const std::exception& error) {
+            return error.what();
+        }
+    };
+    const auto file = [&](const std::string& name, const std::string& content) {
+        write_file_atomically(d_folder + name, content);
+        return d_folder + name;
+    };
+    const mesh::Key secret = mesh::crypto::new_secret_key();
+    const mesh::PublicKey key = mesh::Identity(secret).public_key();
+    const std::string own = file("/own.key", to_hex(secret));
+    const std::string other = to_hex(mesh::Identity(mesh::Key{ 1 }).public_key());
+
+    EXPECT_EQ(complaint({ .key_file = own, .peers = { other } }), "");
+    EXPECT_THAT(complaint({ .key_file = file("/own.public", to_hex(key)) }),
+                HasSubstr("holds a public key"));
+    EXPECT_THAT(complaint({ .key_file = file("/other", other) }), HasSubstr("may hold a public"));
+    EXPECT_THAT(complaint({ .key_file = file("/uri", "umsh:n:" + mesh::address_text(key)) }),
+                HasSubstr("public address"));
+    EXPECT_THAT(complaint({ .key_file = own, .peers = { to_hex(secret) } }),
+                HasSubstr("not a public key"));
+    EXPECT_THAT(complaint({ .key_file = own, .channel_key_files = { own } }),
+                HasSubstr("this node's private key"));
+    EXPECT_THAT(complaint({ .key_file = own, .channel_key_files = { file("/c", to_hex(key)) } }),
+                HasSubstr("holds a public key"));
+    EXPECT_THAT(complaint({ .key_file = own, .channels = { "club.key" } }),
+                HasSubstr("open to all"));
+}
+
+class MeshStateFiles : public MeshFiles
+{
+protected:
+    /// Starts a node from its files, and counts its deliveries of messages with these counters.
+    size_t deliveries(uint32_t first, uint32_t last) const
+    {
+        MeshState state(d_key);
+        mesh::Node node({ .mode = mesh::Mode::unlicensed }, {}, state.sinks());
+        state.restore(node, {});
+        const mesh::Identity sender(mesh::Key{ 1 });
+        const auto keys =
+            mesh::PacketKeys::unicast(sender.pairwise_keys(node.public_key()).value());
+        for (uint32_t counter = first; counter <= last; ++counter) {
+            mesh::Packet packet{
+                .type = mesh::PacketType::unicast,
+                .full_source = true,
+                .destination = Bytes(node.public_key().begin(), node.public_key().begin() + 3),
+                .source = Bytes(sender.public_key().begin(), sender.public_key().end()),
+                .security = { .frame_counter = counter }
+            };
+            seal(packet, keys);
+            node.receive(packet.serialize(), {}, {});
+            if (counter % 100 == 0)
+                state.commit(node);
+        }
+        state.commit(node);
+        EXPECT_EQ(node.stations().size(), 1);
+        return node.take_deliveries().size();
+    }
+
+    std::string content(const char* suffix) const
+    {
+        return read_text_file(d_key + suffix, 1 << 20);
+    }
+};
+
+TEST_F(MeshStateFiles, OutliveTheNodeAndStaySmall)
+{
+    EXPECT_EQ(deliveries(1, 3000), 3000);
+    EXPECT_EQ(deliveries(1, 3001), 1);
+    EXPECT_TRUE(content(".replay").starts_with("hamnet70-mesh-replay 1\n"));
+    EXPECT_TRUE(content(".contacts").starts_with("hamnet70-mesh-contacts 1\n"));
+    EXPECT_LT(content(".replay").size(), 10000);
+}
+
+TEST_F(MeshStateFiles, ALineTornByAPowerCutIsLeftOut)
+{
+    deliveries(1, 3);
+    write_file_atomically(d_key + ".replay", content(".replay") + "window 8a88");
+    EXPECT_EQ(deliveries(1, 4), 1);
+    EXPECT_EQ(deliveries(1, 4), 0);
+}
+
+TEST_F(MeshStateFiles, DamageIsNeverTakenForAFreshStart)
+{
+    for (const char* damaged : { "", "hamnet70-mesh-replay 2\n", "hamnet70-mesh-replay 1\nx\n",
+                                 "hamnet70-mesh-replay 1\nwindow 112233 - -5\n" }) {
+        write_file_atomically(d_key + ".replay", damaged);
+        EXPECT_THROW(deliveries(1, 1), std::runtime_error) << damaged;
+        EXPECT_EQ(content(".replay"), damaged);
+    }
 }
 
 } // namespace

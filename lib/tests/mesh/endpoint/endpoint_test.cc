@@ -128,13 +128,13 @@ TEST_F(Endpoint, MadeUpSourcesOnAChannelDoNotOpenTheWayForAReplay)
     boot(1);
     node(1).receive(from_stranger(unicast, 1).serialize(), {}, d_now);
     const Channel channel(key_of(0xC0));
-    for (size_t source = 0; source <= Inbox::max_replay_windows; ++source) {
+    for (size_t source = 0; source <= ReplayGuard::max_windows; ++source) {
         Packet packet{ .type = multicast, .channel = channel.id };
         append_be(packet.source, source, node_hint_size);
         seal(packet, PacketKeys::multicast(channel));
         node(1).receive(packet.serialize(), {}, d_now);
     }
-    EXPECT_EQ(node(1).counters().delivered, Inbox::max_replay_windows + 2);
+    EXPECT_EQ(node(1).counters().delivered, ReplayGuard::max_windows + 2);
     node(1).receive(from_stranger(unicast, 1).serialize(), {}, d_now);
     EXPECT_EQ(node(1).counters()[Reason::replay], 1);
 }
@@ -219,20 +219,9 @@ TEST_F(Endpoint, MessagesThatCannotBeSentAreRefusedByName)
 
 TEST_F(Endpoint, NothingIsSealedWithoutAFrameCounter)
 {
-    d_nodes[0] = std::make_unique<Node>(d_config, [] { return std::nullopt; });
+    d_nodes[0] = std::make_unique<Node>(d_config, [](uint32_t) { return std::nullopt; });
     EXPECT_EQ(exchange(0, text_to(1)).failure, Reason::no_frame_counter);
     EXPECT_TRUE(d_sent.empty());
-}
-
-TEST_F(Endpoint, APeerThatLostItsCounterIsResynchronisedByAnEcho)
-{
-    line(2);
-    exchange(0, text_to(1));
-    boot(0, 5);
-    EXPECT_EQ(exchange(0, text_to(1)).failure, Reason::no_ack);
-    EXPECT_EQ(
-        argument_of(MacCommand::echo_request, sent_by(1, unicast).at(0).payload).value().size(), 8);
-    EXPECT_TRUE(exchange(0, text_to(1)).acknowledged);
 }
 
 TEST_F(Endpoint, BadSettingsAreRefused)

@@ -165,9 +165,47 @@ TEST_F(Routing, ALostAckCausesNoSecondDelivery)
 TEST_F(Routing, AnAckGetsRoundALinkThatWorksOneWay)
 {
     line(3);
-    d_links.insert({ 0, 2 });
+    d_links[{ 0, 2 }] = 20;
     EXPECT_TRUE(exchange(0, text_to(2)).acknowledged);
     EXPECT_EQ(node(2).take_deliveries().size(), 1);
+}
+
+TEST_F(Routing, AnAckLeavesAPathOfRepeatersThatWorksOneWay)
+{
+    connect(0, 1);
+    connect(0, 2);
+    connect(2, 3);
+    connect(3, 4);
+    d_links[{ 1, 4 }] = 20;
+    for (int i = 0; i < 20; ++i)
+        EXPECT_TRUE(exchange(0, text_to(4)).acknowledged) << i;
+    EXPECT_EQ(texts_at(4).size(), 20);
+    EXPECT_LE(node(0).counters().route_retries, 1);
+}
+
+TEST_F(Routing, ADefaultRegionAnywhereOnTheWayLetsAcksBack)
+{
+    // A flood with a region ends at a repeater without one, so those behind take any.
+    for (size_t regional = 0; regional < 5; ++regional) {
+        for (size_t index = 0; index < 5; ++index) {
+            d_config.repeater = { .any_region = index > regional };
+            if (index == regional)
+                d_config.repeater.default_region = 0x7853;
+            boot(index, static_cast<uint32_t>(1000 * regional));
+        }
+        line(5);
+        for (int i = 0; i < 3; ++i)
+            EXPECT_TRUE(exchange(0, text_to(4)).acknowledged) << regional;
+        EXPECT_EQ(node(0).counters().route_retries, 0) << regional;
+    }
+}
+
+TEST_F(Routing, AMessageToAStrangerTakesTheWayOnWhichItWasOverheard)
+{
+    line(4);
+    exchange(3, text_to(9));
+    EXPECT_TRUE(exchange(0, text_to(3)).acknowledged);
+    EXPECT_EQ(to_hex(d_sent.at(0).packet.remaining_route()), to_hex(hint(1)) + to_hex(hint(2)));
 }
 
 TEST_F(Routing, ThereIsOnlyOneRouteRetry)

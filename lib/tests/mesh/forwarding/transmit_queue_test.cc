@@ -35,7 +35,7 @@ protected:
         std::vector<double> delays_s;
         for (int i = 0; i < 400; ++i) {
             const Time heard = d_now += seconds(1);
-            d_queue.push_flood_forward(packet, snr_db, heard);
+            d_queue.push_flood_forward(packet, { .snr_db = snr_db }, heard);
             delays_s.push_back(run().at(0) - to_seconds(heard - start));
         }
         return { std::ranges::min(delays_s), std::ranges::max(delays_s) };
@@ -52,16 +52,25 @@ using Confirmation = Queue;
 TEST_F(ChannelAccess, TheContentionWindowShrinksWithQuality)
 {
     for (const auto& [snr_db, window_s] : std::map<double, double>{
-             { 0, 0.2 }, { 7, 0.2 }, { 9.5, 0.11 }, { 12, 0.02 }, { 40, 0.02 } }) {
+             { 0, 0.3 }, { 7, 0.3 }, { 9.5, 0.2 }, { 12, 0.1 }, { 40, 0.1 } }) {
         const auto [least_s, greatest_s] = delay_range_s(unicast_packet("21"), snr_db);
         EXPECT_NEAR(least_s, 0.01 * window_s, 0.01 * window_s) << snr_db;
         EXPECT_NEAR(greatest_s, 0.99 * window_s, 0.01 * window_s) << snr_db;
     }
 }
 
+TEST(ContentionWindow, SpansManyTimesTheDelayOfCarrierSenseOrThePacketIfThatIsShorter)
+{
+    const Timing timing{ .airtime = seconds(0.104),
+                         .empty_airtime = seconds(0.002),
+                         .turnaround = seconds(0.04) };
+    EXPECT_NEAR(to_seconds(timing.min_window(25)), 50 * 0.012, 1e-6);
+    EXPECT_NEAR(to_seconds(timing.min_window(255)), 50 * 0.042, 1e-6);
+}
+
 TEST_F(ChannelAccess, FloodsLeaveAGapForTheAck)
 {
-    EXPECT_NEAR(delay_range_s(unicast_packet("21", "", true), 40).first, 0.0255, 0.0005);
+    EXPECT_NEAR(delay_range_s(unicast_packet("21", "", true), 40).first, 0.026, 0.001);
 }
 
 TEST_F(ChannelAccess, ANamedRepeaterDoesNotContend)
@@ -107,11 +116,11 @@ TEST_F(ChannelAccess, OnePacketIsOnTheAirAtATime)
 
 TEST_F(ChannelAccess, ThreeDeferralsRestartTheWait)
 {
-    d_queue.push_flood_forward(unicast_packet("21"), 0, start);
+    d_queue.push_flood_forward(unicast_packet("21"), { .snr_db = 0 }, start);
     for (int i = 1; i <= 3; ++i) {
         d_queue.overhear(unicast_packet("12"), at(i));
         EXPECT_GE(d_queue.next_deadline(), at(i));
-        EXPECT_LE(d_queue.next_deadline(), at(i + 0.2));
+        EXPECT_LE(d_queue.next_deadline(), at(i + 0.3));
     }
     EXPECT_EQ(run().size(), 1);
     EXPECT_EQ(d_counters.deferrals, 3);
@@ -119,7 +128,7 @@ TEST_F(ChannelAccess, ThreeDeferralsRestartTheWait)
 
 TEST_F(ChannelAccess, AFourthCopyAbandonsTheForward)
 {
-    d_queue.push_flood_forward(unicast_packet("21"), 0, start);
+    d_queue.push_flood_forward(unicast_packet("21"), { .snr_db = 0 }, start);
     for (int i = 0; i < 4; ++i)
         d_queue.overhear(unicast_packet("12"), start);
     EXPECT_TRUE(run().empty());
@@ -128,7 +137,7 @@ TEST_F(ChannelAccess, AFourthCopyAbandonsTheForward)
 
 TEST_F(ChannelAccess, TheSendersRetryAndOtherPacketsDeferNothing)
 {
-    d_queue.push_flood_forward(unicast_packet("21"), 0, start);
+    d_queue.push_flood_forward(unicast_packet("21"), { .snr_db = 0 }, start);
     d_queue.overhear(unicast_packet("30"), start);
     d_queue.overhear(unicast_packet("12", "60"), start);
     EXPECT_EQ(d_counters.deferrals, 0);
@@ -138,7 +147,7 @@ TEST_F(ChannelAccess, AnOverheardAckCancelsAPendingForward)
 {
     for (const std::string& heard :
          { ack_hex, std::string("d0 112233 aabbcc 00 00000001 84 01020304 55555555") }) {
-        d_queue.push_flood_forward(unicast_packet("21", "", true), 0, start);
+        d_queue.push_flood_forward(unicast_packet("21", "", true), { .snr_db = 0 }, start);
         d_queue.overhear(packet_of(heard), start);
         EXPECT_TRUE(run().empty());
     }
@@ -147,10 +156,10 @@ TEST_F(ChannelAccess, AnOverheardAckCancelsAPendingForward)
 
 TEST_F(ChannelAccess, AnAckCancelsNothingElse)
 {
-    d_queue.push_flood_forward(unicast_packet("21", "", true), 0, start);
+    d_queue.push_flood_forward(unicast_packet("21", "", true), { .snr_db = 0 }, start);
     d_queue.overhear(packet_of("c8 01020305 99999999"), start);
     EXPECT_EQ(run().size(), 1);
-    d_queue.push_flood_forward(unicast_packet("21"), 0, d_now);
+    d_queue.push_flood_forward(unicast_packet("21"), { .snr_db = 0 }, d_now);
     d_queue.push_own(unicast_packet("00", "60", true), 1, d_now);
     d_queue.overhear(packet_of(ack_hex), d_now);
     EXPECT_EQ(run().size(), 2);
@@ -170,8 +179,8 @@ TEST_F(Confirmation, RetriesWaitTheTimeoutAndAGrowingRandomDelay)
     for (int i = 0; i < 300; ++i) {
         d_queue.push_own(unicast_packet("30"), 1, d_now);
         const auto times_s = run();
-        for (size_t retry = 0; retry < 3; ++retry) // One T_frame to send, and four to listen.
-            delays_s.at(retry).push_back(times_s.at(retry + 1) - times_s.at(retry) - 0.5);
+        for (size_t retry = 0; retry < 3; ++retry) // One T_frame to send, four and W_max to listen.
+            delays_s.at(retry).push_back(times_s.at(retry + 1) - times_s.at(retry) - 0.8);
     }
     for (size_t retry = 0; retry < 3; ++retry) {
         const double window_s = std::array{ 0.1, 0.2, 0.4 }.at(retry);
@@ -210,7 +219,7 @@ TEST_F(Confirmation, ARoutedHopRetriesThreeTimes)
 
 TEST_F(Confirmation, FloodRepeatersNeverRetry)
 {
-    d_queue.push_flood_forward(unicast_packet("21"), 10, start);
+    d_queue.push_flood_forward(unicast_packet("21"), { .snr_db = 10 }, start);
     EXPECT_EQ(run().size(), 1);
     d_queue.push_named_forward(unicast_packet("21", "30"), d_now);
     EXPECT_EQ(run().size(), 1);
