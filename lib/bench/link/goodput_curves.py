@@ -10,6 +10,7 @@ import sys
 from matplotlib.figure import Figure
 
 LEVELS_DB = [step / 4 for step in range(-16, 113)]
+CURVES = {"all MODCODs": [], "QPSK and 16-QAM alone": ["--no-extensions", "--packet-size=700"]}
 
 
 def kbit_per_s(program: str, esn0_db: float, *options: str) -> float:
@@ -23,8 +24,7 @@ def main(program: str, picture: str) -> None:
     axes = figure.subplots()
     axes.plot(LEVELS_DB, [100 * math.log2(1 + 10 ** (level / 10)) for level in LEVELS_DB], "k--",
               label="Shannon's limit")
-    for label, options in ("all MODCODs", []), ("QPSK and 16-QAM alone", ["--no-extensions",
-                                                                         "--packet-size=700"]):
+    for label, options in CURVES.items():
         axes.plot(LEVELS_DB, [kbit_per_s(program, level, *options) for level in LEVELS_DB],
                   label=label)
     axes.set(xlabel="Es/N0 (dB)", ylabel="IP goodput (kbit/s)", ylim=(0, 800),

@@ -26,6 +26,8 @@ CASES = [
     (2, 150, ""),
 ]
 TEXT_HEADER_BYTES = 2
+# `air` hands a burst on one tick late: far sooner than the nodes allow for a radio.
+AIR_LATENCY_S = 0.001
 
 
 @contextlib.contextmanager
@@ -68,7 +70,7 @@ def simulated(repeaters: int, size: int, options: str) -> float:
     output = subprocess.check_output(
         f"{PROGRAM} sim mesh --json --topology relay --channel-messages --fading 0 --interval 60 "
         f"--messages 1000 --nodes {repeaters + 2} --payload {size + TEXT_HEADER_BYTES} "
-        f"{options}".split())
+        f"--latency {AIR_LATENCY_S} {options}".split())
     return float(json.loads(output.splitlines()[0])["delivered"] / 1000)
 
 
