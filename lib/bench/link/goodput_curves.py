@@ -10,7 +10,8 @@ import sys
 from matplotlib.figure import Figure
 
 LEVELS_DB = [step / 4 for step in range(-16, 113)]
-CURVES = {"all MODCODs": [], "QPSK and 16-QAM alone": ["--no-extensions", "--packet-size=700"]}
+CURVES: dict[str, list[str]] = {"all MODCODs": [],
+                                "QPSK and 16-QAM alone": ["--no-extensions", "--packet-size=700"]}
 
 
 def kbit_per_s(program: str, esn0_db: float, *options: str) -> float:

@@ -63,7 +63,8 @@ def live(repeaters: int, size: int, options: str) -> float:
             time.sleep(0.5)
         time.sleep(2)
         receiver.terminate()
-        return receiver.communicate()[0].count("on channel") / MESSAGES
+        printed = receiver.communicate()[0]
+    return printed.count("on channel") / MESSAGES
 
 
 def simulated(repeaters: int, size: int, options: str) -> float:
