@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 PROGRAM = f"{sys.argv[1]}/apps/hamnet70"
-MESSAGES = int(sys.argv[2]) if len(sys.argv) > 2 else 100
+MESSAGES = int(sys.argv[2]) if len(sys.argv) > 2 else 200
 
 # Repeaters, bytes of text, and options that both `mesh node` and `sim mesh` take.
 CASES = [
