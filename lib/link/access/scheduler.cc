@@ -10,13 +10,6 @@ namespace {
 
 using Kind = Scheduler::Next::Kind;
 
-/// Joining that fails gets a twenty-fifth of the time.
-constexpr int joining_divisor = 25;
-constexpr Duration max_joining_budget = seconds(2);
-constexpr Duration max_joining_debt = seconds(0.1);
-/// About three go to a station in a crowd, and as many again to the back-off of the last ones.
-constexpr int windows_per_admission = 10;
-
 /// While it has a budget, joining gets as much time as the traffic does, and this many times as
 /// much as polls that bring nothing.
 constexpr int joining_per_empty_poll = 8;
@@ -28,17 +21,13 @@ constexpr Duration bulk_turn = seconds(0.03);
 } // namespace
 
 Scheduler::Scheduler(const Config& config)
-    : d_config(config),
-      d_plain_beacons(config, 1),
-      d_ladder_beacons(config, 2),
-      d_joining_budget(max_joining_budget)
+    : d_config(config), d_plain_beacons(config, 1), d_ladder_beacons(config, 2)
 {
 }
 
 Scheduler::Next Scheduler::next(const Handshake& handshake, Time now)
 {
-    const Duration elapsed = now - std::exchange(d_budget_updated, now).value_or(now);
-    d_joining_budget = std::min(d_joining_budget + elapsed / joining_divisor, max_joining_budget);
+    d_joining_budget.advance(now);
 
     const Time plain_due = d_closed ? never : d_plain_beacons.due(load(now));
     const Time ladder_due =
@@ -49,13 +38,13 @@ Scheduler::Next Scheduler::next(const Handshake& handshake, Time now)
 
     const auto client = d_polls.next(now);
     const auto extra = extra_for_joining(handshake, now);
-    if (extra && d_joining_budget > Duration() && (!client || d_joining_lead > Duration())) {
+    if (extra && d_joining_budget.has_funds() && (!client || d_joining_lead > Duration())) {
         d_window_is_extra = true;
         return *extra;
     }
     if (client)
         return { Kind::turn, *client };
-    const Time funded = now + (seconds(0.001) - d_joining_budget) * joining_divisor;
+    const Time funded = now + d_joining_budget.time_to_funds();
     const Time joining_due = extra ? funded : handshake ? handshake->due : never;
     return { .until = std::min({ plain_due, ladder_due, d_polls.next_due(), joining_due }) };
 }
@@ -111,6 +100,7 @@ void Scheduler::close_window(BeaconSchedule::Outcome outcome,
     for (const bool on_ladder : { false, true })
         if (turnaround)
             beacons(on_ladder).note_turnaround(*turnaround);
+    d_joining_budget.note_window(outcome == BeaconSchedule::Outcome::collision);
     if (d_window_is_extra)
         charge_joining(now - d_window_opened, keyed, now);
 }
@@ -125,7 +115,7 @@ void Scheduler::charge_joining(Duration elapsed, Duration keyed, Time now)
     // Listening costs nothing while no client has anything to send.
     const Duration cost =
         d_polls.anyone_busy() || load(now) >= BeaconSchedule::Load::busy ? elapsed : keyed;
-    d_joining_budget = std::max(d_joining_budget - cost, -max_joining_debt);
+    d_joining_budget.charge(cost);
     d_joining_lead = std::max(d_joining_lead - elapsed, -max_joining_lead);
 }
 
@@ -137,8 +127,7 @@ void Scheduler::note_admission(bool on_ladder, Duration turnaround, Time now)
         2 * d_config.keyed_time(longest_request_bytes,
                                 on_ladder ? sturdiest_modcod : phy::Modcod::qpsk) +
         jitter;
-    d_joining_budget =
-        std::min(d_joining_budget + windows_per_admission * window, max_joining_budget);
+    d_joining_budget.credit_admission(window);
 }
 
 BeaconSchedule::Load Scheduler::load(Time now) const

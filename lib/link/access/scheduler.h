@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/access/beacon_schedule.h"
+#include "link/access/joining_budget.h"
 #include "link/access/member.h"
 
 namespace gr::hamnet70::link {
@@ -9,8 +10,7 @@ namespace gr::hamnet70::link {
 /// Decides what the digipeater does next: a client's turn, a handshake, or a beacon.
 ///
 /// Regular beacons come on time. What else joining takes, trains of beacons and repeated
-/// handshakes, has a small share of the airtime, and more for each station that does connect. So a
-/// crowd gets in quickly, and stations that never will cost little.
+/// handshakes, lives on a JoiningBudget.
 class Scheduler
 {
 public:
@@ -71,8 +71,7 @@ private:
     Time d_window_opened;
     bool d_window_on_ladder = false;
     bool d_window_is_extra = false;
-    Duration d_joining_budget;
-    std::optional<Time> d_budget_updated;
+    JoiningBudget d_joining_budget;
     Duration d_joining_lead{}; ///< what joining may take before the clients' turns go on
 
     Time d_voice_until;
