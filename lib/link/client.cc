@@ -222,7 +222,7 @@ void Client::on_connected_frame(const Frame& frame, Time now)
         warn(unheard_problem(frame.src), now);
     // A digipeater's Empty Frame without a TX request only acknowledges.
     if (received.turn_in && (frame.tx_request || is_stream_frame(frame))) {
-        d_poll_watch.polled();
+        d_poll_watch.polled(now);
         schedule(received.offer_only ? Reply::offered_turn : Reply::turn, now + *received.turn_in,
                  d_connection->peer_deaf_time());
     }

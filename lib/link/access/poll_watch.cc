@@ -9,6 +9,10 @@ namespace {
 constexpr size_t max_other_stations = 4096;
 constexpr unsigned polls_to_know_the_pace = 4;
 
+constexpr Duration longest_pause_in_list = seconds(5);
+/// A turn each way, and as long again for stations that are joining.
+constexpr Duration wait_per_station = seconds(1.2);
+
 constexpr Duration patience_while_busy = seconds(0.9);
 constexpr Duration patience_while_idle = seconds(2.9);
 constexpr Duration patience_before_reconnecting = seconds(4.9);
@@ -22,8 +26,9 @@ void PollWatch::connected()
     d_longest_wait = {};
 }
 
-void PollWatch::polled()
+void PollWatch::polled(Time now)
 {
+    d_our_turn = now;
     d_longest_wait = std::max(d_longest_wait, passed_over_for());
     d_polls = std::min(d_polls + 1, polls_to_know_the_pace);
     d_served_since_our_turn.clear();
@@ -36,11 +41,20 @@ void PollWatch::overheard(const Frame& frame, Time now)
     if (frame.type == FrameType::connectionless ||
         d_served_since_our_turn.size() >= max_other_stations)
         return;
+    d_last_overheard = now;
     // One that is taking on new clients may well have restarted.
     if (d_served_since_our_turn.insert(frame.dst).second && frame.type != FrameType::management) {
         d_first_beacon.reset();
         d_last_new_station = now;
     }
+}
+
+bool PollWatch::is_queueing(Time now) const
+{
+    // Newcomers go first, so in a crowd some have several turns before ours comes.
+    const Duration round = wait_per_station * static_cast<int>(d_served_since_our_turn.size());
+    return now - (now - d_our_turn < round ? d_last_overheard : d_last_new_station) <
+           longest_pause_in_list;
 }
 
 void PollWatch::beacon_heard(Time now)

@@ -15,7 +15,7 @@ public:
     explicit PollWatch(const Config& config) : d_config(config) {}
 
     void connected();
-    void polled();
+    void polled(Time now);
     /// The digipeater has sent this frame to someone else.
     void overheard(const Frame& frame, Time now);
     void beacon_heard(Time now);
@@ -26,7 +26,7 @@ public:
     /// makes it more careful for a while.
     bool should_reconnect(Time now);
     /// Whether the digipeater is working through a long list, and has not come to us yet.
-    bool is_queueing(Time now) const { return now - d_last_new_station < seconds(5); }
+    bool is_queueing(Time now) const;
 
 private:
     Duration passed_over_for() const;
@@ -34,6 +34,8 @@ private:
     const Config& d_config;
     std::unordered_set<Address, AddressHash> d_served_since_our_turn;
     Time d_last_new_station;
+    Time d_last_overheard;
+    Time d_our_turn;
     std::optional<Time> d_first_beacon; ///< since our turn, or the last sign that it is coming
     Time d_last_beacon;
 
