@@ -34,7 +34,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     if (choice & 4)
         symbols.resize(first); // it breaks off
 
-    const double clock_error = 20e-6 * (choice / 8 - 16);
+    const int clock_steps = choice / 8 - 16;
+    const double clock_error = 20e-6 * clock_steps;
     PulseShaper shaper(2 * (1 + clock_error), 0.01, 1);
     shaper.start(symbols);
     Samples samples(shaper.remaining());

@@ -7,52 +7,55 @@
 namespace gr::hamnet70::link {
 namespace {
 
+void expect_whole_stream(uint32_t seed)
+{
+    std::mt19937 random(seed);
+    Counters counters;
+    StreamSender sender(Lane::ordinary, counters);
+    StreamReceiver receiver(counters);
+    // One run goes past the point where offsets wrap.
+    const size_t count = seed == 1 ? 2200 : 100;
+    const size_t longest = seed % 2 == 1 ? max_packet_bytes : 200;
+    std::vector<Bytes> sent, arrived, delayed;
+    const auto source = [&]() -> std::optional<Bytes> {
+        if (sent.size() == count)
+            return std::nullopt;
+        Bytes packet = numbered_packet(flow, 28, sent.size());
+        packet.resize(28 + random() % (longest - 27), static_cast<uint8_t>(random()));
+        return sent.emplace_back(packet);
+    };
+    const auto hand_over = [&](const Bytes& payload) {
+        for (Bytes& packet : receiver.add(parse_chunk(payload).value()))
+            arrived.push_back(std::move(packet));
+    };
+
+    for (uint64_t turn = 1; turn < 5000 && (sent.size() < count || !sender.empty()); turn++) {
+        const size_t max_payload = 100 + random() % 3000;
+        for (int frame = 0; frame < 48; frame++) {
+            const auto payload = sender.cut(max_payload, max_payload, source);
+            if (!payload)
+                break;
+            ASSERT_LE(payload->size(), max_payload);
+            sender.sent({ turn });
+            if (random() % 10 < 6)
+                hand_over(*payload);
+            if (random() % 10 == 0)
+                delayed.push_back(*payload);
+        }
+        if (!delayed.empty())
+            hand_over(delayed.rbegin()[random() % std::min<size_t>(delayed.size(), 50)]);
+        ASSERT_TRUE(random() % 5 == 0 ||
+                    sender.acknowledge(receiver.receipt(), turn, [](const auto&, bool) {}));
+    }
+    EXPECT_TRUE(arrived == sent) << seed;
+    EXPECT_EQ(counters[Counter::packets_acknowledged], count);
+    EXPECT_EQ(counters[Counter::dropped_bad_segment] + counters[Counter::dropped_bad_packet], 0U);
+}
+
 TEST(Streams, PacketsArriveOnceAndInOrderHoweverChunksAreCutLostDelayedOrRepeated)
 {
-    for (uint32_t seed = 1; seed <= 20; seed++) {
-        std::mt19937 random(seed);
-        Counters counters;
-        StreamSender sender(Lane::ordinary, counters);
-        StreamReceiver receiver(counters);
-        // One run goes past the point where offsets wrap.
-        const size_t count = seed == 1 ? 2200 : 100;
-        const size_t longest = seed % 2 == 1 ? max_packet_bytes : 200;
-        std::vector<Bytes> sent, arrived, delayed;
-        const auto source = [&]() -> std::optional<Bytes> {
-            if (sent.size() == count)
-                return std::nullopt;
-            Bytes packet = numbered_packet(flow, 28, sent.size());
-            packet.resize(28 + random() % (longest - 27), static_cast<uint8_t>(random()));
-            return sent.emplace_back(packet);
-        };
-        const auto hand_over = [&](const Bytes& payload) {
-            for (Bytes& packet : receiver.add(parse_chunk(payload).value()))
-                arrived.push_back(std::move(packet));
-        };
-
-        for (uint64_t turn = 1; turn < 5000 && (sent.size() < count || !sender.empty()); turn++) {
-            const size_t max_payload = 100 + random() % 3000;
-            for (int frame = 0; frame < 48; frame++) {
-                const auto payload = sender.cut(max_payload, max_payload, source);
-                if (!payload)
-                    break;
-                ASSERT_LE(payload->size(), max_payload);
-                sender.sent({ turn });
-                if (random() % 10 < 6)
-                    hand_over(*payload);
-                if (random() % 10 == 0)
-                    delayed.push_back(*payload);
-            }
-            if (!delayed.empty())
-                hand_over(delayed.rbegin()[random() % std::min<size_t>(delayed.size(), 50)]);
-            ASSERT_TRUE(random() % 5 == 0 ||
-                        sender.acknowledge(receiver.receipt(), turn, [](const auto&, bool) {}));
-        }
-        EXPECT_TRUE(arrived == sent) << seed;
-        EXPECT_EQ(counters[Counter::packets_acknowledged], count);
-        EXPECT_EQ(counters[Counter::dropped_bad_segment] + counters[Counter::dropped_bad_packet],
-                  0U);
-    }
+    for (uint32_t seed = 1; seed <= 20; seed++)
+        expect_whole_stream(seed);
 }
 
 TEST(Streams, AReceiptForBytesNeverSentIsRefused)
