@@ -25,7 +25,7 @@ IPV4 = "10.70.0.1"
 
 def report(measure: str, value: str, target: str = "", met: bool = True) -> None:
     verdict = f"target {target}: {'met' if met else 'MISSED'}" if target else ""
-    print(f"{measure:<52}{value:<34}{verdict}".rstrip(), flush=True)
+    print(f"{measure:<56}{value:<34}{verdict}".rstrip(), flush=True)
 
 
 def simulate(*options: object) -> Any:

@@ -17,7 +17,8 @@ constexpr std::pair first_limit_s{ 2.0, 4.0 };
 constexpr std::pair later_limit_s{ 4.5, 7.0 };
 constexpr unsigned waits_at_first_limit = 3;
 
-constexpr Duration longest_gap_in_train = seconds(0.7);
+/// Longer than a turn that is full both ways, and shorter than the beacon interval.
+constexpr Duration longest_gap_in_train = seconds(0.9);
 constexpr Duration patience_in_train = seconds(10);
 
 } // namespace
@@ -25,9 +26,9 @@ constexpr Duration patience_in_train = seconds(10);
 bool Contention::may_answer(Time now)
 {
     const bool in_train = now - std::exchange(d_last_beacon, now) < longest_gap_in_train;
-    d_in_train = in_train;
     if (std::exchange(d_outstanding, false))
         back_off(in_train, now);
+    d_in_train = in_train;
     // A train that has ended was too short for our range. Only the first time is that news.
     const bool left_behind = d_backed_off_in_train && !in_train && d_waits_cut_short == 0;
     const Time limit = d_skip_until + (in_train ? patience_in_train : Duration());
@@ -54,7 +55,7 @@ void Contention::back_off(bool in_train, Time now)
     // crowd has gone, and the few who are left need only a small range to part.
     if (!d_cut_short)
         d_failures++;
-    else if (in_train)
+    else if (in_train && !d_in_train)
         d_failures = 2;
     d_beacons_to_skip = d_random() % (uint64_t{ 1 } << std::min(d_failures, max_doublings));
     const auto [low_s, high_s] =

@@ -319,5 +319,15 @@ TEST(Crowds, FiftySlowClientsConnectWithinTwentyThreeSeconds)
     }
 }
 
+TEST(Crowds, HundredsOfClientsBusyBothWaysAllConnectAndStayConnected)
+{
+    const auto result = sim::run({ .groups = { { .count = 250,
+                                                 .traffic = { .download = true, .upload = true },
+                                                 .hidden = true } },
+                                   .duration = seconds(250) });
+    EXPECT_TRUE(result.all_connected_after_s);
+    EXPECT_EQ(result.counters.at("connections"), 2 * 250U);
+}
+
 } // namespace
 } // namespace gr::hamnet70::link

@@ -72,14 +72,14 @@ TEST_F(Scheduling, BusyClientsGetEqualTimeHoweverLongTheirTurns)
 TEST_F(Scheduling, EndlessCollisionsAndHandshakesTakeASmallShare)
 {
     add_busy_client("N0A", 0.3);
-    run_for(200, BeaconSchedule::Outcome::collision, PendingCall{ call("N0WEAK"), an_hour });
-    EXPECT_GT(served_s[call("N0A")], 0.93 * 200);
+    run_for(3000, BeaconSchedule::Outcome::collision, PendingCall{ call("N0WEAK"), an_hour });
+    EXPECT_GT(served_s[call("N0A")], 0.93 * 3000);
 }
 
 TEST_F(Scheduling, EndlessCollisionsKeepAnIdleTransmitterMostlyOff)
 {
-    run_for(200, BeaconSchedule::Outcome::collision);
-    EXPECT_LT(to_seconds(beacons * keyed), 0.06 * 200);
+    run_for(3000, BeaconSchedule::Outcome::collision);
+    EXPECT_LT(to_seconds(beacons * keyed), 0.06 * 3000);
 }
 
 } // namespace
