@@ -6,6 +6,8 @@ import graphlib
 import os
 import pathlib
 import re
+import subprocess
+import sys
 import unittest
 
 SOURCE = pathlib.Path(os.environ["HAMNET70_SOURCE"])
@@ -30,6 +32,13 @@ class Layout(unittest.TestCase):
         modules = collections.Counter(
             module.parent for module in {path.with_suffix("") for path in FILES})
         self.assertEqual({folder: count for folder, count in modules.items() if count > 22}, {})
+
+    def test_each_benchmark_finds_its_modules(self):
+        for script in SOURCE.glob("lib/bench/*/*_bench.py"):
+            with self.subTest(script.name):
+                loaded = subprocess.run([sys.executable, "-c", f"import {script.stem}"],
+                                        cwd=script.parent, capture_output=True, text=True)
+                self.assertEqual(loaded.returncode, 0, loaded.stderr)
 
 
 if __name__ == "__main__":

@@ -4,33 +4,9 @@
 import signal
 import unittest
 
-from harness import DIGIPEATER_IPV4, DIGIPEATER_IPV6, PROGRAM, SystemTest, wait_until
-from standin_radios import (CALLSIGNS, ENVIRONMENT, FREQUENCY, events, hackrf_environment,
-                            soapy_args, uhd_args)
-
-
-class RadioTest(SystemTest):
-    def setUp(self):
-        super().setUp()
-        self.air = self.start_air("--esn0", 25)
-
-    def radio(self, kind, **standin):
-        """The value for --radio, and the environment."""
-        if kind == "hackrf":
-            return "hackrf", hackrf_environment(self.air, **standin)
-        if kind in ("pluto", "lime"):
-            kind, standin = "soapy", {"model": kind, **standin}
-        arguments = {"uhd": uhd_args, "soapy": soapy_args}[kind](self.air, **standin)
-        return f"{kind}:{arguments}", ENVIRONMENT
-
-    def station(self, role, kind, *options, **standin):
-        radio, env = self.radio(kind, **standin)
-        call = CALLSIGNS[role == "client"]
-        return self.start_station(role, call, radio, "--frequency", FREQUENCY, *options, env=env)
-
-    def monitor(self, *options, radio=None, env=None):
-        return self.start(PROGRAM, "monitor", "--radio", radio or self.air.radio(), *options,
-                          namespace=self.namespace(), env=env).wait_for("listening")
+from harness import DIGIPEATER_IPV4, DIGIPEATER_IPV6, PROGRAM, wait_until
+from radio_stations import RadioTest
+from standin_radios import CALLSIGNS, FREQUENCY, events, hackrf_environment
 
 
 class LinkTest(RadioTest):

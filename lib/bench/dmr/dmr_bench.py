@@ -3,7 +3,7 @@
 
 import statistics
 
-from test_dmr import DmrSite
+from dmr_site import DmrSite
 
 FRAMES = 500
 

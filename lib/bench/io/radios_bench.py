@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Ping time, TCP goodput and CPU load of two stations, for each pair of radio stand-ins."""
 
-import importlib
 import json
 import os
 import pathlib
@@ -10,6 +9,9 @@ import statistics
 import sys
 import time
 from typing import Any
+
+from radio_stations import RadioTest
+from standin_radios import CALLSIGNS
 
 PAIRS = [("hackrf", "hackrf"), ("hackrf", "uhd"), ("uhd", "uhd"), ("soapy", "soapy")]
 PINGS = 40
@@ -23,7 +25,7 @@ def cpu_seconds(station: Any) -> float:
 
 def turnaround_ms(frames: list[dict[str, Any]]) -> float:
     """The median time from the end of a poll to the start of the client's answer."""
-    digipeater = importlib.import_module("standin_radios").CALLSIGNS[0]
+    digipeater = CALLSIGNS[0]
     return statistics.median(
         1e3 * float(answer["time_s"] - poll["time_s"] - poll["duration_s"])
         for poll, answer in zip(frames, frames[1:])
@@ -60,7 +62,7 @@ def main() -> None:
     print("| Digipeater | Client | Turnaround | Ping | Answered | TCP | Client's CPU |")
     print("|---" * 7 + "|")
     for pair in PAIRS:
-        rig = importlib.import_module("test_radios").RadioTest()
+        rig = RadioTest()
         try:
             rig.setUp()
             print(measure(rig, *pair), flush=True)

@@ -2,12 +2,13 @@
 """What a digipeater's web page costs: CPU with no viewer, and IP traffic when Chromium opens it
 across the radio link."""
 
-import importlib
 import json
 import pathlib
 import sys
 import time
 from typing import Any
+
+from harness import SystemTest
 
 ADDRESS = "10.70.0.1"
 SECONDS = 20
@@ -50,7 +51,7 @@ def watch(digipeater: Any) -> str:
 
 
 def main() -> None:
-    rig = importlib.import_module("harness").SystemTest()
+    rig = SystemTest()
     rig.setUp()
     try:
         radio = rig.start_air("--esn0", 20).radio()
