@@ -11,6 +11,7 @@ import sys
 import unittest
 
 SOURCE = pathlib.Path(os.environ["HAMNET70_SOURCE"])
+BUILD = os.environ["HAMNET70_BUILD"]
 ROOTS = SOURCE / "lib", SOURCE / "apps"
 FILES = [path for root in ROOTS for path in root.rglob("*") if path.suffix in (".h", ".cc")]
 
@@ -36,7 +37,7 @@ class Layout(unittest.TestCase):
     def test_each_benchmark_finds_its_modules(self):
         for script in SOURCE.glob("lib/bench/*/*_bench.py"):
             with self.subTest(script.name):
-                loaded = subprocess.run([sys.executable, "-c", f"import {script.stem}"],
+                loaded = subprocess.run([sys.executable, "-c", f"import {script.stem}", BUILD],
                                         cwd=script.parent, capture_output=True, text=True)
                 self.assertEqual(loaded.returncode, 0, loaded.stderr)
 

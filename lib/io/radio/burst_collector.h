@@ -3,6 +3,7 @@
 
 #include "phy/dsp/sample.h"
 
+#include <cstdint>
 #include <functional>
 
 namespace gr::hamnet70::io {
