@@ -55,7 +55,7 @@ class Repeater:
 
     def talk(self, frames):
         start = time.monotonic()
-        for index, frame in enumerate(call(self.id, frames)):
+        for index, frame in enumerate(call(self.id, frames, stream_id=self.id)):
             time.sleep(max(0, start + index * FRAME_S - time.monotonic()))
             self.socket.send(frame)
 

@@ -61,7 +61,7 @@ TEST_F(Vectors, KeysAreDerived)
     EXPECT_EQ(Identity(key("node_b_private")).public_key(), key("node_b_public"));
     EXPECT_EQ(crypto::shared_secret(key("node_a_private"), key("node_b_public")),
               key("shared_secret"));
-    EXPECT_EQ(to_hex(Channel(key("channel_key")).id), d_file["channel_id"]);
+    EXPECT_EQ(to_hex(Channel(key("channel_key")).id), d_file["channel_id"].get<std::string>());
 }
 
 TEST_F(Vectors, AreOpened)
