@@ -120,10 +120,15 @@ class Lines(RecordingTest):
 class Wireshark(RecordingTest):
     def dissect(self, capture, *fields):
         """A list of values for each field."""
-        command = ["tshark", "-n", "-X", f"lua_script:{DISSECTOR}", "-Tfields"]
+        # Wireshark 4.4 runs no scripts for root, so root runs it as the user "nobody".
+        nobody = 65534 if os.geteuid() == 0 else None
+        self.folder.chmod(0o755)
+        script = shutil.copy(DISSECTOR, self.folder)
+        command = ["tshark", "-n", "-X", f"lua_script:{script}", "-Tfields"]
         command += ["-r", self.write("a.pcapng", capture)]
         command += [f"-e{field}" for field in (*fields, "_ws.lua.error")]
         result = subprocess.run(command, capture_output=True, text=True, check=True,
+                                user=nobody, group=nobody,
                                 env={"PATH": os.environ["PATH"], "HOME": str(self.folder)})
         *columns, errors = zip(*(line.split("\t") for line in result.stdout.splitlines()))
         self.assertFalse(any(errors))

@@ -29,6 +29,8 @@ name, condition, arguments = sys.argv[1:]
 application = Qt.QApplication([])
 window = getattr(importlib.import_module(name), name)(**eval(arguments))
 window.start()
+if hasattr(window, "flowgraph_started"):  # newer GRCs hold their probes back until then
+    window.flowgraph_started.set()
 window.show()
 while not eval(condition):
     application.processEvents()
