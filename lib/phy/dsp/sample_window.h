@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/dsp/sample.h"
+#include "phy/dsp/vector_maths.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -30,10 +30,7 @@ public:
         return { d_samples.data() + d_size - count, count };
     }
 
-    void append(SampleView samples)
-    {
-        std::copy(samples.begin(), samples.end(), extend(samples.size()).begin());
-    }
+    void append(SampleView samples) { copy_samples(samples, extend(samples.size()).data()); }
 
     /// The position must be one that is held.
     const Sample* at(int64_t position) const { return d_samples.data() + (position - d_first); }
@@ -47,7 +44,7 @@ public:
         const int64_t to = std::clamp(std::min(limit, end()) - position, from, size);
         std::fill(out.begin(), out.begin() + from, Sample());
         if (from < to)
-            std::copy(at(position + from), at(position + to), out.begin() + from);
+            copy_samples({ at(position + from), at(position + to) }, out.data() + from);
         std::fill(out.begin() + to, out.end(), Sample());
     }
 
@@ -57,7 +54,7 @@ public:
         const int64_t stale = std::min(position, end()) - d_first;
         if (stale <= static_cast<int64_t>(d_size) / 2)
             return;
-        std::copy(at(d_first + stale), at(end()), d_samples.begin());
+        copy_samples({ at(d_first + stale), at(end()) }, d_samples.data());
         d_first += stale;
         d_size -= stale;
     }

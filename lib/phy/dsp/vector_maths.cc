@@ -6,6 +6,17 @@
 namespace gr::hamnet70::phy {
 
 HAMNET70_VECTORIZE
+void copy_samples(SampleView samples, Sample* out)
+{
+    const float* from = floats_of(samples.data());
+    float* to = floats_of(out);
+    const size_t count = 2 * samples.size();
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        to[i] = from[i];
+}
+
+HAMNET70_VECTORIZE
 void powers(SampleView samples, float* out)
 {
     const float* x = floats_of(samples.data());

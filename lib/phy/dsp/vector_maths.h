@@ -5,6 +5,10 @@
 
 namespace gr::hamnet70::phy {
 
+/// For ranges that do not overlap. In glibc's memmove, AMD's Zen 3 takes ten times as long at some
+/// distances between the two, and a stream can keep such a distance for good.
+void copy_samples(SampleView samples, Sample* out);
+
 // Squares fit a float for levels within about 150 dB of full scale. Beyond that these give zero or
 // infinity.
 
