@@ -104,7 +104,7 @@ class Crowd:
                 self.delays_ns.append(
                     seconds * 10**9 + nanoseconds - int.from_bytes(frame[SENT_AT], "big"))
             if not ready:
-                time.sleep(left_s)
+                time.sleep(min(left_s, FRAME_S))
 
 
 def measure(command: list[str], repeaters: int) -> str:
