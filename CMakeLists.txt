@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.22)
 set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, Debug or RelWithDebInfo")
-project(gr-hamnet70 VERSION 1.0.0 LANGUAGES CXX C
+project(gr-hamnet70 VERSION 1.1.0 LANGUAGES CXX C
         DESCRIPTION "IP, mesh and DMR over the 70 cm amateur band, for GNU Radio")
 
 option(HAMNET70_TESTS "Build the tests (needs GoogleTest)" OFF)
