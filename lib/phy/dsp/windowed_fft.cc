@@ -17,11 +17,11 @@ fftwf_complex* as_fftw(Sample* samples) { return reinterpret_cast<fftwf_complex*
 Sample* allocate(size_t size) { return reinterpret_cast<Sample*>(fftwf_alloc_complex(size)); }
 
 /// Any thread may run a plan, but only one may make one. So each is made once, with the first
-/// receiver, and kept.
+/// receiver, and kept for good: a thread may still be running it at exit.
 fftwf_plan shared_plan(size_t size, int direction, Sample* in, Sample* out)
 {
     static std::mutex mutex;
-    static std::map<std::pair<size_t, int>, fftwf_plan> plans;
+    static auto& plans = *new std::map<std::pair<size_t, int>, fftwf_plan>;
     const std::lock_guard lock(mutex);
     fftwf_plan& plan = plans[{ size, direction }];
     if (plan == nullptr)
