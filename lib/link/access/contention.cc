@@ -25,13 +25,13 @@ constexpr Duration patience_in_train = seconds(10);
 
 bool Contention::may_answer(Time now)
 {
-    const bool in_train = now - std::exchange(d_last_beacon, now) < longest_gap_in_train;
+    const bool was_in_train = d_in_train;
+    d_in_train = now - std::exchange(d_last_beacon, now) < longest_gap_in_train;
     if (std::exchange(d_outstanding, false))
-        back_off(in_train, now);
-    d_in_train = in_train;
+        back_off(was_in_train, now);
     // A train that has ended was too short for our range. Only the first time is that news.
-    const bool left_behind = d_backed_off_in_train && !in_train && d_waits_cut_short == 0;
-    const Time limit = d_skip_until + (in_train ? patience_in_train : Duration());
+    const bool left_behind = d_backed_off_in_train && !d_in_train && d_waits_cut_short == 0;
+    const Time limit = d_skip_until + (d_in_train ? patience_in_train : Duration());
     d_cut_short = d_beacons_to_skip > 0 && (left_behind || now >= limit);
     if (d_cut_short) {
         d_beacons_to_skip = 0;
@@ -43,19 +43,19 @@ bool Contention::may_answer(Time now)
     return false;
 }
 
-void Contention::back_off(bool in_train, Time now)
+void Contention::back_off(bool was_in_train, Time now)
 {
     // With no train, the digipeater sensed no collision and probably just missed us.
-    if (!in_train && d_free_retries > 0) {
+    if (!d_in_train && d_free_retries > 0) {
         d_free_retries--;
         return;
     }
-    d_backed_off_in_train = in_train;
+    d_backed_off_in_train = d_in_train;
     // A range that outlasted the time limit is wide enough. If we have now set off a train, the
     // crowd has gone, and the few who are left need only a small range to part.
     if (!d_cut_short)
         d_failures++;
-    else if (in_train && !d_in_train)
+    else if (d_in_train && !was_in_train)
         d_failures = 2;
     d_beacons_to_skip = d_random() % (uint64_t{ 1 } << std::min(d_failures, max_doublings));
     const auto [low_s, high_s] =

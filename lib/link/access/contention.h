@@ -26,7 +26,7 @@ public:
 private:
     static constexpr unsigned max_free_retries = 3;
 
-    void back_off(bool in_train, Time now);
+    void back_off(bool was_in_train, Time now);
 
     std::minstd_rand d_random;
     bool d_outstanding = false;
