@@ -46,6 +46,8 @@ protected:
     }
 
     static constexpr Duration keyed = seconds(0.004);
+    /// What a crowd may take at once, on top of its share.
+    static constexpr double crowd_reserve_s = 15;
     Config config{ .role = Role::digipeater, .extensions = false };
     Scheduler scheduler{ config };
     Time now = an_hour;
@@ -72,13 +74,18 @@ TEST_F(Scheduling, BusyClientsGetEqualTimeHoweverLongTheirTurns)
 TEST_F(Scheduling, EndlessCollisionsAndHandshakesTakeASmallShare)
 {
     add_busy_client("N0A", 0.3);
-    run_for(3000, BeaconSchedule::Outcome::collision, PendingCall{ call("N0WEAK"), an_hour });
+    const PendingCall weak{ call("N0WEAK"), an_hour };
+    run_for(200, BeaconSchedule::Outcome::collision, weak);
+    EXPECT_GT(served_s[call("N0A")], 0.93 * 200 - crowd_reserve_s);
+    run_for(2800, BeaconSchedule::Outcome::collision, weak);
     EXPECT_GT(served_s[call("N0A")], 0.93 * 3000);
 }
 
 TEST_F(Scheduling, EndlessCollisionsKeepAnIdleTransmitterMostlyOff)
 {
-    run_for(3000, BeaconSchedule::Outcome::collision);
+    run_for(200, BeaconSchedule::Outcome::collision);
+    EXPECT_LT(to_seconds(beacons * keyed), 0.06 * 200 + crowd_reserve_s);
+    run_for(2800, BeaconSchedule::Outcome::collision);
     EXPECT_LT(to_seconds(beacons * keyed), 0.06 * 3000);
 }
 
