@@ -8,7 +8,8 @@ import socket
 import unittest
 
 import repeater
-from harness import PATIENCE_S, PROGRAM, SystemTest, run
+from dmr_site import DmrSite
+from harness import PATIENCE_S, PROGRAM, run
 
 HOST = "127.0.0.1"
 
@@ -39,12 +40,10 @@ class Dashboard:
         self.socket.sendall(len(request).to_bytes(4, "big") + request)
 
 
-class Links(SystemTest):
-    def start_server(self, sections=None, port=0):
-        path = self.folder / "dmr.json"
-        path.write_text(repeater.config(sections, bind_ipv4=HOST, port_ipv4=port,
-                                        disable_ipv6=True))
-        server = self.start(PROGRAM, "dmr", "--config", path).wait_for("listening")
+class Links(DmrSite):
+    def start_on_loopback(self, sections=None, port=0):
+        server = self.start_server(
+            {"sections": sections, "bind_ipv4": HOST, "port_ipv4": port, "disable_ipv6": True})
         server.port = int(re.search(r"listening on \S+:(\d+)", server.stderr())[1])
         return server
 
@@ -66,13 +65,13 @@ class Links(SystemTest):
                          repeater.call(listener.id, 4, **fields))
 
     def test_an_outbound_link_finds_its_master_by_name_and_survives_its_restart(self):
-        master = self.start_server()
-        edge = self.start_server(repeater.outbound(master.port, address="localhost"))
+        master = self.start_on_loopback()
+        edge = self.start_on_loopback(repeater.outbound(master.port, address="localhost"))
         edge.wait_for("connected")
         near = self.log_in(edge, 1)
         self.check_call(near, self.log_in(master, 2))
         self.assertEqual(master.stop(), 0)
-        master = self.start_server(port=master.port).wait_for("Repeater 7 () logged in")
+        master = self.start_on_loopback(port=master.port).wait_for("Repeater 7 () logged in")
         self.check_call(self.log_in(master, 2), near, src=102, stream_id=2)
         self.assertEqual(edge.stop(), 0)
         master.wait_for("Repeater 7 logged out: closed")
@@ -81,7 +80,7 @@ class Links(SystemTest):
         far = self.bound(socket.SOCK_DGRAM)
         with self.bound(socket.SOCK_DGRAM) as probe:
             port = probe.getsockname()[1]
-        server = self.start_server({"openbridge_connections": [{
+        server = self.start_on_loopback({"openbridge_connections": [{
             "name": "trunk", "network_id": 77, "local_address": HOST, "local_port": port,
             "target_address": HOST, "target_port": far.getsockname()[1], "passphrase": "key",
             "preserve_source_peer": False, "talkgroup_slots": {"9": "1"}}]}).wait_for("connected")
@@ -102,8 +101,8 @@ class Links(SystemTest):
     def test_a_dashboard_on_tcp_gets_the_state_when_it_asks_and_when_it_returns(self):
         listener = self.bound(socket.SOCK_STREAM)
         listener.listen()
-        server = self.start_server({"dashboard": {"transport": "tcp", "disable_ipv6": True,
-                                                  "port": listener.getsockname()[1]}})
+        server = self.start_on_loopback({"dashboard": {"transport": "tcp", "disable_ipv6": True,
+                                                       "port": listener.getsockname()[1]}})
         self.log_in(server, 1)
         for _ in range(2):
             with Dashboard(listener) as dashboard:
@@ -115,7 +114,7 @@ class Links(SystemTest):
         path = str(self.folder / "dashboard.sock")
         listener = self.bound(socket.SOCK_STREAM, path, socket.AF_UNIX)
         listener.listen()
-        server = self.start_server({"dashboard": {"unix_socket": path, "buffer_size": 4096}})
+        server = self.start_on_loopback({"dashboard": {"unix_socket": path, "buffer_size": 4096}})
         with Dashboard(listener) as dashboard:
             talker, other = self.log_in(server, 1), self.log_in(server, 2)
             for stream_id in range(300):

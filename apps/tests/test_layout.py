@@ -10,8 +10,9 @@ import subprocess
 import sys
 import unittest
 
+from harness import BUILD
+
 SOURCE = pathlib.Path(os.environ["HAMNET70_SOURCE"])
-BUILD = os.environ["HAMNET70_BUILD"]
 ROOTS = SOURCE / "lib", SOURCE / "apps"
 FILES = [path for root in ROOTS for path in root.rglob("*") if path.suffix in (".h", ".cc")]
 

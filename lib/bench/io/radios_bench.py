@@ -10,6 +10,7 @@ import sys
 import time
 from typing import Any
 
+from harness import DIGIPEATER_IPV4
 from radio_stations import RadioTest
 from standin_radios import CALLSIGNS
 
@@ -33,7 +34,7 @@ def turnaround_ms(frames: list[dict[str, Any]]) -> float:
 
 
 def measure(rig: Any, digipeater_radio: str, client_radio: str) -> str:
-    address = "10.70.0.1"
+    address = DIGIPEATER_IPV4
     digipeater = rig.station("digipeater", digipeater_radio)
     client = rig.station("client", client_radio)
     client.namespace.wait_for_ping(address)

@@ -8,18 +8,17 @@ import sys
 import time
 from typing import Any
 
-from harness import SystemTest
+from harness import DIGIPEATER_IPV4, SystemTest
 
-ADDRESS = "10.70.0.1"
 SECONDS = 20
 VIEWER = f"""
 import signal, sys, time
 from web_pages import Browser
 from harness import wait_until
 signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-browser = Browser("{ADDRESS}")
+browser = Browser("{DIGIPEATER_IPV4}")
 try:
-    browser.open("http://{ADDRESS}:8070/#" + sys.argv[1])
+    browser.open("http://{DIGIPEATER_IPV4}:8070/#" + sys.argv[1])
     wait_until(lambda: browser.value("!!window.Dygraph") or browser.text("#aim-note"), "the page")
     print("loaded", flush=True)
     time.sleep(600)
@@ -55,9 +54,10 @@ def main() -> None:
     rig.setUp()
     try:
         radio = rig.start_air("--esn0", 20).radio()
-        digipeater = rig.start_station("digipeater", "N0DIGI", radio, "--web", f"{ADDRESS}:8070")
+        digipeater = rig.start_station("digipeater", "N0DIGI", radio, "--web",
+                                       f"{DIGIPEATER_IPV4}:8070")
         home = rig.start_station("client", "N0CALL", radio).namespace
-        home.wait_for_ping(ADDRESS)
+        home.wait_for_ping(DIGIPEATER_IPV4)
         print("| Case | To load | Page's threads | Whole station | IP traffic |")
         print(f"| No viewer, idle | | {watch(digipeater)} |", flush=True)
         for mode in "overview", "aim", "spectrum":
@@ -69,7 +69,7 @@ def main() -> None:
             viewer.stop()
         rig.start("iperf3", "--server", "--forceflush",
                   namespace=digipeater.namespace).wait_for("listening")
-        rig.start("iperf3", "--client", ADDRESS, "--time", 600, namespace=home)
+        rig.start("iperf3", "--client", DIGIPEATER_IPV4, "--time", 600, namespace=home)
         print(f"| No viewer, TCP upload | | {watch(digipeater)} |")
     finally:
         rig.doCleanups()

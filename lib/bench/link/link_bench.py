@@ -17,10 +17,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from harness import PROGRAM, SystemTest
+from harness import DIGIPEATER_IPV4, PROGRAM, SystemTest
 
 SEEDS = range(1, 11)
-IPV4 = "10.70.0.1"
 
 
 def report(measure: str, value: str, target: str = "", met: bool = True) -> None:
@@ -114,7 +113,7 @@ def live_link(esn0_db: float) -> Iterator[Any]:
         rig.air = rig.start_air("--esn0", esn0_db, "--cfo", 1000)
         rig.digipeater = rig.start_station("digipeater", "N0DIGI", rig.air.radio())
         rig.client = rig.start_station("client", "N0CALL", rig.air.radio())
-        rig.client.namespace.wait_for_ping(IPV4)
+        rig.client.namespace.wait_for_ping(DIGIPEATER_IPV4)
         yield rig
     finally:
         rig.doCleanups()
@@ -141,11 +140,11 @@ def tcp_with_pings(rig: Any, address: str, *options: str) -> tuple[float, float]
 
 def live_traffic() -> None:
     with live_link(25) as rig:
-        idle = statistics.median(pings(rig, 30, IPV4))
+        idle = statistics.median(pings(rig, 30, DIGIPEATER_IPV4))
         report("Live at 25 dB, idle ping, median", f"{idle:.1f} ms", "60 ms", idle <= 60)
         for control, name in itertools.product(("cubic", "bbr"), ("upload", "download")):
             flags = ["-R"] if name == "download" else []
-            rate, beside = tcp_with_pings(rig, IPV4, "-C", control, *flags)
+            rate, beside = tcp_with_pings(rig, DIGIPEATER_IPV4, "-C", control, *flags)
             report(f"Live at 25 dB, iperf3 TCP {name}, {control}", f"{rate / 1e3:.1f} kbit/s",
                    "510 kbit/s", rate >= 510e3)
             report("  ping beside it, median", f"{beside:.0f} ms", "300 ms", beside <= 300)
@@ -154,7 +153,7 @@ def live_traffic() -> None:
 def live_levels() -> None:
     for level, target in (0, 40), (3, 78), (8, 168), (12, 250), (16, 325), (20, 400):
         with live_link(level) as rig:
-            rate, beside = tcp_with_pings(rig, IPV4, "-C", "cubic", "-R")
+            rate, beside = tcp_with_pings(rig, DIGIPEATER_IPV4, "-C", "cubic", "-R")
             report(f"Live at {level} dB, iperf3 TCP download",
                    f"{rate / 1e3:.1f} kbit/s, ping {beside:.0f} ms", f"{target} kbit/s",
                    rate >= 1e3 * target)
