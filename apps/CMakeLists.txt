@@ -10,22 +10,29 @@ add_custom_command(OUTPUT page_files.cc VERBATIM
     COMMAND ${CMAKE_COMMAND} "-DFILES=${page};${DYGRAPH_JS}" -DOUTPUT=page_files.cc
             -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 
-add_executable(hamnet70 ${sources} page_files.cc)
-hamnet70_compile_by_folder(hamnet70)
-# The commands are written to one pattern, and so share their private names.
-hamnet70_glob(commands commands/*.cc)
-set_source_files_properties(${commands} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-# The views share the JSON library's and GNU Radio's headers, which cost more than they do.
-hamnet70_glob(views web/site/*.cc web/radio/*.cc web/mesh/*.cc web/dmr/*.cc)
-set_source_files_properties(${views} PROPERTIES UNITY_GROUP web)
-# Little time is spent there, and Beast is slow to optimise.
-set_source_files_properties(web/http/http_server.cc PROPERTIES COMPILE_OPTIONS -O0)
-target_include_directories(hamnet70 PRIVATE .)
-target_link_libraries(hamnet70 PRIVATE gnuradio-hamnet70 hamnet70_pdu hamnet70_io hamnet70_search
-                      Boost::program_options ZLIB::ZLIB)
+# All but the commands, which register themselves and so must not be in an archive.
+hamnet70_glob(commands commands/*.cc main.cc)
+list(REMOVE_ITEM sources ${commands})
+add_library(hamnet70_app STATIC ${sources} page_files.cc)
+target_include_directories(hamnet70_app PUBLIC .)
+target_link_libraries(hamnet70_app PUBLIC gnuradio-hamnet70 hamnet70_pdu hamnet70_io hamnet70_search
+                      PRIVATE Boost::program_options ZLIB::ZLIB PkgConfig::systemd)
+target_compile_definitions(hamnet70_app PUBLIC HAMNET70_VERSION="${PROJECT_VERSION}")
+hamnet70_compile_by_folder(hamnet70_app)
+hamnet70_compile_together(reports air cli demo frames radio_check sim)
+hamnet70_compile_together(recordings decode scan)
+hamnet70_compile_together(stations dmr kiss mesh radio station)
+hamnet70_compile_together(views web/dmr web/mesh web/radio web/site)
+hamnet70_compile_together(sockets service web/http)
+
+add_executable(hamnet70 ${commands})
+set_target_properties(hamnet70 PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(hamnet70 PRIVATE hamnet70_app)
 add_dependencies(hamnet70 hamnet70_usrp)
-set_source_files_properties(main.cc radio_check/findings.cc PROPERTIES
-    COMPILE_DEFINITIONS HAMNET70_VERSION="${PROJECT_VERSION}")
+# The time is spent in the libraries, and optimising harder would double the build.
+foreach(target hamnet70_app hamnet70)
+    target_compile_options(${target} PRIVATE -Og)
+endforeach()
 
 if(HAMNET70_TESTS)
     add_subdirectory(tests)

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "cli/block_logs.h"
 #include "cli/command.h"
 #include "cli/options.h"
 #include "common/text.h"
+#include "service/block_log.h"
+#include "service/output.h"
 
 #include <algorithm>
 #include <cstdio>
@@ -74,7 +75,7 @@ int run(Words words)
     } catch (const HelpShown&) {
         return 0;
     } catch (const std::exception& error) {
-        fmt::print(stderr, "hamnet70 {}: {}\n", command->name, printable(error.what()));
+        log("hamnet70 {}: {}", command->name, printable(error.what()));
         const bool usage = dynamic_cast<const std::invalid_argument*>(&error) != nullptr;
         return usage ? status_bad_usage : status_failed;
     }
@@ -85,6 +86,11 @@ int run(Words words)
 
 int main(int argc, char** argv)
 {
-    gr::hamnet70::app::send_block_logs_to_stderr();
-    return gr::hamnet70::app::run({ argv + 1, argv + argc });
+    namespace app = gr::hamnet70::app;
+    app::hold_standard_streams();
+    app::take_over_block_log();
+    const int status = app::run({ argv + 1, argv + argc });
+    app::standard_output().drain();
+    app::standard_error().drain();
+    return status;
 }

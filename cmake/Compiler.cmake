@@ -12,6 +12,12 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
 # GNU Radio's logger passes format strings at run time, which fmt refuses under C++20.
 add_compile_definitions(FMT_CONSTEVAL=)
+if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+    add_compile_definitions(_FILE_OFFSET_BITS=64) # recordings of over 2 GB
+endif()
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(arm|aarch64)")
+    add_compile_options(-Wno-psabi) # notes on compatibility with GCC before 10
+endif()
 
 if(HAMNET70_FUZZ)
     set(HAMNET70_SANITIZE fuzzer-no-link,address,undefined)

@@ -15,11 +15,12 @@ hamnet70_find_library_from(hamnet70_python ${python_dir})
 
 install(TARGETS hamnet70)
 install(TARGETS gnuradio-hamnet70 EXPORT hamnet70_targets)
-install(TARGETS hamnet70_usrp DESTINATION ${CMAKE_INSTALL_LIBDIR}/gnuradio-hamnet70)
-install(DIRECTORY include/gnuradio TYPE INCLUDE)
+install(TARGETS hamnet70_usrp hamnet70_guardian
+        DESTINATION ${CMAKE_INSTALL_LIBDIR}/gnuradio-hamnet70)
 install(TARGETS hamnet70_python DESTINATION ${python_dir})
-install(FILES python/hamnet70/__init__.py DESTINATION ${python_dir})
-install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+install(TARGETS hamnet70_arrays DESTINATION ${python_dir}/modem)
+install(DIRECTORY python/hamnet70/modem DESTINATION ${python_dir}
+        FILES_MATCHING REGEX "[.](py|pyi|typed)$" REGEX "/(core|__pycache__)$" EXCLUDE)
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/hamnet70
         USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
 install(FILES apps/wireshark/hamnet70.lua DESTINATION ${CMAKE_INSTALL_DATADIR}/hamnet70/wireshark)
@@ -33,13 +34,13 @@ install(FILES cmake/gnuradio-hamnet70Config.cmake
 
 add_custom_command(OUTPUT hamnet70.1.gz DEPENDS hamnet70 packaging/make_man_page.py
     COMMAND ${PYTHON_EXECUTABLE} ${PROJECT_SOURCE_DIR}/packaging/make_man_page.py
-            $<TARGET_FILE:hamnet70> hamnet70.1.gz)
+            ${runnable_program} hamnet70.1.gz)
 add_custom_target(man_page ALL DEPENDS hamnet70.1.gz)
 install(FILES ${PROJECT_BINARY_DIR}/hamnet70.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES packaging/hamnet70.bash RENAME hamnet70
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES README.md TYPE DOC)
-install(FILES LICENSE TYPE DOC RENAME copyright)
+install(FILES packaging/debian/copyright TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
 # A unit names the program by its whole path, which "cmake --install --prefix" settles.

@@ -31,30 +31,71 @@ function(hamnet70_compile_by_folder target)
     endforeach()
 endfunction()
 
+# Makes one batch of several such folders, which use the same costly headers.
+function(hamnet70_compile_together name)
+    list(TRANSFORM ARGN APPEND /*.cc)
+    hamnet70_glob(sources ${ARGN})
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
+endfunction()
+
+# Replaces the path in the variable by that of a script that runs it in the emulator.
+function(hamnet70_emulate variable)
+    set(emulated ${${variable}})
+    list(JOIN CMAKE_CROSSCOMPILING_EMULATOR " " emulator)
+    cmake_path(GET emulated FILENAME name)
+    configure_file(cmake/emulated.in emulated/${name} @ONLY)
+    set(${variable} ${PROJECT_BINARY_DIR}/emulated/${name} PARENT_SCOPE)
+endfunction()
+
+set(runnable_program ${PROJECT_BINARY_DIR}/apps/hamnet70)
+set(test_python ${PYTHON_EXECUTABLE})
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+    set(test_python ${CMAKE_SYSROOT}/usr/bin/python3)
+    hamnet70_emulate(runnable_program)
+    hamnet70_emulate(test_python)
+endif()
+
 # Lets tests run the program, the Python module and the GRC blocks from the build tree.
 set(HAMNET70_TEST_ENVIRONMENT
-    HAMNET70=${PROJECT_BINARY_DIR}/apps/hamnet70
+    HAMNET70=${runnable_program}
     HAMNET70_BUILD=${PROJECT_BINARY_DIR}
     HAMNET70_SOURCE=${PROJECT_SOURCE_DIR}
     PYTHONPATH=${PROJECT_BINARY_DIR}/python_modules:${PROJECT_SOURCE_DIR}/apps/tests/support
     PYTHONDONTWRITEBYTECODE=1
     GRC_BLOCKS_PATH=${PROJECT_SOURCE_DIR}/grc)
 
-set(test_python ${PYTHON_EXECUTABLE})
 set(python_environment "")
 if(HAMNET70_SANITIZE MATCHES "^address")
     set(sanitizer_runtime libasan.so.8:libstdc++.so.6)
     set(python_environment ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0) # Python leaks
 elseif(HAMNET70_SANITIZE STREQUAL "thread")
     set(sanitizer_runtime libtsan.so.2)
-    # The child that turns a HackRF off starts a thread after its fork.
-    set(python_environment
-        TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1:die_after_fork=0)
+    set(python_environment TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1)
 endif()
 if(DEFINED sanitizer_runtime)
     set(test_python ${PROJECT_BINARY_DIR}/sanitized-python)
     configure_file(cmake/sanitized-python.in ${test_python} @ONLY)
 endif()
+
+# NAME_tests from the GoogleTest files that match the pattern, linked to the other arguments.
+function(hamnet70_unit_tests name pattern)
+    hamnet70_glob(sources ${pattern})
+    add_executable(${name}_tests ${sources} ${PROJECT_SOURCE_DIR}/lib/tests/main.cc)
+    hamnet70_compile_in_batches(${name}_tests)
+    target_link_libraries(${name}_tests PRIVATE ${ARGN} nlohmann_json::nlohmann_json
+                          GTest::gmock)
+    # Test code spends its time in the libraries, and optimising it doubles the build.
+    target_compile_options(${name}_tests PRIVATE -O0)
+    add_test(NAME ${name}_tests COMMAND ${name}_tests --gtest_brief=1 --gtest_filter=-Vectors.*)
+    set(tests ${name}_tests)
+    # These are skipped where other projects' published vectors are not at hand.
+    if(name MATCHES "^(link|mesh)$")
+        add_test(NAME ${name}_vectors COMMAND ${name}_tests --gtest_filter=Vectors.*)
+        list(APPEND tests ${name}_vectors)
+    endif()
+    set_tests_properties(${tests} PROPERTIES
+        ENVIRONMENT "${HAMNET70_TEST_ENVIRONMENT}" LABELS unit TIMEOUT 1200 SKIP_RETURN_CODE 77)
+endfunction()
 
 # One test for each unittest file that matches the pattern.
 function(hamnet70_python_tests pattern label)
@@ -62,8 +103,14 @@ function(hamnet70_python_tests pattern label)
     foreach(script IN LISTS scripts)
         get_filename_component(name ${script} NAME_WE)
         add_test(NAME ${name} COMMAND ${test_python} ${script} -v)
+        # Those that run the radios' real driver libraries.
+        set(labels ${label})
+        if(name MATCHES "^test_radio|(hackrf|pluto|soapy|usrp)_transceiver$")
+            list(APPEND labels drivers)
+        endif()
         set_tests_properties(${name} PROPERTIES
-            LABELS ${label} TIMEOUT 600 SKIP_RETURN_CODE 77
+            LABELS "${labels}" TIMEOUT 600 SKIP_RETURN_CODE 77
+            SKIP_REGULAR_EXPRESSION "\nOK [(]skipped=[0-9]+[)]\n$"
             ENVIRONMENT "${HAMNET70_TEST_ENVIRONMENT};${python_environment}")
     endforeach()
 endfunction()

@@ -59,12 +59,4 @@ templates:
   - self.${id}_channel.set_cfo(${cfo})
   - self.${id}_channel.set_interferer(${interferer}, ${interferer_offset}, ${interferer_level})
 
-documentation: |-
-  The shared half-duplex channel of "hamnet70 air", inside the flowgraph. Its ID is a variable: enter it as the Socket of each Simulated Air Transceiver.
-
-  Es/N0: of a burst at the transmitter's default level.
-  Carrier Offset: of every burst.
-  Interferer: another user of the band, with its offset from the centre and its level above a burst.
-  Socket: a path at which other programs can join, as with "hamnet70 monitor --radio air:PATH". If empty, it lies in a temporary folder.
-
 file_format: 1

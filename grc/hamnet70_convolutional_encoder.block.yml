@@ -1,27 +1,19 @@
+# Written by source/make_blocks.py from source/modem.yaml. Do not edit.
+# GRC shows the comments of include/gnuradio/hamnet70/convolutional_encoder.h as its documentation.
 id: hamnet70_convolutional_encoder
-label: Hamnet70 Convolutional Encoder
 category: '[Hamnet70]/Stages'
-flags: [python]
-
 inputs:
-- domain: message
-  id: in
-
+- {domain: message, id: in}
 outputs:
-- domain: message
-  id: out
-  optional: true
-
-templates:
-  imports: from gnuradio import hamnet70
-  make: |-
-    hamnet70.convolutional_encoder()
-
-documentation: |-
-  Protects a whitened frame with the K=7 code, punctured to rate 3/4. It adds six tail bits and pads to whole bytes.
-
-  in, out: PDUs of bytes. Their keys pass through.
-
-  counters(): pdus and malformed.
-
+- {domain: message, id: out, optional: true}
+label: Hamnet70 Convolutional Encoder
+flags: [python, cpp]
+templates: {imports: from gnuradio import hamnet70, make: hamnet70.convolutional_encoder()}
+cpp_templates:
+  includes: ['#include <gnuradio/hamnet70/convolutional_encoder.h>']
+  declarations: hamnet70::convolutional_encoder::sptr ${id};
+  make: this->${id} = hamnet70::convolutional_encoder::make();
+  link: ['gnuradio::gnuradio-hamnet70']
+  packages: [gnuradio-hamnet70]
+  translations: {'True': 'true', 'False': 'false'}
 file_format: 1

@@ -1,39 +1,27 @@
+# Written by source/make_blocks.py from source/modem.yaml. Do not edit.
+# GRC shows the comments of include/gnuradio/hamnet70/ldpc_decoder.h as its documentation.
 id: hamnet70_ldpc_decoder
-label: Hamnet70 LDPC Decoder
 category: '[Hamnet70]/Stages'
-flags: [python]
-
-parameters:
-- id: max_iterations
-  label: Most iterations
-  dtype: int
-  default: '60'
-  hide: part
-
 inputs:
-- domain: message
-  id: in
-
+- {domain: message, id: in}
 outputs:
-- domain: message
-  id: out
-  optional: true
-
-asserts:
-- ${ 1 <= max_iterations <= 1000 }
-
+- {domain: message, id: out, optional: true}
+- {domain: message, id: failed, optional: true}
+label: Hamnet70 LDPC Decoder
+parameters:
+- {id: max_iterations, label: Most Iterations, dtype: int, default: '60', hide: part}
+asserts: ['${ 1 <= max_iterations <= 1000 }']
+flags: [python, cpp]
 templates:
   imports: from gnuradio import hamnet70
   make: |-
     hamnet70.ldpc_decoder(
         max_iterations=${max_iterations})
-
-documentation: |-
-  Decodes the LDPC MODCODs, in place of the Viterbi Decoder.
-
-  in: PDUs of floats from the Header Decoder's port ldpc (log-likelihood ratios in nats, positive for 1) or of bytes (packed hard bits). They need the keys modcod and frame_bytes.
-  out: PDUs of bytes, still whitened, if the code's checks hold and the frame matches the key tag. Keys pass through, and iterations is added.
-
-  counters(): pdus, failed and malformed.
-
+cpp_templates:
+  includes: ['#include <gnuradio/hamnet70/ldpc_decoder.h>']
+  declarations: hamnet70::ldpc_decoder::sptr ${id};
+  make: this->${id} = hamnet70::ldpc_decoder::make(${max_iterations});
+  link: ['gnuradio::gnuradio-hamnet70']
+  packages: [gnuradio-hamnet70]
+  translations: {'True': 'true', 'False': 'false'}
 file_format: 1

@@ -1,73 +1,60 @@
+# Written by source/make_blocks.py from source/modem.yaml. Do not edit.
+# GRC shows the comments of include/gnuradio/hamnet70/receiver.h as its documentation.
 id: hamnet70_receiver
 label: Hamnet70 Receiver
 category: '[Hamnet70]/Modem'
-flags: [python]
-
 parameters:
-- id: sample_rate
-  label: Sample rate (Hz)
-  dtype: real
-  default: '400e3'
-- id: symbol_rate
-  label: Symbol rate (Hz)
-  dtype: real
-  default: '100e3'
-- id: offset
-  label: Offset (Hz)
-  dtype: real
-  default: '0'
-  hide: ${ 'none' if offset else 'part' }
+- {id: sample_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate}
+- {id: symbol_rate, label: Symbol Rate (Hz), dtype: real, default: 100e3}
+- {id: offset, label: Offset (Hz), dtype: real, default: '0', hide: '${ ''none'' if offset else ''part''
+    }'}
 - id: strip_crc
-  label: Strip CRC
   dtype: bool
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
-
+  label: Strip CRC
+- {id: length_tag, label: Length Tag, dtype: string, default: packet_len, hide: part}
 inputs:
-- domain: stream
-  dtype: complex
-
+- {domain: stream, dtype: complex}
 outputs:
-- domain: message
-  id: out
-  optional: true
-- domain: message
-  id: activity
-  optional: true
-- domain: message
-  id: symbols
-  optional: true
-
-asserts:
-- ${ sample_rate >= 2 * symbol_rate }
-- ${ symbol_rate > 0 }
-- ${ abs(offset) <= sample_rate / 2 }
-
+- {domain: message, id: out, optional: true}
+- {domain: message, id: activity, optional: true}
+- {domain: message, id: symbols, optional: true}
+- {domain: message, id: text, optional: true}
+- {label: bytes, domain: stream, dtype: byte, optional: true}
+asserts: ['${ sample_rate >= 2 * symbol_rate or sample_rate == 0  # Set the variable samp_rate to 400e3,
+    or Sample Rate to at least twice the Symbol Rate, or to 0 behind a Recording Source }', '${ symbol_rate
+    > 0 }', '${ abs(offset) <= sample_rate / 2 or sample_rate == 0 }']
+flags: [python, cpp]
 templates:
-  imports: from gnuradio import hamnet70
+  imports: |-
+    from gnuradio import hamnet70
+    % if str(sample_rate) == 'samp_rate' and not any(block.name == 'samp_rate' for block in \
+            sample_rate._param.parent_flowgraph.iter_enabled_blocks()):
+    samp_rate = 400e3
+    % endif
   make: |-
     hamnet70.receiver(
         sample_rate=${sample_rate},
         symbol_rate=${symbol_rate},
         offset=${offset},
-        strip_crc=${strip_crc})
-
-documentation: |-
-  Finds and decodes packets in samples at any level. It needs no AGC, filter or synchroniser in front.
-  It removes carriers, narrow FM and impulses from the channel.
-
-  out: a PDU of bytes for each frame with a good CRC.
-    time_s: when its preamble began, counted in samples from the start.
-    duration_s, modcod (as 'hamnet70 modcods' lists it), esn0_db, level_dbfs.
-    cfo_hz: its carrier offset.
-  activity: for carrier sense, a dictionary with the same keys, event (packet_start or packet_lost) and remaining_s.
-  symbols: each frame's data symbols as a complex PDU, for a QT GUI Constellation Sink of type Complex Message.
-
-  Sample rate: any rate from two samples a symbol up.
-  Offset: where the signal lies, from the centre. It may be off by a fifth of the symbol rate.
-
-  counters(): frames, frames_rescued, frames_combined, preambles, bad_headers, crc_failures and bad_samples.
-  interference_json(): what it has removed in the last two seconds.
-
+        strip_crc=${strip_crc},
+        length_tag=${length_tag})
+  callbacks: ['set_offset(${offset})']
+cpp_templates:
+  includes: ['#include <gnuradio/hamnet70/receiver.h>']
+  declarations: hamnet70::receiver::sptr ${id};
+  make: |-
+    hamnet70::receiver_config ${id}_config;
+    ${id}_config.sample_rate = ${sample_rate};
+    ${id}_config.symbol_rate = ${symbol_rate};
+    ${id}_config.offset = ${offset};
+    ${id}_config.strip_crc = ${strip_crc};
+    ${id}_config.length_tag = ${str(length_tag).replace(chr(39), chr(34))};
+    this->${id} = hamnet70::receiver::make(${id}_config);
+  callbacks: ['set_offset(${offset})']
+  link: ['gnuradio::gnuradio-hamnet70']
+  packages: [gnuradio-hamnet70]
+  translations: {'True': 'true', 'False': 'false'}
 file_format: 1

@@ -17,6 +17,11 @@ parameters:
   label: Sample Rate (0 = from file)
   dtype: real
   default: '0'
+- id: fallback_rate
+  label: Rate if It Has None
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if fallback_rate else 'part' }
 - id: swap_iq
   label: Swap I and Q
   dtype: bool
@@ -40,22 +45,11 @@ outputs:
 - {domain: stream, dtype: complex}
 
 asserts:
-- ${ sample_rate >= 0 }
+- ${ sample_rate >= 0 and fallback_rate >= 0 }
 - ${ channel >= 0 }
 
 templates:
   imports: from gnuradio import hamnet70
-  make: hamnet70.recording_source(path=${path}, format=${format}, sample_rate=${sample_rate}, swap_iq=${swap_iq}, repeat=${repeat}, channel=${channel})
-
-documentation: |-
-  Plays an IQ recording: raw samples (.cf32, .cs16, .cs8, .cu8), WAV, Wave64, FLAC, SigMF and the files of most SDR programs, also in gzip, xz, zstd, zip or tar. docs/recordings.md lists them.
-
-  out: complex samples; full scale is 1. The first sample, and any at which the recording retunes, has the tags rx_rate and, if the centre is known, rx_freq. The block does not throttle.
-
-  Format: needed only for raw samples whose name does not tell. hackrf_transfer writes cs8 and rtl_sdr cu8.
-  Sample Rate: in samples a second. 0 takes it from the header or the name; a recording that has none is refused. sample_rate() and center_frequency() give what was found, and origins() where.
-  Swap I and Q: for a recording with a mirrored spectrum. "hamnet70 decode FILE" says when that is so.
-
-  counters() gives samples and read_errors.
+  make: hamnet70.recording_source(path=${path}, format=${format}, sample_rate=${sample_rate}, swap_iq=${swap_iq}, repeat=${repeat}, channel=${channel}, fallback_rate=${fallback_rate})
 
 file_format: 1

@@ -30,12 +30,4 @@ templates:
   callbacks:
   - set_bit_rate(${bit_rate})
 
-documentation: |-
-  Stands in for a client's TUN Interface, and needs no root. Once the client is connected, it sends UDP packets to the digipeater's discard port at a steady rate. What the link cannot carry, the station drops.
-
-  Rate and Packet Length count whole IP packets.
-
-  interface: from the Station's port of that name, which tells the addresses.
-  out: IP packets, for the Station's packet_in.
-
 file_format: 1

@@ -1,134 +1,83 @@
+# Written by source/make_blocks.py from source/radios.yaml. Do not edit.
+# GRC shows the comments of include/gnuradio/hamnet70/usrp_transceiver.h as its documentation.
 id: hamnet70_usrp_transceiver
-label: USRP Transceiver
 category: '[Hamnet70]/Radios'
 flags: [python, throttle]
-
-parameters:
-- id: receive_only
-  label: Direction
-  dtype: enum
-  options: ['False', 'True']
-  option_labels: [Transmit and receive, Receive only]
-  hide: part
-- id: frequency
-  label: Frequency (Hz)
-  dtype: real
-  default: 0
-- id: callsign
-  label: Callsign
-  dtype: string
-  default: N0CALL
-  hide: ${ 'all' if receive_only == 'True' else 'none' }
-- id: args
-  label: Device Arguments
-  dtype: string
-  default: ''
-- id: rx_gain
-  label: RX Gain (dB)
-  dtype: raw
-  default: None
-- id: tx_gain
-  label: TX Gain (dB)
-  dtype: raw
-  default: None
-  hide: ${ 'all' if receive_only == 'True' else 'none' }
-- id: rx_antenna
-  label: RX Antenna
-  category: Radio
-  dtype: string
-  default: ''
-  hide: part
-- id: tx_antenna
-  label: TX Antenna
-  category: Radio
-  dtype: string
-  default: ''
-  hide: ${ 'all' if receive_only == 'True' else 'part' }
-- id: padding_s
-  label: Padding (s)
-  category: Radio
-  dtype: real
-  default: 0.001
-  hide: ${ 'all' if receive_only == 'True' else 'part' }
-- id: sample_rate
-  label: Sample Rate (Hz)
-  dtype: real
-  default: 400e3
-  hide: part
-- id: symbol_rate
-  label: Symbol Rate (Hz)
-  dtype: real
-  default: 100e3
-  hide: part
-- id: ppm
-  label: Crystal Error (ppm)
-  category: Radio
-  dtype: real
-  default: 0
-  hide: part
-- id: device_rate
-  label: Device Rate (Hz)
-  category: Radio
-  dtype: real
-  default: 0
-  hide: part
-- id: tuning_offset
-  label: Tuning Offset (Hz)
-  category: Radio
-  dtype: real
-  default: 0
-  hide: part
-- id: max_burst_s
-  label: Longest Burst (s)
-  category: Radio
-  dtype: real
-  default: 0
-  hide: ${ 'all' if receive_only == 'True' else 'part' }
-- id: allow_out_of_band
-  label: Outside 70 cm
-  category: Radio
-  dtype: enum
-  options: ['False', 'True']
-  option_labels: [Refuse to transmit, Transmit]
-  hide: ${ 'all' if receive_only == 'True' else 'part' }
-- id: ptt
-  label: PTT Line
-  category: Amplifier
-  dtype: string
-  default: ''
-  hide: ${ 'none' if ptt and receive_only != 'True' else 'part' }
-- id: ptt_lead
-  label: PTT Lead (s)
-  category: Amplifier
-  dtype: real
-  default: 0.02
-  hide: ${ 'part' if ptt else 'all' }
-- id: ptt_tail
-  label: PTT Tail (s)
-  category: Amplifier
-  dtype: real
-  default: 0.005
-  hide: ${ 'part' if ptt else 'all' }
-
 inputs:
-- {label: tx, domain: stream, dtype: complex, hide: '${ receive_only == "True" }'}
-
+- {label: tx, domain: stream, dtype: complex, hide: '${ receive_only }'}
+- {id: command, domain: message, optional: true}
 outputs:
 - {label: rx, domain: stream, dtype: complex}
-- {id: tx_done, domain: message, optional: true, hide: '${ receive_only == "True" }'}
-
-asserts:
-- ${ frequency >= 0 }
-- ${ sample_rate >= 2 * symbol_rate > 0 }
-- ${ -200 <= ppm <= 200 }
-- ${ device_rate >= 0 and tuning_offset >= 0 and max_burst_s >= 0 }
-- ${ 0 <= padding_s <= 0.1 }
-- ${ 0 <= ptt_lead <= 1 and 0 <= ptt_tail <= 1 }
-
+- {id: tx_done, domain: message, optional: true, hide: '${ receive_only }'}
+asserts: ['${ frequency >= 0 and symbol_rate > 0 }', '${ sample_rate >= 2 * symbol_rate  # Set the variable
+    samp_rate to 400e3, or Sample Rate to at least twice the Symbol Rate }', '${ -200 <= ppm <= 200 }',
+  '${ device_rate >= 0 and max_burst_s >= 0 }', '${ 0 <= ptt_lead <= 1 and 0 <= ptt_tail <= 1 }', '${
+    0 <= padding_s <= 0.1 }']
+label: USRP Transceiver
+parameters:
+- id: receive_only
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Transmit and receive, Receive only]
+  label: Direction
+  hide: part
+- {id: frequency, dtype: real, default: '0', label: Frequency (Hz)}
+- {id: callsign, hide: '${ ''all'' if receive_only else ''none'' }', label: Callsign, dtype: string, default: N0CALL}
+- {id: args, label: Device Arguments, dtype: string}
+- {id: rx_gain, dtype: raw, default: None, label: RX Gain (dB)}
+- {id: tx_gain, hide: '${ ''all'' if receive_only else ''none'' }', dtype: raw, default: None, label: TX
+    Gain (dB)}
+- {id: rx_antenna, category: Radio, hide: part, label: RX Antenna, dtype: string}
+- {id: tx_antenna, category: Radio, hide: '${ ''all'' if receive_only else ''part'' }', label: TX Antenna,
+  dtype: string}
+- {id: padding_s, category: Radio, hide: '${ ''all'' if receive_only else ''part'' }', label: Padding
+    (s), dtype: real, default: '0.001'}
+- {id: sample_rate, label: Sample Rate (Hz), dtype: real, default: samp_rate, hide: part}
+- {id: symbol_rate, label: Symbol Rate (Hz), dtype: real, default: 100e3, hide: part}
+- {id: ppm, dtype: real, default: '0', category: Radio, hide: part, label: Crystal Error (ppm)}
+- {id: device_rate, dtype: real, default: '0', category: Radio, hide: part, label: Device Rate (Hz)}
+- {id: tuning_offset, dtype: real, default: '0', category: Radio, hide: part, label: Tuning Offset (Hz)}
+- {id: tx_frequency, dtype: real, default: '0', category: Radio, hide: '${ ''all'' if receive_only else
+    ''part'' }', label: TX Frequency (Hz)}
+- {id: dc_trim, dtype: complex, default: '0', category: Radio, hide: '${ ''all'' if receive_only else
+    ''part'' }', label: DC Trim}
+- {id: iq_trim, dtype: complex, default: '0', category: Radio, hide: '${ ''all'' if receive_only else
+    ''part'' }', label: IQ Trim}
+- id: identify
+  dtype: bool
+  default: 'True'
+  options: ['False', 'True']
+  option_labels: [Never, Every ten minutes]
+  category: Radio
+  hide: ${ 'all' if receive_only else 'part' }
+  label: Callsign as Text
+- {id: max_burst_s, dtype: real, default: '0', category: Radio, hide: '${ ''all'' if receive_only else
+    ''part'' }', label: Longest Burst (s)}
+- id: allow_out_of_band
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Refuse to transmit, Transmit]
+  category: Radio
+  hide: ${ 'all' if receive_only else 'part' }
+  label: Outside 70 cm
+- {id: ptt, label: PTT Line, category: Amplifier, dtype: string, hide: '${ ''none'' if ptt and not receive_only
+    else ''part'' }'}
+- {id: ptt_lead, category: Amplifier, dtype: real, hide: '${ ''part'' if ptt else ''all'' }', label: PTT
+    Lead (s), default: '0.02'}
+- {id: ptt_tail, category: Amplifier, dtype: real, hide: '${ ''part'' if ptt else ''all'' }', label: PTT
+    Tail (s), default: '0.005'}
 templates:
-  imports: from gnuradio import hamnet70
+  imports: |-
+    from gnuradio import hamnet70
+    % if str(sample_rate) == 'samp_rate' and not any(block.name == 'samp_rate' for block in \
+            sample_rate._param.parent_flowgraph.iter_enabled_blocks()):
+    samp_rate = 400e3
+    % endif
   make: |-
     hamnet70.usrp_transceiver(
+        receive_only=${receive_only},
         frequency=${frequency},
         callsign=${callsign},
         args=${args},
@@ -137,37 +86,20 @@ templates:
         rx_antenna=${rx_antenna},
         tx_antenna=${tx_antenna},
         padding_s=${padding_s},
-        receive_only=${receive_only},
-        allow_out_of_band=${allow_out_of_band},
         sample_rate=${sample_rate},
         symbol_rate=${symbol_rate},
-        device_rate=${device_rate},
         ppm=${ppm},
+        device_rate=${device_rate},
         tuning_offset=${tuning_offset},
+        tx_frequency=${tx_frequency},
+        dc_trim=${dc_trim},
+        iq_trim=${iq_trim},
+        identify=${identify},
         max_burst_s=${max_burst_s},
+        allow_out_of_band=${allow_out_of_band},
         ptt=${ptt},
         ptt_lead=${ptt_lead} if ${ptt} else None,
         ptt_tail=${ptt_tail} if ${ptt} else None)
-
-documentation: |-
-  A USRP on one antenna, through gr-uhd's source and sink. Each burst is resampled to the device's true rate, padded and tagged. What the USRP hears of its own bursts is dropped.
-
-  Device Arguments: as for any UHD block, such as serial=30F56A1 or type=b200.
-  Antennas: empty takes TX/RX for both directions.
-  Gains: None takes the middle of the range to receive, and the lowest to transmit.
-  Padding: silence around each burst, while the radio switches.
-  Frequency: the centre of the channel. It must be given, and to transmit the signal must lie within 420 to 450 MHz.
-  Callsign: yours. A placeholder such as N0CALL is refused when the flowgraph starts.
-  Sample Rate: of the block's ports, the same as the Transmitter's and the Receiver's.
-  Crystal Error: how fast the radio's crystal runs.
-  Device Rate: the radio's own sample rate; 0 chooses 400 kS/s.
-  Tuning Offset: the distance of the oscillator, and so of its leak and DC spike, from the channel; 0 chooses 300 kHz.
-  Longest Burst: the watchdog cuts off a longer one; 0 chooses 5 s.
-  PTT Line: keys an amplifier for each burst: rigctld:HOST:PORT, rts:DEVICE, dtr:DEVICE, gpio:CHIP:LINE, or usrp-gpio:[BANK:]PIN. ",inverted" may follow a pin. If keying fails, nothing is sent.
-  PTT Lead and Tail: how long the line is keyed before and after the signal. Give the MAC the same.
-
-  tx: bursts that begin with a packet_len tag, from the Transmitter.
-  rx: received samples, for the Receiver. They pause during a burst; an rx_time tag follows each break.
-  tx_done: a dictionary (duration_s) for each burst, when it has left the antenna. Connect it to the MAC.
-
+  callbacks: ['set_frequency(${frequency})', 'set_rx_gain(${rx_gain})', 'set_tx_gain(${tx_gain})', 'set_ppm(${ppm})',
+    'set_tx_frequency(${tx_frequency})', 'set_dc_trim(${dc_trim})', 'set_iq_trim(${iq_trim})']
 file_format: 1

@@ -1,28 +1,19 @@
+# Written by source/make_blocks.py from source/modem.yaml. Do not edit.
+# GRC shows the comments of include/gnuradio/hamnet70/viterbi_decoder.h as its documentation.
 id: hamnet70_viterbi_decoder
-label: Hamnet70 Viterbi Decoder
 category: '[Hamnet70]/Stages'
-flags: [python]
-
 inputs:
-- domain: message
-  id: in
-
+- {domain: message, id: in}
 outputs:
-- domain: message
-  id: out
-  optional: true
-
-templates:
-  imports: from gnuradio import hamnet70
-  make: |-
-    hamnet70.viterbi_decoder()
-
-documentation: |-
-  Decodes the K=7 code at rate 3/4.
-
-  in: PDUs of floats (soft bits at any scale, positive for 1) or of bytes (packed hard bits).
-  out: PDUs of bytes, still whitened. Their keys pass through.
-
-  counters(): pdus and malformed.
-
+- {domain: message, id: out, optional: true}
+label: Hamnet70 Viterbi Decoder
+flags: [python, cpp]
+templates: {imports: from gnuradio import hamnet70, make: hamnet70.viterbi_decoder()}
+cpp_templates:
+  includes: ['#include <gnuradio/hamnet70/viterbi_decoder.h>']
+  declarations: hamnet70::viterbi_decoder::sptr ${id};
+  make: this->${id} = hamnet70::viterbi_decoder::make();
+  link: ['gnuradio::gnuradio-hamnet70']
+  packages: [gnuradio-hamnet70]
+  translations: {'True': 'true', 'False': 'false'}
 file_format: 1

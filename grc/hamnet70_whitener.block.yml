@@ -1,27 +1,19 @@
+# Written by source/make_blocks.py from source/modem.yaml. Do not edit.
+# GRC shows the comments of include/gnuradio/hamnet70/whitener.h as its documentation.
 id: hamnet70_whitener
-label: Hamnet70 Whitener
 category: '[Hamnet70]/Stages'
-flags: [python]
-
 inputs:
-- domain: message
-  id: in
-
+- {domain: message, id: in}
 outputs:
-- domain: message
-  id: out
-  optional: true
-
-templates:
-  imports: from gnuradio import hamnet70
-  make: |-
-    hamnet70.whitener()
-
-documentation: |-
-  XORs each frame with a fixed pseudo-random key, so that runs of equal bytes do not become runs of equal symbols. The same block undoes it after the Viterbi Decoder.
-
-  in, out: PDUs of bytes. Their keys pass through.
-
-  counters(): pdus and malformed.
-
+- {domain: message, id: out, optional: true}
+label: Hamnet70 Whitener
+flags: [python, cpp]
+templates: {imports: from gnuradio import hamnet70, make: hamnet70.whitener()}
+cpp_templates:
+  includes: ['#include <gnuradio/hamnet70/whitener.h>']
+  declarations: hamnet70::whitener::sptr ${id};
+  make: this->${id} = hamnet70::whitener::make();
+  link: ['gnuradio::gnuradio-hamnet70']
+  packages: [gnuradio-hamnet70]
+  translations: {'True': 'true', 'False': 'false'}
 file_format: 1

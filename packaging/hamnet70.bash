@@ -19,6 +19,13 @@ _hamnet70() {
         --role) choices='digipeater client' ;;
         --modcod) choices=$("$program" modcods | awk 'NR > 1 { print $1 }') ;;
         --mode) choices='licensed unlicensed' ;;
+        --iq) choices='normal swapped auto' ;;
+        --kind | --hide)
+            choices=$("$program" decode --help | tr -s ' \n' ' ' | grep -oP 'only these: \K[a-z, ]+')
+            # The word is a list, of which the last item is being typed.
+            mapfile -t COMPREPLY < <(compgen -P "${word%"${word##*,}"}" -W "${choices//,/}" -- "${word##*,}")
+            return
+            ;;
         esac
     fi
     mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")

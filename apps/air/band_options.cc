@@ -36,9 +36,23 @@ bool read_numbers(std::string_view word,
 
 } // namespace
 
-void add_band_options(Options& options, sim::AirConditions& conditions)
+void add_path_options(Options& options, sim::MultipathConfig& multipath, Config& band)
 {
-    Config& band = conditions.interference;
+    options.group("Echoes").custom(
+        "terrain", "NAME[,KM/H]", "clear, country, town or hills, and the speed there (default 0)",
+        [&multipath](const std::string& word) {
+            const size_t comma = word.find(',');
+            const std::string name = word.substr(0, comma);
+            const auto terrain = sim::parse_terrain(to_lower(name) == "off" ? "clear" : name);
+            const auto speed =
+                comma == std::string::npos ? 0 : parse_quantity(word.substr(comma + 1));
+            if (!terrain || !speed)
+                throw UsageError(
+                    "use clear, country, town or hills, with a speed in km/h if it moves: town,50");
+            if (terrain == sim::Terrain::clear && speed != 0)
+                throw UsageError("a clear path does not fade; for a car in the open, use country");
+            multipath = { *terrain, *speed };
+        });
     options.group("Other users of the band, at DB above a burst; each also takes 'off'")
         .custom(
             "carrier", "HZ,DB[,HZ/S]", "a carrier, and its drift; may be repeated",
@@ -59,15 +73,38 @@ void add_band_options(Options& options, sim::AirConditions& conditions)
                         band.voices.push_back(voice);
                 })
         .repeatable()
+        .custom("dmr", "HZ,DB[,SLOTS[,HZ]]",
+                "a DMR repeater, or with 1 slot a handheld, and its Doppler shift; may be repeated",
+                [&band](const std::string& word) {
+                    Config::Dmr station;
+                    if (read_numbers(word, 2,
+                                     { &station.offset_hz, &station.level_db, &station.slots,
+                                       &station.doppler_hz },
+                                     "12k,0"))
+                        band.dmr_stations.push_back(station);
+                })
+        .repeatable()
         .custom(
             "impulses", "RATE,DB", "so many spikes a second, at random times",
             [&band](const std::string& word) {
                 read_numbers(word, 2, { &band.impulses.per_s, &band.impulses.level_db }, "100,25");
-            })
+            });
+}
+
+void add_band_options(Options& options, sim::AirConditions& conditions)
+{
+    add_path_options(options, conditions.multipath, conditions.interference);
+    options.group("Fading without echoes")
         .custom("fading", "HZ[,DB]",
                 "Doppler shift, and the direct path over the scattered ones (default none)",
                 [&fading = conditions.fading](const std::string& word) {
                     read_numbers(word, 1, { &fading.doppler_hz, &fading.direct_db }, "20,10");
+                })
+        .group("The stations' computers")
+        .custom("stalls", "RATE,SECONDS",
+                "each stalls so many times a second, for so long on average; or 'off'",
+                [&stalls = conditions.stalls](const std::string& word) {
+                    read_numbers(word, 2, { &stalls.per_s, &stalls.mean_s }, "2,30ms");
                 });
 }
 

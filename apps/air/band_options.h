@@ -6,7 +6,12 @@
 
 namespace gr::hamnet70::app {
 
-/// --carrier, --fm, --impulses and --fading, which `air` and `air-control` share.
+/// --terrain, --carrier, --fm, --dmr and --impulses.
+void add_path_options(Options& options,
+                      sim::MultipathConfig& multipath,
+                      sim::InterferenceConfig& band);
+
+/// Those, --fading and --stalls, which `air` and `air-control` share.
 void add_band_options(Options& options, sim::AirConditions& conditions);
 
 } // namespace gr::hamnet70::app

@@ -1,12 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "cli/options.h"
-#include "common/text.h"
 #include "decode/outputs.h"
 
-#include <csignal>
-#include <fmt/core.h>
-
-namespace gr::hamnet70::app {
+namespace gr::hamnet70::app::decode_command {
 namespace {
 
 constexpr const char* help =
@@ -17,72 +12,40 @@ programs, also in gzip, xz, zstd, zip or tar. The rate comes from the file or it
 
   hamnet70 decode baseband_434000000Hz_12-00-00_01-01-2026.wav --frequency 434.1M
   hamnet70 decode capture.cs8 --rate 8M --offset auto --plot capture.svg
+  hamnet70 decode capture.wav --symbol-rate auto --hide turn,poll,beacon --call N0CALL
   rtl_sdr -f 434.35M -s 2.048M - | hamnet70 decode - --format cu8 --rate 2.048M --offset -250k)";
-
-volatile std::sig_atomic_t stop_signal = 0;
-
-/// Thrown out of a read that would wait, once there is no reason to.
-struct Stopped {
-};
-
-/// Ctrl-C is how a live pipe ends, and the files must be completed then. A second one is final.
-void defer_stop_signals()
-{
-    struct sigaction action = {};
-    action.sa_handler = [](int number) { stop_signal = number; };
-    action.sa_flags = static_cast<int>(SA_RESETHAND);
-    for (const int number : { SIGINT, SIGTERM }) {
-        struct sigaction before = {};
-        if (::sigaction(number, nullptr, &before) == 0 && before.sa_handler != SIG_IGN)
-            ::sigaction(number, &action, nullptr);
-    }
-}
-
-std::optional<double> parse_offset(const std::string& word)
-{
-    const auto offset_hz = parse_quantity(word);
-    if (!offset_hz && to_lower(word) != "auto")
-        throw UsageError(fmt::format("'{}' is neither auto nor a number such as -250k", word));
-    return offset_hz;
-}
-
-std::optional<bool> parse_iq_order(const std::string& word)
-{
-    const std::string order = to_lower(word);
-    if (order != "auto" && order != "normal" && order != "swapped")
-        throw UsageError(fmt::format("'{}' is none of auto, normal and swapped", word));
-    return order == "auto" ? std::nullopt : std::optional(order == "swapped");
-}
 
 void parse_settings(Options& options, DecoderSettings& in, OutputSettings& out)
 {
-    options.describe(help)
-        .positional("FILE", in.path)
-        .group("Recording")
-        .quantity("rate", "HZ", in.recording.rate_hz, "sample rate, if the recording lacks it")
-        .text("format", "F", in.recording.format,
-              "cf32, cs16, cs8 or cu8 for raw samples, if the name does not tell; a pipe is "
-              "taken as cf32")
-        .custom("iq", "ORDER", "normal, swapped or auto (default auto)",
-                [&](const std::string& word) { in.swapped = parse_iq_order(word); })
-        .integer("channel", "N", in.recording.channel, "of a SigMF recording that has several")
-        .group("Signal")
-        .custom("offset", "HZ|auto", "where the signal lies, from the centre (default 0)",
-                [&](const std::string& word) { in.offset_hz = parse_offset(word); })
+    add_input_options(options.describe(help), in);
+    options.group("Signal")
+        .custom(
+            "offset", "HZ|auto", "where the signal lies, from the centre (default 0)",
+            [&](const std::string& word) { in.offset_hz = parse_auto_or_quantity(word, "-250k"); })
         .quantity("frequency", "HZ", in.frequency_hz,
                   "the signal's frequency, if the recording's centre is known")
-        .quantity("symbol-rate", "HZ", in.symbol_rate_hz, "symbol rate")
-        .group("Output")
-        .flag("json", out.json, "print one JSON object for each frame, and nothing else")
-        .text("pcap", "FILE", out.pcap, "write the frames as pcapng, to a file, a FIFO or -")
-        .text("plot", "FILE.svg", out.plot, "draw the spectrogram, constellations and Es/N0")
+        .custom(
+            "symbol-rate", "HZ|auto",
+            "auto finds any from 10k to 1M, and the offset too unless it is given (default 100000)",
+            [&](const std::string& word) {
+                in.symbol_rate_hz = parse_auto_or_quantity(word, "56k");
+            });
+    out.filter.add_options(options, "the recording's start");
+    out.style.add_options(options.group("Output"));
+    options.text("pcap", "FILE", out.pcap, "write the frames as pcapng, to a file, a FIFO or -");
+    add_plot_option(options, out.plot, "draw the spectrogram, constellations and Es/N0");
+    options
         .text("annotate", "FILE", out.annotations,
               "write a new .sigmf-meta file with the frames as annotations")
         .parse();
     if (in.frequency_hz && options.given("offset"))
         throw UsageError("--frequency and --offset both say where the signal is; give one");
-    if (in.path == "-" && ::isatty(STDIN_FILENO) == 1)
-        throw UsageError("standard input is a terminal; give a file name or pipe samples in");
+    refuse_terminal(in);
+    out.filter.check();
+    if (!in.symbol_rate_hz && !in.frequency_hz && !options.given("offset")) {
+        in.offset_hz.reset();
+        in.prefers_centre = true;
+    }
     in.keep_symbols = !out.plot.empty();
 }
 
@@ -94,7 +57,7 @@ void decode_all(RecordingDecoder& decoder, DecodeOutputs& outputs)
             if (steps % steps_per_flush == 0)
                 outputs.flush();
             outputs.show_progress();
-            if (stop_signal != 0 || outputs.closed())
+            if (is_stop_requested() || outputs.has_enough())
                 throw Stopped();
         }
     } catch (const Stopped&) {
@@ -120,19 +83,18 @@ int decode(Options& options)
     DecodeOutputs outputs(output_settings);
     settings.recording.while_waiting = [&] {
         outputs.flush();
-        if (stop_signal != 0 || outputs.closed())
+        if (is_stop_requested() || outputs.has_enough())
             throw Stopped();
     };
     RecordingDecoder decoder(settings, outputs.events());
     outputs.open(decoder);
     defer_stop_signals();
     decode_all(decoder, outputs);
-    if (stop_signal != 0)
-        std::raise(stop_signal); // so that a script that called us stops too
+    obey_stop_signal();
     return 0;
 }
 
 const CommandRegistration registration({ "decode", "Print the frames in an IQ recording", decode });
 
 } // namespace
-} // namespace gr::hamnet70::app
+} // namespace gr::hamnet70::app::decode_command

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "cli/options.h"
-#include "cli/stop_signals.h"
 #include "common/text.h"
 #include "demo/child_process.h"
 #include "demo/tcp_transfer.h"
 #include "io/file/temporary_folder.h"
-#include "web/http/listener.h"
+#include "service/listener.h"
+#include "service/output.h"
+#include "service/signals.h"
 
 #include <filesystem>
 #include <fmt/core.h>
@@ -13,7 +14,7 @@
 #include <sodium/randombytes.h>
 #include <sstream>
 
-namespace gr::hamnet70::app {
+namespace gr::hamnet70::app::demo_command {
 namespace {
 
 namespace fs = std::filesystem;
@@ -42,31 +43,31 @@ struct DemoSettings {
 
 /// The stations' pages. The sockets are made before the namespaces, where a browser can reach them.
 struct Pages {
-    std::optional<web::Listener> digipeater;
-    std::optional<web::Listener> client;
+    std::optional<Listener> digipeater;
+    std::optional<Listener> client;
 
     explicit Pages(const DemoSettings& settings)
     {
         if (!settings.web)
             return;
         constexpr uint16_t usual_port = 8070;
-        web::ListenAddress address{ .port = usual_port };
+        ListenAddress address{ .port = usual_port };
         if (settings.web_address.empty()) {
             digipeater = on_this_port_or_any(address);
         } else {
-            address = web::ListenAddress::parse(settings.web_address);
+            address = ListenAddress::parse(settings.web_address);
             digipeater.emplace(address);
         }
         client =
             on_this_port_or_any({ address.host, static_cast<uint16_t>(digipeater->port() + 1) });
     }
 
-    static web::Listener on_this_port_or_any(const web::ListenAddress& address)
+    static Listener on_this_port_or_any(const ListenAddress& address)
     {
         try {
-            return web::Listener(address);
+            return Listener(address);
         } catch (const std::system_error&) {
-            return web::Listener({ address.host });
+            return Listener({ address.host });
         }
     }
 };
@@ -100,7 +101,7 @@ ChildProcess start_station(const NetworkNamespace& network,
                            const std::string& role,
                            const std::string& call,
                            const TemporaryFolder& folder,
-                           const std::optional<web::Listener>& page)
+                           const std::optional<Listener>& page)
 {
     network.enter();
     std::vector<std::string> command{ program(),
@@ -155,7 +156,7 @@ void keep_busy(const NetworkNamespace& hill,
             transfer_by_tcp(Bytes(upload ? 150'000 : 300'000), home, hill, digipeater_ipv4,
                             upload ? Direction::to_server : Direction::from_server);
         } catch (const std::runtime_error& error) {
-            fmt::print(stderr, "{}; trying again\n", error.what());
+            log("{}; trying again", error.what());
         }
         pause_for(seconds(3));
     }
@@ -197,8 +198,8 @@ void show_link(const DemoSettings& settings, const TemporaryFolder& folder)
 
 void show_recording(const std::string& path, const TemporaryFolder& folder)
 {
-    heading("All of that was recorded. Its first frames:");
-    ChildProcess decode({ program(), "decode", path, "--rate=400k" }, folder / "decode.log");
+    heading("All of that was recorded. Its first frames, without polls and ends of turn:");
+    ChildProcess decode({ program(), "decode", path, "--hide=turn,poll" }, folder / "decode.log");
     if (decode.wait() != 0)
         throw std::runtime_error(std::string(trim(decode.output())));
     std::istringstream lines(decode.output());
@@ -206,7 +207,7 @@ void show_recording(const std::string& path, const TemporaryFolder& folder)
     for (int shown = 0; shown < 10 && std::getline(lines, line); shown++)
         fmt::print("{}\n", line);
     fmt::print("...\n\nTo see them all, with a capture for Wireshark and a plot:\n"
-               "  {} decode {} --rate 400k --pcap demo.pcapng --plot demo.svg\n",
+               "  {} decode {} --pcap demo.pcapng --plot demo.svg\n",
                for_shell(program()), for_shell(path));
 }
 
@@ -218,7 +219,8 @@ int demo(Options& options)
                   "simulated\n"
                   "channel, and sends pings and a TCP transfer between them. It needs no radio, "
                   "leaves the\n"
-                  "machine's network alone, and leaves nothing behind but the recording.")
+                  "machine's network alone, and leaves nothing behind but the recording\n"
+                  "and its SigMF metadata.")
         .quantity("esn0", "DB", settings.esn0_db, "the channel's Es/N0")
         .quantity("cfo", "HZ", settings.cfo_hz, "its carrier offset")
         .text("record", "FILE", settings.recording, "where to leave the recording")
@@ -254,4 +256,4 @@ const CommandRegistration registration({ "demo", "Show two stations at work, wit
                                          demo });
 
 } // namespace
-} // namespace gr::hamnet70::app
+} // namespace gr::hamnet70::app::demo_command

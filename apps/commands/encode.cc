@@ -11,7 +11,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-namespace gr::hamnet70::app {
+namespace gr::hamnet70::app::encode_command {
 namespace {
 
 constexpr uint8_t tx_request_bit = 0x10;
@@ -81,7 +81,7 @@ bool is_blank(std::string_view line)
     return trim(line).empty() || line == "\x1A";
 }
 
-phy::Packet parse_packet(const std::string& line)
+phy::Packet parse_packet(const std::string& line, bool append_crc)
 {
     const auto object = nlohmann::json::parse(line, nullptr, false);
     if (!object.is_object())
@@ -90,9 +90,11 @@ phy::Packet parse_packet(const std::string& line)
         const auto value = object.find(key);
         return value != object.end() && value->is_string() ? value->get<std::string>() : "";
     };
-    const auto frame = from_hex(text_of("frame"));
+    auto frame = from_hex(text_of("frame"));
     if (!frame || frame->empty())
         throw std::runtime_error(R"(needs "frame", as pairs of hex digits)");
+    if (append_crc)
+        phy::append_crc(*frame);
     const auto modcod = phy::parse_modcod(text_of("modcod"));
     if (!modcod)
         throw std::runtime_error(R"(needs "modcod", as )" + phy::modcod_choices());
@@ -109,6 +111,7 @@ struct EncodeSettings {
     phy::TransmitterConfig transmitter;
     std::optional<double> frequency_hz;
     double gap_s = 0.005;
+    bool append_crc = false;
 };
 
 /// Opens its file only when there is something to write, so bad input leaves an old one alone.
@@ -177,7 +180,7 @@ private:
     std::optional<io::RecordingWriter> d_file;
 };
 
-void encode_lines(BurstWriter& writer)
+void encode_lines(BurstWriter& writer, bool append_crc)
 {
     LineReader lines;
     uint64_t bad_crcs = 0;
@@ -186,7 +189,7 @@ void encode_lines(BurstWriter& writer)
             continue;
         phy::Packet packet;
         try {
-            packet = parse_packet(*line);
+            packet = parse_packet(*line, append_crc);
         } catch (const std::runtime_error& error) {
             writer.abandon();
             throw std::runtime_error(fmt::format("line {} {}", lines.number(), error.what()));
@@ -196,7 +199,9 @@ void encode_lines(BurstWriter& writer)
     }
     writer.finish();
     if (bad_crcs > 0)
-        fmt::print(stderr, "note: {} with a wrong CRC went out as given, and will not decode\n",
+        fmt::print(stderr,
+                   "note: {} with a wrong CRC went out as given, and will not decode; "
+                   "--append-crc is for frames that lack theirs\n",
                    counted(bad_crcs, "frame"));
 }
 
@@ -219,6 +224,7 @@ A frame with TX request set ends a burst. The name chooses what is written: .cf3
         .quantity("frequency", "HZ", settings.frequency_hz,
                   "the signal's frequency, from which WAV and SigMF files get their centre")
         .quantity("gap", "SECONDS", settings.gap_s, "silence after each burst")
+        .flag("append-crc", settings.append_crc, "the frames come without their CRC; add it")
         .parse();
     require_range("--symbol-rate", signal.symbol_rate_hz, 1, 1e8);
     require_range("--gap", settings.gap_s, 0, 3600);
@@ -237,9 +243,10 @@ A frame with TX request set ends a burst. The name chooses what is written: .cf3
 
 int encode(Options& options)
 {
-    BurstWriter writer(parse_settings(options));
+    const EncodeSettings settings = parse_settings(options);
+    BurstWriter writer(settings);
     try {
-        encode_lines(writer);
+        encode_lines(writer, settings.append_crc);
     } catch (const io::PipeClosed&) {
         // The reader has all that it wanted.
     }
@@ -249,4 +256,4 @@ int encode(Options& options)
 const CommandRegistration registration({ "encode", "Turn frames into an IQ recording", encode });
 
 } // namespace
-} // namespace gr::hamnet70::app
+} // namespace gr::hamnet70::app::encode_command

@@ -6,11 +6,12 @@
 #include "mesh/security/address.h"
 #include "mesh/wire/framing.h"
 #include "mesh/wire/payload.h"
+#include "service/output.h"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-namespace gr::hamnet70::app {
+namespace gr::hamnet70::app::mesh_explain_command {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -144,7 +145,7 @@ int run(Options& options)
     const io::MeshSetup setup = io::load_mesh_setup(settings);
     const mesh::Node node(setup.config, [](uint32_t) { return std::nullopt; });
     for (const std::string& warning : setup.warnings)
-        fmt::print(stderr, "warning: {}\n", warning);
+        log("warning: {}", warning);
     const Json answer = explain(hex, node, signal);
     if (json)
         fmt::print("{}\n", answer.dump());
@@ -157,4 +158,4 @@ const CommandRegistration registration({ "mesh explain",
                                          "Show what a mesh node would do with a packet", run });
 
 } // namespace
-} // namespace gr::hamnet70::app
+} // namespace gr::hamnet70::app::mesh_explain_command

@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-namespace gr::hamnet70::app {
+namespace gr::hamnet70::app::mesh_keygen_command {
 namespace {
 
 std::string written_as(const std::string& format, const mesh::Key& secret)
@@ -48,4 +48,4 @@ int run(Options& options)
 const CommandRegistration registration({ "mesh keygen", "Make a mesh node's key", run });
 
 } // namespace
-} // namespace gr::hamnet70::app
+} // namespace gr::hamnet70::app::mesh_keygen_command

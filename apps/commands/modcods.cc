@@ -6,7 +6,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-namespace gr::hamnet70::app {
+namespace gr::hamnet70::app::modcods_command {
 namespace {
 
 double threshold_db(phy::Modcod modcod)
@@ -58,4 +58,4 @@ int run(Options& options)
 const CommandRegistration registration({ "modcods", "List the MODCODs and what they need", run });
 
 } // namespace
-} // namespace gr::hamnet70::app
+} // namespace gr::hamnet70::app::modcods_command

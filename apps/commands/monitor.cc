@@ -1,144 +1,182 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/pdu.h"
-#include "blocks/common/streams.h"
-#include "cli/options.h"
+#include "frames/capture_options.h"
+#include "frames/frame_filter.h"
 #include "frames/frame_printer.h"
 #include "frames/interference_text.h"
 #include "io/report/interference_json.h"
 #include "radio/radio.h"
+#include "service/output.h"
+#include "service/service.h"
+#include "service/tap.h"
 #include "web/radio/link_view.h"
 #include "web/site/site.h"
 #include "web/web_option.h"
 
-#include <fmt/core.h>
-#include <gnuradio/block.h>
 #include <gnuradio/hamnet70/pcap_sink.h>
-#include <gnuradio/top_block.h>
 #include <nlohmann/json.hpp>
 
-namespace gr::hamnet70::app {
+namespace gr::hamnet70::app::monitor_command {
 namespace {
 
-constexpr Duration print_interval = seconds(0.05);
 constexpr Duration news_interval = seconds(1);
 
-/// Holds frames for the main thread, so that a slow terminal or pipe never stalls the flowgraph.
-class FrameInbox : public gr::block
+struct Settings {
+    PrintStyle style;
+    FrameFilter filter;
+    CaptureSettings capture;
+    RadioSettings radio;
+    std::optional<ListenAddress> web;
+};
+
+class Monitor final : public Service
 {
 public:
-    FrameInbox() : gr::block("frame_inbox", no_streams(), no_streams())
+    explicit Monitor(const Settings& settings)
+        : Service(Hangup::stops),
+          d_filter(settings.filter),
+          d_listener(listen_if_asked(settings.web)),
+          d_radio(settings.radio, ""),
+          d_printer(settings.style, [](std::string_view lines) { standard_output().write(lines); })
     {
-        message_port_register_in(pmt::mp("in"));
-        set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& frame) {
-            const std::lock_guard lock(d_mutex);
-            if (d_frames.size() < max_frames)
-                d_frames.push_back(frame);
-            else
-                d_dropped++;
-        });
+        gr::top_block& graph = d_radio.flowgraph();
+        for (const char* port : { "out", "activity" })
+            d_tap->listen_to(graph, d_radio.receiver(), port);
+        if (!settings.capture.path.empty()) {
+            d_capture = pcap_sink::make(settings.capture.path, settings.capture.max_bytes);
+            d_tap->send_to(graph, d_capture, "in");
+        }
+        if (d_listener)
+            d_site.emplace(std::move(*d_listener),
+                           web::make_link_view(graph, d_radio.receiver(), {},
+                                               { settings.radio, true },
+                                               [this] { return report(); }));
     }
 
-    void print_to(FramePrinter& printer)
+    /// False if something that was heard could not be written.
+    bool listen()
     {
-        std::unique_lock lock(d_mutex);
-        const std::vector<pmt::pmt_t> frames = std::exchange(d_frames, {});
-        const uint64_t dropped = std::exchange(d_dropped, 0);
-        lock.unlock();
-        for (const pmt::pmt_t& frame : frames)
-            if (const auto pdu = parse_pdu(frame))
-                printer.print(pdu->data, to_signal_report(pdu->meta));
-        printer.flush();
-        if (dropped > 0)
-            fmt::print(stderr, "monitor: {} frames dropped, as the output was not read\n", dropped);
+        d_radio.start();
+        d_started = Clock::now();
+        log("monitor: listening");
+        run();
+        d_radio.stop();
+        take_frames();
+        d_printer.print_totals(d_filter.covered_s(elapsed_s()), d_failed, d_hidden);
+        standard_output().drain();
+        const uint64_t lost = lines_lost();
+        if (lost > d_lost_told)
+            tell_of_loss();
+        return lost == 0 && (!d_capture || d_capture->error().empty());
     }
 
 private:
-    static constexpr size_t max_frames = 10'000;
+    double elapsed_s() const { return to_seconds(Clock::now() - d_started); }
 
-    std::mutex d_mutex;
-    std::vector<pmt::pmt_t> d_frames;
-    uint64_t d_dropped = 0;
-};
-
-void listen(Radio& radio, FramePrinter& printer, const pcap_sink::sptr& capture)
-{
-    const auto inbox = gnuradio::make_block_sptr<FrameInbox>();
-    radio.flowgraph().msg_connect(radio.receiver(), "out", inbox, "in");
-    if (capture)
-        radio.flowgraph().msg_connect(radio.receiver(), "out", capture, "in");
-    radio.start();
-    const Time started = Clock::now();
-    fmt::print(stderr, "monitor: listening\n");
-
-    InterferenceNews news;
-    Time next_news = started + news_interval;
-    while (!radio.wait(print_interval)) {
-        inbox->print_to(printer);
-        if (Clock::now() >= next_news) {
-            next_news = Clock::now() + news_interval;
-            for (const auto& phrase :
-                 news.update(io::parse_interference(radio.interference_json())))
-                fmt::print(stderr, "monitor: interference: {}\n", phrase);
-        }
-        if (capture && !capture->error().empty())
-            throw std::runtime_error(capture->error());
+    /// None where the reader has merely seen enough, as in "monitor | head".
+    uint64_t lines_lost() const
+    {
+        return standard_output().reader_left()
+                   ? 0
+                   : standard_output().dropped_lines() + d_tap->arrivals.dropped();
     }
-    radio.stop();
-    inbox->print_to(printer);
-    printer.print_totals(to_seconds(Clock::now() - started),
-                         radio.counters()["receiver.crc_failures"]);
-}
 
-std::shared_ptr<web::View> make_view(const Radio& radio, const RadioSettings& settings)
-{
-    const auto status = [&radio] {
-        return web::Json{
-            { "role", "monitor" },
-            { "interference", web::Json::parse(radio.interference_json()) },
-            { "counters", radio.counters() }
-        }.dump();
-    };
-    return web::make_link_view(
-        radio.flowgraph(),
-        { .facts = { settings, true }, .receiver = radio.receiver(), .status_json = status });
-}
+    void tell_of_loss()
+    {
+        d_lost_told = lines_lost();
+        log("monitor: {} lines dropped, as standard output is full or is not read", d_lost_told);
+    }
+
+    void tick() override
+    {
+        d_radio.check();
+        take_frames();
+        if (standard_output().reader_left() || d_filter.is_past(elapsed_s(), d_radio.symbol_rate()))
+            finish();
+        if (Clock::now() < d_next_news)
+            return;
+        d_next_news = Clock::now() + news_interval;
+        for (const auto& phrase :
+             d_news.update(io::parse_interference(d_radio.interference_json())))
+            log("monitor: interference: {}", phrase);
+        if (lines_lost() > 2 * d_lost_told)
+            tell_of_loss();
+    }
+
+    uint64_t progress() override { return d_radio.progress(); }
+    std::string status() override { return "listening"; }
+
+    void take_frames()
+    {
+        for (const Tap::Arrival& arrival : d_tap->arrivals.take()) {
+            if (const auto pdu = parse_pdu(arrival.message)) {
+                if (print_if_wanted(d_reader.read(pdu->data, to_signal_report(pdu->meta))))
+                    d_tap->send(arrival.message);
+            } else if (const auto meta = Metadata::parse(arrival.message);
+                       meta && meta->text("event") == "packet_lost") {
+                print_if_wanted({ .signal = to_signal_report(*meta) });
+            }
+        }
+    }
+
+    bool print_if_wanted(const FrameReading& heard)
+    {
+        const bool wanted = d_filter.shows(heard);
+        if (d_filter.covers(heard.signal.time_s)) {
+            d_failed += heard.kind == FrameKind::failed ? 1 : 0;
+            d_hidden += heard.kind != FrameKind::failed && !wanted ? 1 : 0;
+        }
+        if (wanted)
+            d_printer.print(heard);
+        return wanted;
+    }
+
+    /// On the page's thread.
+    web::Json report() const
+    {
+        web::Json whole{ { "role", "monitor" } };
+        d_radio.add_to_status(whole);
+        return whole;
+    }
+
+    const FrameFilter d_filter;
+    std::optional<Listener> d_listener;
+    Radio d_radio;
+    const std::shared_ptr<Tap> d_tap = Tap::make();
+    pcap_sink::sptr d_capture;
+    FrameReader d_reader;
+    FramePrinter d_printer;
+    InterferenceNews d_news;
+    Time d_started;
+    Time d_next_news = Clock::now() + news_interval;
+    uint64_t d_failed = 0;
+    uint64_t d_hidden = 0;
+    uint64_t d_lost_told = 0;
+    std::optional<web::Site> d_site; ///< last, as its thread uses the others
+};
 
 int run_monitor(Options& options)
 {
-    bool json = false;
-    std::string pcap_path;
-    RadioSettings settings;
-    std::optional<web::ListenAddress> web_address;
-    options
-        .describe("Prints each frame that a radio hears, as decode does, until interrupted.\n"
-                  "It names interference on standard error, and never transmits.\n\n"
-                  "  hamnet70 monitor --radio hackrf --frequency 434.1M\n"
-                  "  hamnet70 monitor --radio soapy:driver=rtlsdr --frequency 434.1M --json")
-        .flag("json", json, "one JSON object for each frame")
-        .text("pcap", "FILE", pcap_path, "also write the frames as pcapng, to a file or a FIFO");
-    web::add_web_option(options, web_address);
-    add_radio_options(options, settings, RadioUse::listen);
+    Settings settings;
+    options.describe("Prints each frame that a radio hears, as decode does, until interrupted.\n"
+                     "It names interference on standard error, and never transmits.\n\n"
+                     "  hamnet70 monitor --radio hackrf --frequency 434.1M\n"
+                     "  hamnet70 monitor --radio soapy:driver=rtlsdr --frequency 434.1M --json");
+    settings.style.add_options(options);
+    settings.capture.add_options(options);
+    web::add_web_option(options, settings.web);
+    add_radio_options(options, settings.radio, RadioUse::listen);
+    settings.filter.add_options(options, "the start");
     options.parse();
-    if (pcap_path == "-")
+    settings.filter.check();
+    if (settings.capture.path == "-")
         throw UsageError(
             "--pcap needs a file or a FIFO; standard output carries the frames' lines");
-
-    auto listener = web::listen_if_asked(web_address);
-    Radio radio(settings, "");
-    std::optional<web::Site> site;
-    if (listener)
-        site.emplace(std::move(*listener), make_view(radio, settings));
-    FramePrinter printer(json ? FrameStyle::json : FrameStyle::readable);
-    try {
-        listen(radio, printer, pcap_path.empty() ? nullptr : pcap_sink::make(pcap_path));
-    } catch (const io::PipeClosed&) {
-        // As in "monitor | head": the reader has seen enough.
-    }
-    return 0;
+    return Monitor(settings).listen() ? 0 : 1;
 }
 
 const CommandRegistration monitor({ "monitor", "Print the frames that a radio hears",
                                     run_monitor });
 
 } // namespace
-} // namespace gr::hamnet70::app
+} // namespace gr::hamnet70::app::monitor_command

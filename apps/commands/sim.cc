@@ -9,7 +9,7 @@
 #include <cmath>
 #include <sstream>
 
-namespace gr::hamnet70::app {
+namespace gr::hamnet70::app::sim_command {
 namespace {
 
 constexpr const char* description =
@@ -184,4 +184,4 @@ const CommandRegistration
 
 } // namespace
 
-} // namespace gr::hamnet70::app
+} // namespace gr::hamnet70::app::sim_command

@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-namespace gr::hamnet70::app {
+namespace gr::hamnet70::app::sim_mesh_command {
 namespace {
 
 using sim::MeshProtocol;
@@ -161,4 +161,4 @@ const CommandRegistration registration({ "sim mesh", "Simulate a mesh, beside pl
                                          run });
 
 } // namespace
-} // namespace gr::hamnet70::app
+} // namespace gr::hamnet70::app::sim_mesh_command

@@ -3,13 +3,13 @@
 #include "cli/table.h"
 #include "common/text.h"
 #include "frames/interference_text.h"
-#include "io/net/status_socket.h"
 #include "io/report/interference_json.h"
+#include "station/status_socket.h"
 
 #include <map>
 #include <nlohmann/json.hpp>
 
-namespace gr::hamnet70::app {
+namespace gr::hamnet70::app::status_command {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -43,7 +43,7 @@ std::string describe_peers(const Json& peers)
                                                   "MODCOD", "kbit/s", "Turn", "Queue", "Repeats" },
                                                 { "", "", "", "rx/tx", "rx/tx", "rx/tx", "ms", "",
                                                   "" } };
-    std::string drops;
+    std::string notes;
     for (const Json& peer : peers) {
         const auto counters = peer.at("counters").get<Counters>();
         rows.push_back(
@@ -53,16 +53,21 @@ std::string describe_peers(const Json& peers)
               number(peer.at("rx_bit_rate"), 1e-3) + "/" + number(peer.at("tx_bit_rate"), 1e-3),
               number(peer.at("turnaround_s"), 1e3), peer.at("queued_packets").dump(),
               std::to_string(counters.at("frames_repeated")) });
+        if (const Json backoff = peer.value("backoff_db", Json()); backoff > 0)
+            notes += fmt::format("Power control with {}: the client has turned down by {} dB\n",
+                                 text(peer.at("call")), backoff.dump());
         if (const auto causes = format_drops(counters); causes != "none")
-            drops += fmt::format("Drops for {}: {}\n", text(peer.at("call")), printable(causes));
+            notes += fmt::format("Drops for {}: {}\n", text(peer.at("call")), printable(causes));
     }
-    return peers.empty() ? "No peers\n" : format_table(rows, 3) + drops;
+    return peers.empty() ? "No peers\n" : format_table(rows, 3) + notes;
 }
 
 /// A station of an earlier version reports none.
 std::string describe_band(const Json& station)
 {
     std::string lines;
+    if (station.contains("radio"))
+        lines += "Radio: " + text(station.at("radio").at("summary")) + "\n";
     if (const auto found = station.find("interference"); found != station.end())
         for (const std::string& phrase :
              describe_interference(io::parse_interference(found->dump())))
@@ -119,13 +124,13 @@ int run(Options& options)
         .text("tun", "NAME", interface, "only the station on this interface")
         .parse();
 
-    const auto interfaces = interface.empty() ? io::find_stations() : std::vector{ interface };
+    const auto interfaces = interface.empty() ? find_stations() : std::vector{ interface };
     if (interfaces.empty())
         throw std::runtime_error("no station is running in this network namespace");
     std::string output;
     for (const std::string& name : interfaces) {
         try {
-            const Json station = Json::parse(io::ask_station(name));
+            const Json station = Json::parse(ask_station(name));
             output += json ? station.dump(-1, ' ', true) + "\n"
                            : (output.empty() ? "" : "\n") + describe(station);
         } catch (const Json::exception&) {
@@ -141,4 +146,4 @@ const CommandRegistration
 
 } // namespace
 
-} // namespace gr::hamnet70::app
+} // namespace gr::hamnet70::app::status_command

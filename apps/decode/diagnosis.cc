@@ -25,7 +25,7 @@ bool explain_format(const RecordingDecoder& decoder, Findings& findings)
 
 void explain_level(const RecordingDecoder& decoder, Findings& findings)
 {
-    const search::LevelReport level = decoder.finder()->survey().level();
+    const search::LevelReport level = decoder.watch()->survey().level();
     const io::SampleFormat& format = decoder.recording().segment().format;
     if (const uint64_t bad = decoder.counters().bad_samples; bad > 0)
         findings.push_back(
@@ -51,8 +51,9 @@ void explain_level(const RecordingDecoder& decoder, Findings& findings)
 
 void explain_band(const RecordingDecoder& decoder, Findings& findings)
 {
-    const search::ChannelFinder& finder = *decoder.finder();
-    const double step_hz = decoder.settings().symbol_rate_hz / 100;
+    const search::MirrorWatch& watch = *decoder.watch();
+    const double symbol_rate_hz = decoder.symbol_rate_hz();
+    const double step_hz = symbol_rate_hz / 100;
     const auto offset_of = [&](const search::Sighting& seen) {
         const phy::Channel channel{ seen.offset_hz, decoder.channel().swapped };
         return std::round(channel.offset_hz() / step_hz) * step_hz;
@@ -73,27 +74,93 @@ void explain_band(const RecordingDecoder& decoder, Findings& findings)
             "there is energy of another width {}, at {}: check {}, --symbol-rate and --offset",
             where, place_of(other), rate);
     };
+    const auto fits = [&](const search::Sighting& seen) {
+        return std::abs(seen.width_hz / symbol_rate_hz - 1) < 0.25;
+    };
     const double channel_hz = decoder.channel().position_hz;
-    const auto inside = finder.survey().strongest_inside(channel_hz);
-    if (finder.bursts_inside())
+    const auto inside =
+        watch.bursts_inside() ? watch.bursts_inside() : watch.survey().strongest_inside(channel_hz);
+    const auto outside = watch.bursts_outside() ? watch.bursts_outside()
+                                                : watch.survey().strongest_outside(channel_hz);
+    if (inside && fits(*inside))
         findings.push_back(fmt::format(
             "a signal of the right width lies in the channel at {}: if it is ours, check {}",
-            place_of(*finder.bursts_inside()), rate));
+            place_of(*inside), rate));
     else if (inside)
         findings.push_back(describe(*inside, "in the channel"));
-    if (const auto& seen = finder.bursts_outside())
+    if (outside && fits(*outside))
         findings.push_back(fmt::format(
-            "there is energy of the right width elsewhere in the band, at {}{}", place_of(*seen),
+            "there is energy of the right width elsewhere in the band, at {}{}", place_of(*outside),
             decoder.settings().offset_hz
-                ? fmt::format(": try --offset={:.0f} or --offset auto", offset_of(*seen))
+                ? fmt::format(": try --offset={:.0f} or --offset auto", offset_of(*outside))
                 : ", but it gave no frame"));
-    else if (const auto other = finder.survey().strongest_outside(channel_hz))
-        findings.push_back(describe(*other, "elsewhere in the band"));
-    else if (!finder.bursts_inside() && !inside)
+    else if (outside)
+        findings.push_back(describe(*outside, "elsewhere in the band"));
+    else if (!inside)
         findings.push_back(fmt::format(
-            "nothing {} wide stands out from the noise: check the frequency, --rate and "
-            "--symbol-rate",
-            with_prefix((1 + phy::roll_off) * decoder.settings().symbol_rate_hz, "Hz")));
+            "nothing {} wide stands out from the noise: check the frequency and --rate{}",
+            with_prefix((1 + phy::roll_off) * symbol_rate_hz, "Hz"),
+            decoder.choice() != nullptr ? "" : ", or try --symbol-rate auto, which looks closer"));
+}
+
+bool has_seen_energy(const search::MirrorWatch& watch)
+{
+    return watch.bursts_inside() || watch.bursts_outside() || watch.survey().strongest_inside(0) ||
+           watch.survey().strongest_outside(0);
+}
+
+/// Scans the start of a file, or the end of a pipe.
+void scan_some(const RecordingDecoder& decoder, search::ChannelScanner& scanner)
+{
+    constexpr int64_t max_samples = 32 << 20;
+    const auto& held = decoder.watch()->history();
+    if (decoder.recording().can_reopen() && !decoder.recording().info().may_retune) {
+        io::Recording again(decoder.settings().path, decoder.settings().recording);
+        const auto end = std::min<int64_t>(held.end(), max_samples);
+        phy::Samples block(8192);
+        while (scanner.history().end() < end && again.segment().tuning == decoder.tuning() &&
+               !is_stop_requested()) {
+            const size_t wanted = std::min<size_t>(block.size(), end - scanner.history().end());
+            const size_t count = again.read(std::span(block).first(wanted));
+            if (count == 0)
+                break;
+            scanner.process({ block.data(), count });
+        }
+    } else {
+        for (const phy::SampleView piece : held.between(held.begin(), held.end()))
+            scanner.process(piece);
+    }
+    scanner.finish();
+}
+
+/// True if some other options would give frames.
+bool explain_channels(const RecordingDecoder& decoder, Findings& findings)
+{
+    std::optional<search::ChannelScanner> own;
+    if (decoder.choice() == nullptr) {
+        if (!has_seen_energy(*decoder.watch()))
+            return false;
+        own.emplace(search::ScannerConfig{ .sample_rate_hz = *decoder.tuning().rate_hz,
+                                           .expected_symbol_rate_hz = decoder.symbol_rate_hz() });
+        scan_some(decoder, *own);
+    }
+    const search::ChannelScanner& scanner = own ? *own : decoder.choice()->scanner();
+    const auto channels = scanner.channels();
+    for (const search::FoundChannel& found : channels)
+        findings.push_back(fmt::format(
+            "there is a Hamnet70 channel at {}, with {}: try {}{}",
+            describe_place(rounded(found).channel, decoder.tuning()),
+            with_prefix(found.symbol_rate_hz, "sym/s"), options_for(found),
+            decoder.settings().swapped.value_or(found.channel.swapped) != found.channel.swapped
+                ? " --iq=auto"
+                : ""));
+    if (!channels.empty())
+        findings.emplace_back("--offset auto and --symbol-rate auto find a channel by themselves; "
+                              "if a symbol rate looks odd, the sample rate is wrong");
+    else
+        for (const search::FoundChannel& place : scanner.undecoded())
+            findings.push_back(describe_undecoded(place, decoder.tuning()));
+    return !channels.empty();
 }
 
 std::string explain_preambles(const phy::ReceiverCounters& counters)
@@ -108,14 +175,27 @@ std::string explain_preambles(const phy::ReceiverCounters& counters)
 
 } // namespace
 
+std::string describe_undecoded(const search::FoundChannel& place, const io::Tuning& tuning)
+{
+    return fmt::format("at {}, with {}, packets had a Hamnet70 header and none a good CRC: the "
+                       "signal is too weak for its MODCOD, or distorted",
+                       describe_place(rounded(place).channel, tuning),
+                       with_prefix(place.symbol_rate_hz, "sym/s"));
+}
+
 std::vector<std::string> explain_no_frames(const RecordingDecoder& decoder)
 {
     Findings findings;
-    if (explain_format(decoder, findings) && decoder.finder() != nullptr) {
+    if (explain_format(decoder, findings) && decoder.watch() != nullptr) {
+        if (explain_channels(decoder, findings))
+            return findings;
         explain_level(decoder, findings);
         explain_band(decoder, findings);
     }
-    findings.push_back(explain_preambles(decoder.counters()));
+    if (decoder.choice() != nullptr)
+        findings.emplace_back("no signal in the band gave a frame");
+    else
+        findings.push_back(explain_preambles(decoder.counters()));
     return findings;
 }
 

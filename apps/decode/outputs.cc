@@ -6,7 +6,6 @@
 #include "common/text.h"
 #include "decode/diagnosis.h"
 #include "decode/plot.h"
-#include "frames/frame_summary.h"
 #include "io/capture/pcapng.h"
 #include "io/file/path.h"
 
@@ -30,15 +29,22 @@ DecoderEvents DecodeOutputs::events()
 {
     DecoderEvents events;
     events.receiver.on_frame = [this](const phy::ReceivedFrame& frame) { add_frame(frame); };
-    events.receiver.on_packet_lost = [this](const phy::SignalReport& signal) {
-        if (d_plot)
-            d_plot->add_lost_packet(signal, d_decoder->channel());
-    };
+    // Only on_packet tells the length, and it costs time.
+    if (d_settings.filter.shows(FrameKind::failed))
+        events.receiver.on_packet = [this](const phy::HeardPacket& packet) {
+            if (!packet.ok)
+                add_failed(packet.signal, packet.frame_bytes);
+        };
+    else
+        events.receiver.on_packet_lost = [this](const phy::SignalReport& signal) {
+            add_failed(signal, 0);
+        };
     events.on_samples = [this](phy::SampleView samples, double time_s) {
         if (d_plot)
             d_plot->add_samples(samples, time_s, *d_decoder->tuning().rate_hz);
     };
     events.on_start_over = [this](double from_s) {
+        d_failed = d_frames > 0 ? d_failed : 0;
         if (d_plot)
             d_plot->forget_packets_from(from_s);
     };
@@ -46,7 +52,7 @@ DecoderEvents DecodeOutputs::events()
     return events;
 }
 
-void DecodeOutputs::refuse_clashes() const
+void DecodeOutputs::check_outputs() const
 {
     std::vector<std::pair<std::string, std::string>> outputs{
         { "--pcap", d_settings.pcap },
@@ -54,21 +60,9 @@ void DecodeOutputs::refuse_clashes() const
         { "--annotate", d_settings.annotations },
     };
     const auto to_stdout = [](const auto& output) { return output.second == "-"; };
-    if (d_settings.json || std::none_of(outputs.begin(), outputs.end(), to_stdout))
+    if (d_settings.style.json || std::none_of(outputs.begin(), outputs.end(), to_stdout))
         outputs.emplace_back("standard output", "-");
-    std::erase_if(outputs, [](const auto& output) { return output.second.empty(); });
-
-    for (auto output = outputs.begin(); output != outputs.end(); ++output) {
-        const auto& [name, path] = *output;
-        for (const std::string& input : d_decoder->recording().info().files)
-            if (io::would_overwrite(path, input))
-                throw UsageError(fmt::format("{} would overwrite the input, {}; name a new file",
-                                             name, io::input_name(input)));
-        for (auto other = outputs.begin(); other != output; ++other)
-            if (io::same_output(other->second, path))
-                throw UsageError(
-                    fmt::format("{} and {} would write to the same file", other->first, name));
-    }
+    refuse_clashes(outputs, d_decoder->recording());
     if (!io::AnnotationWriter::may_write(d_settings.annotations))
         throw UsageError(fmt::format("--annotate would overwrite {}; name a new file",
                                      printable(d_settings.annotations)));
@@ -79,73 +73,87 @@ void DecodeOutputs::refuse_clashes() const
 void DecodeOutputs::open(const RecordingDecoder& decoder)
 {
     d_decoder = &decoder;
-    refuse_clashes();
+    check_outputs();
     const io::Recording& recording = decoder.recording();
     if (d_settings.pcap != "-" && d_settings.plot != "-" && d_settings.annotations != "-")
-        d_printer.emplace(d_settings.json ? FrameStyle::json : FrameStyle::readable);
+        d_printer.emplace(d_settings.style, [out = &d_lines.emplace("-")](std::string_view lines) {
+            out->write(lines);
+        });
     if (!d_settings.pcap.empty())
         d_pcap.emplace(d_settings.pcap).write(io::pcapng_header());
     if (!d_settings.annotations.empty())
         d_annotations.emplace(d_settings.annotations, recording.info(), recording.segment());
     if (!d_settings.plot.empty()) {
         d_plot_file.emplace(d_settings.plot);
-        d_plot.emplace(decoder.tuning(), decoder.settings().symbol_rate_hz);
+        d_plot.emplace(decoder.tuning(), decoder.symbol_rate_hz());
     }
-
-    const std::string opening =
-        fmt::format("reading {}: {} ({})\n", io::input_name(decoder.settings().path), description(),
-                    recording.describe_origins());
-    std::fputs(opening.c_str(), stderr);
-    const auto stated_hz = recording.stated_rate_hz();
-    if (stated_hz && stated_hz != decoder.tuning().rate_hz)
-        note("--rate overrides the recording's own " + with_prefix(*stated_hz, "S/s"));
-    if (recording.segment().channels > 1)
-        note(fmt::format("reading channel {} of the {} recorded; --channel picks another",
-                         decoder.settings().recording.channel, recording.segment().channels));
+    announce(decoder.settings(), recording);
 }
 
 std::string DecodeOutputs::description() const
 {
-    const io::Recording& recording = d_decoder->recording();
-    const io::Tuning& tuning = d_decoder->tuning();
-    return fmt::format("{}, {}, {}{}", recording.info().kind, name_of(recording.segment().format),
-                       with_prefix(*tuning.rate_hz, "S/s"),
-                       tuning.centre_hz ? " around " + with_prefix(*tuning.centre_hz, "Hz") : "");
+    return describe(d_decoder->recording(), d_decoder->tuning());
+}
+
+bool DecodeOutputs::has_enough() const
+{
+    return d_closed ||
+           (d_decoder != nullptr && d_decoder->choice() == nullptr &&
+            d_settings.filter.is_past(d_decoder->seconds_read(), d_decoder->symbol_rate_hz()));
 }
 
 void DecodeOutputs::note(const std::string& text)
 {
     d_progress.clear();
-    std::fputs(("note: " + text + "\n").c_str(), stderr);
+    print_note(text);
 }
 
-void DecodeOutputs::add_frame(const phy::ReceivedFrame& frame)
+void DecodeOutputs::add_frame(const phy::ReceivedFrame& received)
 {
     d_frames++;
+    const FrameReading heard = d_reader.read(received.frame, received.signal);
+    if (!d_settings.filter.shows(heard)) {
+        d_hidden += d_settings.filter.covers(heard.signal.time_s) ? 1 : 0;
+        return;
+    }
+    d_shown++;
     d_progress.clear();
-    const double unix_s = d_decoder->unix_time_of(frame.signal.time_s);
+    const double unix_s = d_decoder->unix_time_of(heard.signal.time_s);
     unless_closed([&] {
         if (d_pcap)
             d_pcap->write(
-                io::pcapng_packet(frame.frame, unix_s, io::Direction::received, frame.signal));
+                io::pcapng_packet(heard.bytes, unix_s, io::Direction::received, heard.signal));
         if (d_annotations)
-            annotate(frame);
+            annotate(heard);
         if (d_printer)
-            d_printer->print(frame.frame, frame.signal);
+            d_printer->print(heard);
     });
     if (d_plot)
-        d_plot->add_frame(frame, d_decoder->channel());
+        d_plot->add_frame(received, d_decoder->channel());
 }
 
-void DecodeOutputs::annotate(const phy::ReceivedFrame& received)
+void DecodeOutputs::add_failed(const phy::SignalReport& signal, size_t frame_bytes)
 {
-    const phy::SignalReport& signal = received.signal;
-    const phy::Channel& channel = d_decoder->channel();
-    const auto frame = link::parse_frame(received.frame);
+    if (!d_settings.filter.covers(signal.time_s))
+        return;
+    d_failed++;
+    if (d_plot)
+        d_plot->add_lost_packet(signal, d_decoder->channel());
+    if (d_printer && d_settings.filter.shows(FrameKind::failed)) {
+        d_shown++;
+        d_progress.clear();
+        unless_closed([&] { d_printer->print({ .signal = signal, .size = frame_bytes }); });
+    }
+}
+
+void DecodeOutputs::annotate(const FrameReading& heard)
+{
+    const phy::SignalReport& signal = heard.signal;
+    const auto& frame = heard.frame;
     // Viewers draw annotations on the samples as they are stored, swapped or not.
-    const double carrier_hz = d_decoder->tuning().centre_hz.value_or(0) + channel.position_hz +
-                              (channel.swapped ? -signal.cfo_hz : signal.cfo_hz);
-    const double half_width_hz = (1 + phy::roll_off) / 2 * d_decoder->settings().symbol_rate_hz;
+    const double carrier_hz = d_decoder->tuning().centre_hz.value_or(0) +
+                              search::carrier_of(signal, d_decoder->channel());
+    const double half_width_hz = (1 + phy::roll_off) / 2 * d_decoder->symbol_rate_hz();
     d_annotations->add({
         .sample_start =
             static_cast<uint64_t>(std::max(0LL, std::llround(d_decoder->sample_at(signal.time_s)))),
@@ -157,7 +165,7 @@ void DecodeOutputs::annotate(const phy::ReceivedFrame& received)
         .comment = fmt::format(
             "{}{}, {}, Es/N0 {:.1f} dB",
             frame ? fmt::format("{}: {}, ", name_of(frame->type), summarise(*frame)) : "",
-            counted(received.frame.size(), "byte"), signal.modcod->name, signal.esn0_db),
+            counted(heard.size, "byte"), signal.modcod->name, signal.esn0_db),
     });
 }
 
@@ -183,7 +191,7 @@ void DecodeOutputs::show_progress()
 void DecodeOutputs::flush()
 {
     if (d_printer)
-        unless_closed([&] { d_printer->flush(); });
+        unless_closed([&] { d_lines->flush(); });
     if (d_pcap)
         unless_closed([&] { d_pcap->flush(); });
 }
@@ -197,6 +205,7 @@ void DecodeOutputs::finish()
         unless_closed([&] { d_annotations->finish(d_decoder->recording().info()); });
     if (d_plot)
         unless_closed([&] {
+            d_plot->symbol_rate_hz = d_decoder->symbol_rate_hz();
             d_plot_file->write(draw_plot(
                 *d_plot, { .title = io::input_name(io::file_name_of(d_decoder->settings().path)),
                            .description = description(),
@@ -205,8 +214,13 @@ void DecodeOutputs::finish()
         });
     if (d_printer)
         unless_closed([&] {
-            d_printer->print_totals(d_decoder->seconds_read(), d_decoder->counters().crc_failures);
+            d_printer->print_totals(d_settings.filter.covered_s(d_decoder->seconds_read()),
+                                    d_failed, d_hidden);
+            d_lines->flush();
         });
+    if (d_frames > 0 && d_shown == 0 && !d_closed)
+        note(fmt::format("the filters let nothing through, of {} in {:.3f} s",
+                         counted(d_frames, "frame"), d_decoder->seconds_read()));
     if (d_frames > 0 || d_closed)
         return;
     std::string text =

@@ -4,15 +4,18 @@
 #include "decode/plot_data.h"
 #include "decode/progress_bar.h"
 #include "decode/recording_decoder.h"
+#include "frames/frame_filter.h"
 #include "frames/frame_printer.h"
 #include "frames/interference_text.h"
+#include "io/file/output_file.h"
 #include "io/recording/sigmf_writer.h"
 
 namespace gr::hamnet70::app {
 
 /// Paths are empty for what is not wanted.
 struct OutputSettings {
-    bool json = false;
+    PrintStyle style;
+    FrameFilter filter;
     std::string pcap;
     std::string plot;
     std::string annotations;
@@ -32,15 +35,16 @@ public:
     /// The progress bar, and each second of the recording what is new of interference.
     void show_progress();
     void flush();
-    /// Whether a pipe that we write to has lost its reader.
-    bool closed() const { return d_closed; }
+    /// Whether a pipe that we write to has lost its reader, or the window of time has passed.
+    bool has_enough() const;
     /// Completes the files and prints the totals.
     void finish();
 
 private:
-    void refuse_clashes() const;
-    void add_frame(const phy::ReceivedFrame& frame);
-    void annotate(const phy::ReceivedFrame& received);
+    void check_outputs() const;
+    void add_frame(const phy::ReceivedFrame& received);
+    void add_failed(const phy::SignalReport& signal, size_t frame_bytes);
+    void annotate(const FrameReading& heard);
     void note(const std::string& text);
     void note_interference();
     std::string description() const;
@@ -49,6 +53,7 @@ private:
 
     OutputSettings d_settings;
     const RecordingDecoder* d_decoder = nullptr;
+    std::optional<io::OutputFile> d_lines;
     std::optional<FramePrinter> d_printer; ///< none if a file goes to standard output
     ProgressBar d_progress;
     std::optional<io::OutputFile> d_pcap;
@@ -57,7 +62,12 @@ private:
     std::optional<PlotData> d_plot;
     InterferenceNews d_news;
     double d_last_news_s = 0;
+    FrameReader d_reader;
     uint64_t d_frames = 0;
+    // These count within the window of time.
+    uint64_t d_shown = 0;
+    uint64_t d_hidden = 0;
+    uint64_t d_failed = 0;
     bool d_closed = false;
 };
 

@@ -2,7 +2,7 @@
 #include "decode/plot.h"
 
 #include "cli/units.h"
-#include "decode/svg.h"
+#include "decode/spectrogram_image.h"
 
 #include <algorithm>
 #include <cmath>
@@ -19,7 +19,6 @@ constexpr double page_width = 1280;
 constexpr double left = 124;
 constexpr double chart_width = 1050;
 constexpr double lane_height = 18;
-constexpr size_t shades = 64;
 
 /// Most are Okabe and Ito's, which colour-blind readers can tell apart. Red is for bad CRCs.
 constexpr std::array<std::string_view, PlotData::max_rows> station_colours{
@@ -31,33 +30,6 @@ constexpr std::string_view faint = "fill='#666'";
 std::string_view colour_of(std::optional<size_t> station)
 {
     return station ? station_colours[*station] : lost_colour;
-}
-
-/// White for the noise to black, so that the coloured marks stand out.
-Bytes make_palette()
-{
-    Bytes palette;
-    for (size_t shade = 0; shade < shades; shade++)
-        palette.insert(palette.end(), 3, static_cast<uint8_t>(255 - shade * 235 / (shades - 1)));
-    return palette;
-}
-
-/// From the noise, which most cells hold, up to the strongest signal.
-std::pair<float, float> level_range_db(const Spectrogram& spectrogram)
-{
-    constexpr float narrowest_db = 15;
-    constexpr float widest_db = 60;
-    std::vector<float> levels;
-    for (size_t column = 0; column < spectrogram.columns(); column++)
-        for (size_t row = 0; row < spectrogram.rows(); row++)
-            if (const auto level = spectrogram.level_db(column, row))
-                levels.push_back(*level);
-    if (levels.empty())
-        return { 0, narrowest_db };
-    std::sort(levels.begin(), levels.end());
-    const float top = levels[levels.size() - 1 - levels.size() / 5000];
-    const float noise = std::max(levels[levels.size() * 2 / 5], top - widest_db);
-    return { noise, std::max(top, noise + narrowest_db) };
 }
 
 class Painter
@@ -151,7 +123,7 @@ private:
         const double centre = d_data.tuning.centre_hz.value_or(0) / unit_hz;
         const double reach = *d_data.tuning.rate_hz / 2 / unit_hz;
         const Chart chart = time_chart(300, centre - reach, centre + reach);
-        spectrogram_image(chart);
+        draw_spectrogram(d_svg, chart, d_data.spectrogram, d_labels.channel.swapped);
 
         const double half_width_hz = (1 + phy::roll_off) / 2 * d_data.symbol_rate_hz;
         for (const Mark& mark : d_data.marks) {
@@ -168,36 +140,6 @@ private:
         d_svg.axes(chart, "Time (s)", d_data.tuning.centre_hz ? "Frequency (MHz)" : "Offset (kHz)",
                    false);
         d_y = chart.box.bottom() + 68;
-    }
-
-    void spectrogram_image(const Chart& chart)
-    {
-        const Spectrogram& cells = d_data.spectrogram;
-        if (cells.columns() == 0)
-            return;
-        const auto [low_db, high_db] = level_range_db(cells);
-        IndexedImage image{ cells.columns(), {}, make_palette() };
-        for (size_t line = 0; line < cells.rows(); line++) {
-            const size_t row = d_labels.channel.swapped ? line : cells.rows() - 1 - line;
-            for (size_t column = 0; column < cells.columns(); column++) {
-                const float part =
-                    (cells.level_db(column, row).value_or(low_db) - low_db) / (high_db - low_db);
-                image.pixels.push_back(std::lround(std::clamp(part, 0.0F, 1.0F) * (shades - 1)));
-            }
-        }
-        Box box = chart.box;
-        box.width = std::min(chart.x(cells.duration_s()) - box.x, box.width);
-        d_svg.image(box, image);
-
-        IndexedImage scale{ 1, {}, image.palette };
-        for (size_t shade = shades; shade-- > 0;)
-            scale.pixels.push_back(shade);
-        const Box bar{ chart.box.right() + 14, box.y, 14, box.height };
-        d_svg.image(bar, scale);
-        d_svg.rectangle(bar, "fill='none' stroke='#555'");
-        d_svg.text(bar.right() + 5, bar.y + 10, fmt::format("+{:.0f} dB", high_db - low_db),
-                   Anchor::start);
-        d_svg.text(bar.right() + 5, bar.bottom(), "noise", Anchor::start);
     }
 
     void esn0()

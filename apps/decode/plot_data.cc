@@ -42,7 +42,9 @@ size_t PlotData::row_of(const std::string& name)
 void PlotData::add_frame(const phy::ReceivedFrame& received, const phy::Channel& channel)
 {
     const phy::SignalReport& signal = received.signal;
-    const auto frame = link::parse_frame(received.frame);
+    auto frame = link::parse_link_frame(received.frame);
+    if (frame)
+        d_address_book.resolve(*frame);
     const size_t row = row_of(frame ? frame->src.to_string() : "(malformed)");
     stations[row].frames++;
     stations[row].esn0_sum_db += signal.esn0_db;

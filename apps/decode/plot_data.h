@@ -3,6 +3,7 @@
 
 #include "decode/spectrogram.h"
 #include "io/recording/recording_container.h"
+#include "link/wire/address_book.h"
 #include "phy/rx/tuned_receiver.h"
 
 #include <map>
@@ -45,7 +46,7 @@ public:
     void forget_packets_from(double time_s);
 
     const io::Tuning tuning;
-    const double symbol_rate_hz;
+    double symbol_rate_hz;
     double duration_s = 0;
     Spectrogram spectrogram;
     std::vector<Station> stations;
@@ -58,6 +59,7 @@ private:
     void add_mark(Mark mark);
 
     std::minstd_rand d_random;
+    link::AddressBook d_address_book;
 };
 
 } // namespace gr::hamnet70::app

@@ -31,13 +31,16 @@ size_t terminal_width()
 
 ProgressBar::ProgressBar() : d_enabled(can_redraw()) {}
 
-void ProgressBar::show(std::optional<double> part_done, double seconds_read, uint64_t frames)
+void ProgressBar::show(std::optional<double> part_done,
+                       double seconds_read,
+                       std::optional<uint64_t> frames)
 {
     if (!d_enabled || Clock::now() < d_next_drawing)
         return;
     d_next_drawing = Clock::now() + seconds(0.1);
     constexpr size_t width = 30;
-    std::string line = fmt::format("{:.1f} s, {}", seconds_read, counted(frames, "frame"));
+    std::string line =
+        fmt::format("{:.1f} s{}", seconds_read, frames ? ", " + counted(*frames, "frame") : "");
     if (part_done)
         line = fmt::format("[{:-<{}}] {:3.0f}%  {}",
                            std::string(static_cast<size_t>(*part_done * width), '#'), width,

@@ -17,7 +17,7 @@ public:
 
     bool enabled() const { return d_enabled; }
     /// Redraws ten times a second at most. The part done is not known for a pipe.
-    void show(std::optional<double> part_done, double seconds, uint64_t frames);
+    void show(std::optional<double> part_done, double seconds, std::optional<uint64_t> frames);
     /// Call this before printing anything else.
     void clear();
 

@@ -25,20 +25,27 @@ void add(phy::ReceiverCounters& sum, const phy::ReceiverCounters& more)
     sum.bad_samples += more.bad_samples;
 }
 
+/// While the symbol rate is sought, any will do that suits the samples.
+double first_symbol_rate(const DecoderSettings& settings, const io::Tuning& tuning)
+{
+    return settings.symbol_rate_hz.value_or(
+        std::clamp(*tuning.rate_hz / 4, 1.0, phy::default_symbol_rate_hz));
+}
+
 /// Why samples of this tuning cannot be decoded, or nothing.
 std::string find_obstacle(const DecoderSettings& settings, const io::Tuning& tuning)
 {
     constexpr double most_samples_per_symbol = 100'000;
     const double rate_hz = *tuning.rate_hz;
-    const double lowest_hz =
-        phy::TunedReceiver::lowest_samples_per_symbol * settings.symbol_rate_hz;
+    const double symbol_rate_hz = first_symbol_rate(settings, tuning);
+    const double lowest_hz = phy::TunedReceiver::lowest_samples_per_symbol * symbol_rate_hz;
     const std::string rate = with_prefix(rate_hz, "S/s");
-    const std::string symbol_rate = with_prefix(settings.symbol_rate_hz, "sym/s");
+    const std::string symbol_rate = with_prefix(symbol_rate_hz, "sym/s");
     if (rate_hz < lowest_hz)
         return fmt::format("a rate of {} is too low for {}, which needs {}; record IQ at a higher "
                            "rate, or correct --rate or --symbol-rate",
                            rate, symbol_rate, with_prefix(lowest_hz, "S/s"));
-    if (rate_hz > most_samples_per_symbol * settings.symbol_rate_hz)
+    if (rate_hz > most_samples_per_symbol * symbol_rate_hz)
         return fmt::format("a rate of {} is too high for {}; correct --rate or --symbol-rate", rate,
                            symbol_rate);
     if (settings.frequency_hz && !tuning.centre_hz)
@@ -60,7 +67,7 @@ std::string find_obstacle(const DecoderSettings& settings, const io::Tuning& tun
 RecordingDecoder::RecordingDecoder(DecoderSettings settings, DecoderEvents events)
     : d_settings(std::move(settings)), d_events(std::move(events)), d_block(block_samples)
 {
-    require_range("--symbol-rate", d_settings.symbol_rate_hz, 1, 1e8);
+    require_range("--symbol-rate", d_settings.symbol_rate_hz.value_or(1), 1, 1e8);
     d_recording = std::make_unique<io::Recording>(d_settings.path, d_settings.recording);
     d_tuning = d_recording->segment().tuning;
     begin_stretch();
@@ -98,8 +105,7 @@ phy::ReceiverCounters RecordingDecoder::counters() const
 phy::InterferenceReport RecordingDecoder::interference() const
 {
     // While the channel is still sought, the receiver listens in the wrong place.
-    const bool searching = d_finder && !offset_for(d_tuning);
-    return d_receiver && !searching ? d_receiver->interference() : phy::InterferenceReport();
+    return d_receiver && !d_is_seeking ? d_receiver->interference() : phy::InterferenceReport();
 }
 
 std::optional<double> RecordingDecoder::offset_for(const io::Tuning& tuning) const
@@ -162,7 +168,9 @@ void RecordingDecoder::retune(const io::Tuning& tuning)
 void RecordingDecoder::begin_stretch()
 {
     d_receiver.reset();
-    d_finder.reset();
+    d_watch.reset();
+    d_choice.reset();
+    d_is_seeking = false;
     if (const std::string obstacle = find_obstacle(d_settings, d_tuning); !obstacle.empty()) {
         const bool first = d_obstacle.empty();
         d_obstacle = fmt::format("{}: {} ({})", io::input_name(d_settings.path), obstacle,
@@ -172,25 +180,35 @@ void RecordingDecoder::begin_stretch()
         return;
     }
     d_any_stretch_usable = true;
-    const bool can_go_back = d_position == 0 && d_recording->can_reopen();
-    const search::FinderConfig config{ .sample_rate_hz = *d_tuning.rate_hz,
-                                       .symbol_rate_hz = d_settings.symbol_rate_hz,
-                                       .offset_hz = offset_for(d_tuning),
-                                       .swapped = d_settings.swapped,
-                                       .history_s = can_go_back ? 0 : pipe_history_s };
-    d_finder = std::make_unique<search::ChannelFinder>(config);
-    tune(config.first_guess(), d_position, !config.offset_hz);
+    const double history_s = d_position == 0 && d_recording->can_reopen() ? 0 : pipe_history_s;
+    const auto offset_hz = offset_for(d_tuning);
+    d_symbol_rate_hz = first_symbol_rate(d_settings, d_tuning);
+    d_is_seeking = !offset_hz || !d_settings.symbol_rate_hz;
+    search::WatchConfig config{ *d_tuning.rate_hz, d_symbol_rate_hz, offset_hz.value_or(0),
+                                d_settings.swapped, history_s };
+    if (d_is_seeking) {
+        d_choice = std::make_unique<ChannelChoice>(
+            *d_tuning.rate_hz,
+            WantedChannel{ offset_hz, d_settings.symbol_rate_hz, d_settings.swapped,
+                           d_settings.prefers_centre },
+            history_s);
+        // Then the watch is there for its survey alone.
+        config.swapped = config.swapped.value_or(false);
+        config.history_s = 0;
+    }
+    d_watch = std::make_unique<search::MirrorWatch>(config);
+    tune(config.first_guess(), d_position);
 }
 
-void RecordingDecoder::tune(const phy::Channel& channel, uint64_t first_sample, bool quiet)
+void RecordingDecoder::tune(const phy::Channel& channel, uint64_t first_sample)
 {
     const phy::ReceiverConfig config{ .sample_rate_hz = *d_tuning.rate_hz,
-                                      .symbol_rate_hz = d_settings.symbol_rate_hz,
+                                      .symbol_rate_hz = d_symbol_rate_hz,
                                       .keep_symbols = d_settings.keep_symbols };
     d_channel = channel;
-    d_receiver =
-        std::make_unique<phy::TunedReceiver>(config, channel, time_of(first_sample),
-                                             quiet ? phy::ReceiverCallbacks() : d_events.receiver);
+    d_receiver = std::make_unique<phy::TunedReceiver>(config, channel, time_of(first_sample),
+                                                      d_is_seeking ? phy::ReceiverCallbacks()
+                                                                   : d_events.receiver);
 }
 
 void RecordingDecoder::receive(phy::SampleView samples)
@@ -199,35 +217,67 @@ void RecordingDecoder::receive(phy::SampleView samples)
         return;
     const uint64_t preambles = d_receiver->counters().preambles;
     d_receiver->process(samples);
-    if (d_receiver->counters().frames > 0 && offset_for(d_tuning))
-        d_finder.reset();
-    if (!d_finder)
-        return;
-    d_finder->process(samples, d_receiver->counters().preambles > preambles);
-    if (d_finder->found())
-        start_over(true);
+    if (d_receiver->counters().frames > 0 && !d_is_seeking)
+        d_watch.reset();
+    if (d_watch)
+        d_watch->process(samples, d_receiver->counters().preambles > preambles);
+    if (d_choice) {
+        // It has seen the start of a recording that is read again.
+        const uint64_t seen = d_stretch_start + d_choice->scanner().history().end();
+        d_choice->process(samples.last(
+            std::min<uint64_t>(samples.size(), d_position - std::min(seen, d_position))));
+        take_choice(true);
+    } else if (d_watch && d_watch->found()) {
+        const auto watch = std::move(d_watch);
+        start_over(*watch->found(), watch->history(), true);
+    }
 }
 
 /// True if the recording was opened again.
-bool RecordingDecoder::start_over(bool may_reopen)
+bool RecordingDecoder::take_choice(bool may_reopen)
 {
-    const auto finder = std::move(d_finder);
-    const phy::Channel channel = *finder->found();
-    if (!offset_for(d_tuning))
-        d_events.on_note(
-            fmt::format("found the channel at {} from the centre{}", signed_hz(channel.offset_hz()),
-                        d_tuning.centre_hz
-                            ? ", on " + with_prefix(*d_tuning.centre_hz + channel.offset_hz(), "Hz")
-                            : ""));
+    if (!d_choice->chosen())
+        return false;
+    bool reopened = false;
+    if (std::exchange(d_is_seeking, false)) {
+        const search::FoundChannel& found = *d_choice->chosen();
+        d_events.on_note(fmt::format(
+            "found the channel at {}{}", describe_place(found.channel, d_tuning),
+            d_settings.symbol_rate_hz ? ""
+                                      : ", with " + with_prefix(found.symbol_rate_hz, "sym/s")));
+        d_symbol_rate_hz = found.symbol_rate_hz;
+        d_watch.reset();
+        reopened = start_over(found.channel, d_choice->scanner().history(), may_reopen);
+    }
+    mention_other_channels();
+    return reopened;
+}
+
+void RecordingDecoder::mention_other_channels()
+{
+    const auto others = d_choice->others();
+    for (const search::FoundChannel& other : others)
+        d_events.on_note(fmt::format("there is another channel at {}, which is not decoded: {}",
+                                     describe_place(rounded(other).channel, d_tuning),
+                                     options_for(other)));
+    if (!others.empty())
+        d_events.on_note("'hamnet70 scan' lists all channels of a recording");
+    if (!others.empty() || offset_for(d_tuning))
+        d_choice.reset();
+}
+
+/// True if the recording was opened again.
+bool RecordingDecoder::start_over(const phy::Channel& channel,
+                                  const search::SampleHistory& held,
+                                  bool may_reopen)
+{
     if (channel.swapped && !d_settings.swapped)
         d_events.on_note("I and Q are swapped in this recording; decoding it with them exchanged");
-
-    const search::SampleHistory& held = finder->history();
     const bool reopen =
         may_reopen && held.begin() > 0 && d_stretch_start == 0 && d_recording->can_reopen();
     const uint64_t first_sample = reopen ? 0 : d_stretch_start + held.begin();
     d_events.on_start_over(time_of(first_sample));
-    tune(channel, first_sample, false);
+    tune(channel, first_sample);
     if (reopen) {
         d_recording.reset(); // its metadata may be large
         d_recording = std::make_unique<io::Recording>(d_settings.path, d_settings.recording);
@@ -246,18 +296,25 @@ bool RecordingDecoder::end_stretch(bool may_reopen)
         return false;
     const uint64_t preambles = d_receiver->counters().preambles;
     d_receiver->flush();
-    if (d_receiver->counters().frames > 0 && offset_for(d_tuning))
-        d_finder.reset();
-    if (!d_finder)
-        return false;
-    d_finder->process({}, d_receiver->counters().preambles > preambles);
-    d_finder->finish();
-    if (!d_finder->found())
-        return false;
-    if (start_over(may_reopen))
-        return true;
-    d_receiver->flush();
-    return false;
+    if (d_receiver->counters().frames > 0 && !d_is_seeking)
+        d_watch.reset();
+    if (d_watch) {
+        d_watch->process({}, d_receiver->counters().preambles > preambles);
+        d_watch->finish();
+    }
+    bool reopened = false;
+    if (d_choice) {
+        d_choice->finish();
+        reopened = take_choice(may_reopen);
+        if (!d_is_seeking)
+            d_choice.reset();
+    } else if (d_watch && d_watch->found()) {
+        const auto watch = std::move(d_watch);
+        reopened = start_over(*watch->found(), watch->history(), may_reopen);
+    }
+    if (!reopened)
+        d_receiver->flush();
+    return reopened;
 }
 
 } // namespace gr::hamnet70::app

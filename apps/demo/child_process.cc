@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "demo/child_process.h"
 
-#include "cli/stop_signals.h"
 #include "common/text.h"
 #include "io/file/file_descriptor.h"
 #include "io/file/text_file.h"
+#include "service/signals.h"
 
 #include <csignal>
 #include <cstring>

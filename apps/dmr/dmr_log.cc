@@ -2,13 +2,12 @@
 #include "dmr/dmr_log.h"
 
 #include <fmt/chrono.h>
-#include <spdlog/logger.h>
+#include <spdlog/pattern_formatter.h>
 #include <spdlog/sinks/rotating_file_sink.h>
-#include <unistd.h>
 
 namespace gr::hamnet70::app {
 
-DmrLog::DmrLog(const dmr::LogSettings& settings) : d_settings(settings), d_console(STDERR_FILENO)
+DmrLog::DmrLog(const dmr::LogSettings& settings) : d_settings(settings)
 {
     if (settings.file.empty()) {
         d_settings.file_level = dmr::LogLevel::off;
@@ -19,9 +18,17 @@ DmrLog::DmrLog(const dmr::LogSettings& settings) : d_settings(settings), d_conso
     constexpr size_t old_files = 5;
     const auto sink = std::make_shared<spdlog::sinks::rotating_file_sink_st>(settings.file,
                                                                              file_bytes, old_files);
-    d_file = std::make_shared<spdlog::logger>("dmr", sink);
-    d_file->set_pattern("%v");
-    d_file->flush_on(spdlog::level::info);
+    sink->set_formatter(
+        std::make_unique<spdlog::pattern_formatter>("%v", spdlog::pattern_time_type::local, ""));
+    d_file.emplace([sink](std::string_view lines) -> ssize_t {
+        try {
+            sink->log({ "", spdlog::level::info, { lines.data(), lines.size() } });
+            sink->flush();
+            return std::ssize(lines);
+        } catch (const spdlog::spdlog_ex&) {
+            return -1;
+        }
+    });
 }
 
 dmr::Log DmrLog::log()
@@ -33,12 +40,12 @@ dmr::Log DmrLog::log()
 void DmrLog::write(dmr::LogLevel level, const std::string& text)
 {
     constexpr std::array names{ "DEBUG", "INFO", "WARNING", "ERROR" };
-    const std::string line = fmt::format("{:%F %T} - {} - {}", fmt::localtime(std::time(nullptr)),
+    const std::string line = fmt::format("{:%F %T} - {} - {}\n", fmt::localtime(std::time(nullptr)),
                                          names[static_cast<size_t>(level)], text);
     if (level >= d_settings.console_level)
-        d_console.add(line);
+        standard_error().write(line);
     if (level >= d_settings.file_level)
-        d_file->log(spdlog::level::info, spdlog::string_view_t(line));
+        d_file->write(line);
 }
 
 } // namespace gr::hamnet70::app

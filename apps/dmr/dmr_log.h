@@ -2,13 +2,9 @@
 #pragma once
 
 #include "dmr/config/config.h"
-#include "io/file/line_buffer.h"
+#include "service/output.h"
 
-#include <memory>
-
-namespace spdlog {
-class logger;
-}
+#include <optional>
 
 namespace gr::hamnet70::app {
 
@@ -21,14 +17,16 @@ public:
 
     /// Valid while this object lives.
     dmr::Log log();
-    io::LineBuffer& console() { return d_console; }
+    uint64_t dropped_lines() const
+    {
+        return lines_dropped() + (d_file ? d_file->dropped_lines() : 0);
+    }
 
 private:
     void write(dmr::LogLevel level, const std::string& text);
 
     dmr::LogSettings d_settings;
-    io::LineBuffer d_console;
-    std::shared_ptr<spdlog::logger> d_file;
+    std::optional<Output> d_file;
 };
 
 } // namespace gr::hamnet70::app

@@ -1,44 +1,48 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "io/file/output_file.h"
-#include "link/wire/address.h"
-#include "phy/rx/decode/reception.h"
-
-#include <map>
+#include "cli/options.h"
+#include "frames/frame_reader.h"
 
 namespace gr::hamnet70::app {
 
-enum class FrameStyle { readable, json };
+struct PrintStyle {
+    bool json = false;
+    bool totals_only = false;
 
-/// Prints a line for each frame on standard output, and keeps the totals.
-/// Throws io::PipeClosed when the reader has gone, and std::system_error for a full disk.
+    /// --json and --totals.
+    void add_options(Options& options);
+};
+
+/// Prints a line for each frame, and keeps their totals.
 class FramePrinter
 {
 public:
-    explicit FramePrinter(FrameStyle style);
+    using Sink = std::function<void(std::string_view lines)>;
 
-    /// The frame has a good CRC; its link header need not make sense.
-    void print(ByteView bytes, const phy::SignalReport& signal);
-    /// Lines are buffered until this is called.
-    void flush() { d_out.flush(); }
-    /// Sums for all frames and for each station, in the readable style only. Flushes.
-    void print_totals(double seconds, uint64_t crc_failures);
+    FramePrinter(PrintStyle style, Sink out) : d_style(style), d_out(std::move(out)) {}
 
-    uint64_t frames() const { return d_all.frames; }
+    void print(const FrameReading& heard);
+    /// Sums for each station, unless the lines were JSON. `hidden` frames were filtered out.
+    void print_totals(double seconds, uint64_t crc_failures, uint64_t hidden);
 
 private:
     struct Totals {
         uint64_t frames = 0;
         uint64_t bytes = 0;
+        uint64_t repeats = 0;
+        double airtime_s = 0;
         double esn0_sum_db = 0;
         double cfo_sum_hz = 0;
 
-        void add(ByteView frame, const phy::SignalReport& signal);
+        void add(const FrameReading& heard);
     };
 
-    FrameStyle d_style;
-    io::OutputFile d_out;
+    void print_row(const std::string& name, const Totals& totals, double seconds);
+
+    PrintStyle d_style;
+    Sink d_out;
+    bool d_has_printed = false;
     Totals d_all;
     Totals d_unlisted; ///< of stations beyond the table's size
     std::map<link::Address, Totals> d_stations;

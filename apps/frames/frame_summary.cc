@@ -1,8 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frames/frame_summary.h"
 
+#include "common/text.h"
+#include "link/ip/header_compression.h"
+#include "link/keys/challenge.h"
+#include "link/radio/identification.h"
+#include "link/wire/extension.h"
 #include "link/wire/fields.h"
+#include "link/wire/parameters.h"
 #include "link/wire/stream.h"
+#include "mesh/wire/framing.h"
 
 #include <algorithm>
 #include <arpa/inet.h>
@@ -155,8 +162,10 @@ std::string describe_chunk(const link::Chunk& chunk)
         const size_t size = link::read_varint(reader);
         const bool whole = size <= reader.rest().size();
         const ByteView packet = reader.take(std::min(size, reader.rest().size()));
+        const auto plain = link::whole_packet_in(packet);
         if (packets == 0)
-            first = (whole ? "" : "start of ") + describe_ip(packet);
+            first = (whole ? "" : "start of ") +
+                    (plain ? describe_ip(*plain) : "UDP with a compressed header");
     }
     if (packets == 0)
         return "later segment";
@@ -166,9 +175,19 @@ std::string describe_chunk(const link::Chunk& chunk)
 std::string describe_over(const link::Over& over)
 {
     const size_t gaps = over.receipts.ordinary.runs.size() + over.receipts.voice.runs.size();
-    return fmt::format("end of turn {}{}{}", over.turn,
-                       gaps > 0 ? fmt::format(", {} missing", gaps) : "",
-                       over.esn0_db ? fmt::format(", hears {:.1f} dB", *over.esn0_db) : "");
+    const auto chunk = link::parse_chunk(over.chunk);
+    return fmt::format("{}end of turn {}{}{}{}", chunk ? describe_chunk(*chunk) + "; " : "",
+                       over.turn, gaps > 0 ? fmt::format(", {} missing", gaps) : "",
+                       over.esn0_db ? fmt::format(", hears {:.1f} dB", *over.esn0_db) : "",
+                       over.backoff_db ? fmt::format(", power {} dB", -*over.backoff_db) : "");
+}
+
+std::string describe_offer(const link::Offer& offer)
+{
+    return fmt::format("offers connection {}{}{}{}", offer.connection_id,
+                       offer.ladder ? ", LDPC" : "", offer.power_control ? ", power control" : "",
+                       offer.short_address ? ", short address " + offer.short_address->to_string()
+                                           : "");
 }
 
 std::string describe_management(const link::Frame& frame)
@@ -188,24 +207,105 @@ std::string describe_management(const link::Frame& frame)
             (type == ipv6_address && value.size() == ipv6_bytes))
             text += " " + address_text(value);
     }
+    if (*kind != link::Management::connection_parameters)
+        return text;
+    const auto parameters = link::parse_parameters(frame.payload);
+    if (parameters && parameters->announcement && parameters->announcement->offer)
+        text += ", " + describe_offer(*parameters->announcement->offer);
+    if (parameters && !parameters->routes.empty())
+        text += ", routes " + link::join(parameters->routes);
+    if (parameters && parameters->challenge)
+        text += ", asks for the key";
     return text;
 }
 
-std::string describe_connectionless(uint8_t protocol)
+std::string describe_dmr(const dmr::Frame& burst)
 {
-    switch (protocol) {
-    case link::connectionless_protocol::mesh:
-        return "mesh packet";
-    case link::connectionless_protocol::dmr:
-        return "DMR datagram";
-    case link::connectionless_protocol::link_extension:
-        return "link report";
+    const dmr::Call call = burst.call();
+    return fmt::format("DMR {} from {} to {} {}, slot {}", burst_kind(burst), call.src,
+                       call.is_private ? "user" : "talkgroup", call.dst, burst.slot());
+}
+
+std::string describe_connectionless(const link::Frame& frame)
+{
+    if (link::is_identification(frame))
+        return "identification: " +
+               printable(std::string(frame.payload.begin() + 1, frame.payload.end()));
+    switch (frame.payload[0]) {
+    case link::connectionless_protocol::mesh: {
+        const auto packet = mesh::Packet::parse(ByteView(frame.payload).subspan(1));
+        return packet ? describe(read_mesh(*packet))
+                      : fmt::format("mesh packet, malformed: {}", name(*packet.refusal()));
+    }
+    case link::connectionless_protocol::dmr: {
+        const auto burst = dmr_in(frame);
+        return burst ? describe_dmr(*burst) : "DMR datagram, malformed";
+    }
+    case link::connectionless_protocol::link_extension: {
+        if (const auto slots = link::parse_slots(frame.payload))
+            return fmt::format("{} slots for a crowd of {}", slots->count, slots->crowd);
+        const auto report = link::parse_report(frame.payload);
+        return report && report->esn0_db
+                   ? fmt::format("link report, hears {:.1f} dB", *report->esn0_db)
+                   : "link report";
+    }
     default:
-        return fmt::format("protocol {:#04x}", protocol);
+        return fmt::format("protocol {:#04x}", frame.payload[0]);
     }
 }
 
 } // namespace
+
+FrameKind kind_of(const link::Frame& frame)
+{
+    if (frame.type == link::FrameType::empty)
+        return FrameKind::poll;
+    if (const auto management = frame.management())
+        return management == link::Management::beacon ? FrameKind::beacon : FrameKind::connection;
+    if (frame.payload.empty())
+        return FrameKind::other;
+    if (link::is_key_answer(frame))
+        return FrameKind::connection;
+    if (const auto over = link::over_in(frame); over && !over->chunk.empty())
+        return FrameKind::data;
+    if (frame.type == link::FrameType::data)
+        return frame.payload[0] == link::data_protocol::over ? FrameKind::turn : FrameKind::data;
+    if (frame.type != link::FrameType::connectionless)
+        return FrameKind::other;
+    switch (frame.payload[0]) {
+    case link::connectionless_protocol::mesh:
+        return FrameKind::mesh;
+    case link::connectionless_protocol::dmr:
+        return FrameKind::dmr;
+    case link::connectionless_protocol::link_extension:
+        return FrameKind::report;
+    default:
+        return link::is_identification(frame) ? FrameKind::id : FrameKind::other;
+    }
+}
+
+std::optional<MeshReading> mesh_in(const link::Frame& frame)
+{
+    if (const auto bytes = mesh::packet_in(frame))
+        if (const auto packet = mesh::Packet::parse(*bytes))
+            return read_mesh(*packet);
+    return std::nullopt;
+}
+
+std::optional<dmr::Frame> dmr_in(const link::Frame& frame)
+{
+    return kind_of(frame) == FrameKind::dmr ? dmr::Frame::parse(ByteView(frame.payload).subspan(1))
+                                            : std::nullopt;
+}
+
+std::string_view burst_kind(const dmr::Frame& burst)
+{
+    if (burst.is_voice_header())
+        return "voice header";
+    if (burst.is_terminator())
+        return "terminator";
+    return burst.voice_burst() ? "voice" : "data";
+}
 
 std::string summarise(const link::Frame& frame)
 {
@@ -215,6 +315,8 @@ std::string summarise(const link::Frame& frame)
         return "no payload";
     switch (frame.type) {
     case link::FrameType::data:
+        if (link::is_key_answer(frame))
+            return "answer with the key";
         if (const auto chunk = link::parse_chunk(frame.payload))
             return describe_chunk(*chunk);
         if (const auto over = link::parse_over(frame.payload))
@@ -223,7 +325,7 @@ std::string summarise(const link::Frame& frame)
     case link::FrameType::management:
         return describe_management(frame);
     case link::FrameType::connectionless:
-        return describe_connectionless(frame.payload[0]);
+        return describe_connectionless(frame);
     default:
         return fmt::format("type {}", static_cast<int>(frame.type));
     }

@@ -6,6 +6,7 @@
 #include "mesh/wire/framing.h"
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 #include <set>
 #include <utility>
 
@@ -16,123 +17,129 @@ namespace {
 constexpr size_t min_hex_digits = 6;
 constexpr size_t min_base58_digits = 4;
 
+Metadata addressed_to_key(const mesh::PublicKey& key)
+{
+    return Metadata().set("to", pmt::init_u8vector(key.size(), key.data()));
+}
+
+MeshEvent local_outcome(const char* result, int64_t line)
+{
+    return report_event(Metadata().set_text("result", result), line);
+}
+
 } // namespace
 
-MeshConsole::MeshConsole(Settings settings, mesh_node::sptr node)
+MeshConsole::MeshConsole(Settings settings, mesh_node::sptr node, Outlets outlets)
     : d_settings(std::move(settings)),
       d_node(std::move(node)),
-      d_channels(d_node->channels()),
-      d_printer({ .json = d_settings.json, .name_channels = d_channels.size() > 1 })
+      d_outlets(std::move(outlets)),
+      d_channels(d_node->channels())
 {
 }
 
-std::optional<pmt::pmt_t> MeshConsole::compose(std::string_view line)
+void MeshConsole::take_line(std::string_view line, Origin origin)
 {
-    ++d_lines;
-    if (line.starts_with("\xEF\xBB\xBF"))
-        line.remove_prefix(3);
-    line = trim(line);
-    const std::string_view word = line.substr(0, line.find_first_of(" \t"));
-    const std::string_view rest = trim(line.substr(word.size()));
-    if (line.empty() || run_locally(word, rest))
-        return std::nullopt;
-
-    if (word == "/who")
-        return submit(Metadata().set_flag("who", true), Kind::who, {});
-    if (word == "/ping" || word == "/trace")
-        return to_station(rest.substr(rest.starts_with('@') ? 1 : 0),
-                          word == "/ping" ? Kind::ping : Kind::trace, {});
-    if (word.starts_with('@'))
-        return to_station(word.substr(1), Kind::message, rest);
-    // What is piped to one node must not reach a channel because it starts with a #.
-    if (d_settings.to)
-        return to_key(*d_settings.to, Kind::message, line);
-    if (word.starts_with('#') && word.size() > 1) {
-        const auto channel = find_channel(word.substr(1));
-        if (channel && rest.empty())
-            return std::nullopt;
-        if (channel)
-            return submit(Metadata().set_integer("channel", static_cast<int64_t>(*channel)),
-                          Kind::message, rest);
-        // Nor must a mistyped name send a line to another channel.
-        if (d_channels.size() > 1)
-            return fail("unknown_channel");
+    Pending job{ .origin = origin };
+    try {
+        const auto request =
+            origin.client != 0
+                ? parse_json_request(line)
+                : parse_typed_line(line, { .expects_json = d_settings.json,
+                                           .is_private = d_settings.to.has_value() });
+        if (!request)
+            return;
+        job.request = *request;
+        carry_out(job);
+    } catch (const BadRequest& error) {
+        MeshEvent failure = local_outcome("failed", origin.line);
+        failure["reason"] = error.reason;
+        failure["error"] = error.what();
+        answer(job, std::move(failure));
     }
-    return submit({}, Kind::message, line);
 }
 
-void MeshConsole::print_report(const pmt::pmt_t& dict)
+void MeshConsole::carry_out(Pending job)
+{
+    using enum MeshRequest::Kind;
+    const MeshRequest& request = job.request;
+    if (request.kind == heard)
+        return answer(job, heard_event(d_node->stations()));
+    if (request.kind == help)
+        return answer(job, { { "event", "help" }, { "help", mesh_help } });
+    if (request.kind == forget && !d_node->forget(request.to))
+        throw BadRequest("unknown_station", "that callsign is not known");
+    if (request.kind == forget)
+        return answer(job, local_outcome("forgotten", job.origin.line));
+
+    Metadata meta;
+    if (request.kind == who) {
+        meta.set_flag("who", true);
+    } else if (!request.to.empty() || (d_settings.to && request.channel.empty())) {
+        meta = request.to.empty() ? addressed_to_key(*d_settings.to) : addressed_to(request.to);
+        meta.set_flag("ping", request.kind != send);
+        if (d_settings.blind)
+            meta.set_integer("channel", 0);
+    } else {
+        job.channel = request.channel.empty() ? 0 : find_channel(request.channel);
+        if (request.text.empty())
+            return;
+        meta.set_integer("channel", static_cast<int64_t>(*job.channel));
+    }
+    d_outlets.to_node(make_pdu(meta.set_integer("id", ++d_last_id).set_flag("text", true),
+                               mesh::crypto::bytes_of(request.kind == send ? request.text : "")));
+    d_pending[d_last_id] = std::move(job);
+}
+
+void MeshConsole::take_report(const pmt::pmt_t& dict)
 {
     const Metadata report = Metadata::parse(dict).value();
-    const auto entry = d_pending.extract(report.integer("id").value());
-    const Kind kind = entry ? entry.mapped() : Kind::message;
-    d_any_failed = d_any_failed || report.has("reason");
-    d_printer.report(report, kind == Kind::trace);
-    if (kind == Kind::who)
-        d_printer.stations(d_node->stations());
+    const auto entry = d_pending.extract(report.integer("id").value_or(0));
+    if (!entry)
+        return;
+    const Pending& job = entry.mapped();
+    MeshEvent event = report_event(report, job.origin.line);
+    if (job.request.kind == MeshRequest::Kind::trace)
+        event["trace"] = true;
+    answer(job, std::move(event), true);
+    if (job.channel && !report.has("reason"))
+        d_outlets.said(*job.channel, job.request.text);
+    if (job.request.kind == MeshRequest::Kind::who)
+        answer(job, heard_event(d_node->stations()));
 }
 
-bool MeshConsole::run_locally(std::string_view word, std::string_view argument)
+void MeshConsole::answer(const Pending& job, MeshEvent event, bool to_all)
 {
-    if (word == "/heard")
-        d_printer.stations(d_node->stations());
-    else if (word == "/help")
-        d_printer.help(help);
-    else if (word != "/forget")
-        return false;
-    else if (d_node->forget(std::string(argument)))
-        d_printer.outcome(d_lines, "forgotten");
+    if (job.origin.client != 0)
+        event["client"] = job.origin.client;
     else
-        fail("unknown_station");
-    return true;
+        d_any_failed = d_any_failed || event.contains("reason");
+    if (!job.request.id.empty())
+        event["id"] = MeshEvent::parse(job.request.id);
+    if (to_all || job.origin.client == 0)
+        d_outlets.to_all(event);
+    else
+        d_outlets.to_one(job.origin.client, event);
 }
 
-std::optional<pmt::pmt_t>
-MeshConsole::to_station(std::string_view name, Kind kind, std::string_view text)
+Metadata MeshConsole::addressed_to(std::string_view name) const
 {
     if (const auto key = mesh::parse_address(name))
-        return to_key(*key, kind, text);
+        return addressed_to_key(*key);
     // A known callsign comes first, since a key can be made to start like one.
     if (!d_node->knows(std::string(name))) {
         const auto keys = keys_starting_with(name);
         if (keys.size() > 1)
-            return fail("ambiguous_station");
+            throw BadRequest("ambiguous_station", "give more of the address");
         if (!keys.empty())
-            return to_key(keys.front(), kind, text);
+            return addressed_to_key(keys.front());
     }
     if (!mesh::parse_callsign(name))
-        return fail("unknown_station");
-    return to_node(Metadata().set_text("call", name), kind, text);
+        throw BadRequest("unknown_station",
+                         "that is neither a callsign nor the start of a known address");
+    return Metadata().set_text("call", name);
 }
 
-std::optional<pmt::pmt_t>
-MeshConsole::to_key(const mesh::PublicKey& key, Kind kind, std::string_view text)
-{
-    return to_node(Metadata().set("to", pmt::init_u8vector(key.size(), key.data())), kind, text);
-}
-
-std::optional<pmt::pmt_t> MeshConsole::to_node(Metadata meta, Kind kind, std::string_view text)
-{
-    if (d_settings.blind)
-        meta.set_integer("channel", 0);
-    return submit(meta.set_flag("ping", kind != Kind::message), kind, text);
-}
-
-pmt::pmt_t MeshConsole::submit(Metadata meta, Kind kind, std::string_view text)
-{
-    d_pending[d_lines] = kind;
-    return make_pdu(meta.set_integer("id", d_lines).set_flag("text", true),
-                    mesh::crypto::bytes_of(text));
-}
-
-std::nullopt_t MeshConsole::fail(std::string_view reason)
-{
-    d_any_failed = true;
-    d_printer.outcome(d_lines, "failed", reason);
-    return std::nullopt;
-}
-
-std::optional<size_t> MeshConsole::find_channel(std::string_view name) const
+size_t MeshConsole::find_channel(std::string_view name) const
 {
     if (const auto found = std::ranges::find(d_channels, to_lower(name)); found != d_channels.end())
         return static_cast<size_t>(found - d_channels.begin());
@@ -140,7 +147,7 @@ std::optional<size_t> MeshConsole::find_channel(std::string_view name) const
         if (name == std::to_string(channel))
             return channel;
     }
-    return std::nullopt;
+    throw BadRequest("unknown_channel", "join it with --channel, or send such a text with /say");
 }
 
 std::vector<mesh::PublicKey> MeshConsole::keys_starting_with(std::string_view start) const

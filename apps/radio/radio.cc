@@ -1,56 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/radio.h"
 
-#include "cli/stop_signals.h"
 #include "common/require.h"
+#include "common/text.h"
 #include "io/keying/ptt.h"
 #include "phy/tx/transmitter.h"
-#include "sim/channel/air_mixer.h"
+#include "service/block_log.h"
+#include "service/output.h"
+#include "service/signals.h"
 
 #include <csignal>
 #include <fmt/core.h>
 #include <future>
 #include <gnuradio/hamnet70/air_transceiver.h>
 #include <gnuradio/hamnet70/hackrf_transceiver.h>
+#include <gnuradio/hamnet70/pluto_transceiver.h>
 #include <gnuradio/hamnet70/receiver.h>
 #include <gnuradio/hamnet70/soapy_transceiver.h>
 #include <gnuradio/hamnet70/station.h>
 #include <gnuradio/hamnet70/transmitter.h>
 #include <gnuradio/hamnet70/usrp_transceiver.h>
 #include <gnuradio/top_block.h>
+#include <nlohmann/json.hpp>
 
 namespace gr::hamnet70::app {
 namespace {
 
-// A radio is deaf for a few milliseconds after its burst; this leaves room for a slow host.
-constexpr double default_reply_delay_s = 0.010;
-// Each end may be a HackRF, which hears a 16.4 ms transfer late and takes time to switch.
-constexpr Duration real_radio_latency = seconds(0.045);
-// A PortaPack redraws its display at each switch, and the host cannot tell that one is fitted.
-constexpr double hackrf_deaf_time_s = 0.025;
-// Beyond its padding, a radio that streams drops 2 ms of what it hears; the rest is for the host.
-constexpr double streaming_deaf_time_s = 0.009;
 constexpr Duration failure_check_interval = seconds(0.1);
-constexpr Duration driver_patience = seconds(30);
-
-double sample_rate_hz(const RadioSettings& settings)
-{
-    return sim::air_samples_per_symbol * settings.symbol_rate_hz;
-}
-
-double default_deaf_time_s(const RadioSettings& settings, RadioKind kind)
-{
-    if (kind == RadioKind::air)
-        return 0;
-    if (kind == RadioKind::hackrf)
-        return hackrf_deaf_time_s;
-    return settings.padding_s.value_or(driver_config().padding_s) + streaming_deaf_time_s;
-}
+constexpr Duration start_patience = seconds(30);
+constexpr Duration driver_stop_patience = seconds(12);
 
 transmitter::sptr make_transmitter(const RadioSettings& settings)
 {
     const phy::BurstShape& shape = settings.shape;
-    return transmitter::make(sample_rate_hz(settings), settings.symbol_rate_hz, 0, "auto", false,
+    return transmitter::make(settings.sample_rate_hz(), settings.symbol_rate_hz, 0, "auto", false,
                              phy::TransmitterConfig().amplitude, static_cast<int>(shape.ramp_up),
                              static_cast<int>(shape.idle), static_cast<int>(shape.ramp_down));
 }
@@ -61,14 +44,21 @@ radio_config to_radio_config(const RadioSettings& settings, const std::string& c
              .callsign = callsign,
              .receive_only = settings.use == RadioUse::listen,
              .allow_out_of_band = settings.allow_out_of_band,
-             .sample_rate = sample_rate_hz(settings),
+             .sample_rate = settings.sample_rate_hz(),
              .symbol_rate = settings.symbol_rate_hz,
              .device_rate = settings.device_rate_hz.value_or(0),
              .ppm = settings.ppm,
              .tuning_offset = settings.tuning_offset_hz.value_or(0),
              .max_burst_s = settings.max_burst_s.value_or(0),
              .ptt = settings.ptt,
-             .antenna_power = settings.antenna_power };
+             .antenna_power = settings.antenna_power,
+             .tuning_above = settings.tuning_above,
+             .tx_frequency = settings.tx_frequency_hz.value_or(0),
+             .dc_trim = settings.dc_trim,
+             .iq_trim = settings.iq_trim,
+             .identify = !settings.no_identification,
+             .deaf_time = settings.deaf_time_s,
+             .reply_delay = settings.reply_delay_s };
 }
 
 int whole_db(const char* option, std::optional<double> gain_db, int highest_db, int default_db)
@@ -77,16 +67,13 @@ int whole_db(const char* option, std::optional<double> gain_db, int highest_db, 
     return static_cast<int>(std::lround(gain_db.value_or(default_db)));
 }
 
-transceiver::sptr
+adjustable_transceiver::sptr
 open_hackrf(const RadioSettings& settings, const radio_config& radio, const std::string& serial)
 {
-    hackrf_config config{ .radio = radio, .serial = serial };
-    if (settings.rx_gain_db) {
-        // Shared about evenly. The amplifier is never turned on unasked.
-        const int total_db = whole_db("--rx-gain", settings.rx_gain_db, 102, 0);
-        config.lna_gain = std::min(total_db / 16 * 8, 40);
-        config.vga_gain = (total_db - config.lna_gain) / 2 * 2;
-    }
+    hackrf_config config{ .radio = radio,
+                          .serial = serial,
+                          .automatic_gain = !settings.lna_gain_db && !settings.vga_gain_db,
+                          .rx_gain = settings.rx_gain_db };
     config.lna_gain = whole_db("--lna-gain", settings.lna_gain_db, 40, config.lna_gain);
     config.vga_gain = whole_db("--vga-gain", settings.vga_gain_db, 62, config.vga_gain);
     config.tx_gain = whole_db("--tx-gain", settings.tx_gain_db, 47, config.tx_gain);
@@ -95,16 +82,27 @@ open_hackrf(const RadioSettings& settings, const radio_config& radio, const std:
     return hackrf_transceiver::make(config);
 }
 
-transceiver::sptr
+adjustable_transceiver::sptr
+open_air(const RadioSettings& settings, const radio_config& radio, air_config config)
+{
+    config.sample_rate = radio.sample_rate;
+    config.receive_only = radio.receive_only;
+    config.ptt = radio.ptt;
+    config.callsign = radio.identify ? radio.callsign : "";
+    config.deaf_time = radio.deaf_time;
+    config.reply_delay = radio.reply_delay;
+    auto block = air_transceiver::make(config);
+    if (config.bits != 0)
+        block->set_rx_gain(settings.rx_gain_db);
+    return block;
+}
+
+adjustable_transceiver::sptr
 open_radio(const RadioSettings& settings, const RadioName& name, const std::string& callsign)
 {
     const radio_config radio = to_radio_config(settings, callsign);
     if (name.kind == RadioKind::air)
-        return air_transceiver::make({ .socket = name.argument,
-                                       .sample_rate = radio.sample_rate,
-                                       .position = name.position,
-                                       .receive_only = radio.receive_only,
-                                       .ptt = radio.ptt });
+        return open_air(settings, radio, name.air);
     if (name.kind == RadioKind::hackrf)
         return open_hackrf(settings, radio, name.argument);
 
@@ -115,39 +113,62 @@ open_radio(const RadioSettings& settings, const RadioName& name, const std::stri
                           .rx_antenna = settings.rx_antenna,
                           .tx_antenna = settings.tx_antenna };
     config.padding_s = settings.padding_s.value_or(config.padding_s);
+    if (name.kind == RadioKind::pluto)
+        return pluto_transceiver::make(config);
     if (name.kind == RadioKind::uhd)
         return usrp_transceiver::make(config);
     return soapy_transceiver::make(config);
 }
 
-/// GNU Radio waits for ever for a driver that throws while it starts, and gr-uhd's source never
-/// stops while its device reports errors. The thread that hangs there cannot be ended by itself.
-void finish_or_exit(const char* verb, const std::function<void()>& action)
+std::string no_resources(std::string_view cause)
 {
-    auto finished = std::async(std::launch::async, action);
-    if (finished.wait_for(driver_patience) == std::future_status::timeout) {
-        fmt::print(stderr, "hamnet70: the radio's driver does not {}; was it unplugged?\n", verb);
-        std::_Exit(EXIT_FAILURE);
+    return fmt::format(
+        "a part of the flowgraph has failed: {}. If resources are lacking, raise the limits on "
+        "threads and memory (ulimit -u and -v, or TasksMax in a unit)",
+        cause);
+}
+
+[[noreturn]] void exit_at_once(std::string_view reason)
+{
+    log("hamnet70: {}", reason);
+    standard_error().drain();
+    std::_Exit(EXIT_FAILURE);
+}
+
+/// A driver whose device has gone may hang, and GNU Radio waits for ever for a block that has
+/// failed to start. Such a thread cannot be ended by itself.
+void finish_or_exit(const char* verb, Duration patience, const std::function<void()>& action)
+{
+    const std::string known_failure = block_failure();
+    const Time limit = Clock::now() + patience;
+    try {
+        auto finished = std::async(std::launch::async, action);
+        while (finished.wait_for(failure_check_interval) == std::future_status::timeout) {
+            if (block_failure() != known_failure)
+                exit_at_once(no_resources(block_failure()));
+            if (Clock::now() > limit)
+                exit_at_once(
+                    fmt::format("the radio's driver does not {}; was it unplugged?", verb));
+        }
+        finished.get();
+    } catch (const std::exception& error) {
+        exit_at_once(no_resources(printable(error.what())));
     }
-    finished.get();
 }
 
 } // namespace
 
 Radio::Radio(const RadioSettings& settings, const std::string& callsign, Modem modem)
-    : d_symbol_rate_hz(settings.symbol_rate_hz)
+    : d_symbol_rate_hz(settings.symbol_rate_hz), d_sample_rate_hz(settings.sample_rate_hz())
 {
     const RadioName name = check_radio_settings(settings, callsign);
     const bool transmits = settings.use == RadioUse::transmit;
     const bool real = name.kind != RadioKind::air;
-    d_reply_delay = seconds(settings.reply_delay_s.value_or(real ? default_reply_delay_s : 0));
-    d_latency = d_reply_delay + (real ? real_radio_latency : Duration{});
-
-    d_deaf_time = seconds(settings.deaf_time_s.value_or(default_deaf_time_s(settings, name.kind)));
     const io::Ptt ptt = io::parse_ptt(settings.ptt);
     d_ptt_lead = ptt.lead;
     d_ptt_tail = ptt.tail;
     d_kind = name.kind;
+    d_has_converter = name.air.bits != 0;
 
     catch_stop_signals();
     if (transmits && (real || ptt.kind != io::Ptt::Kind::none))
@@ -157,7 +178,7 @@ Radio::Radio(const RadioSettings& settings, const std::string& callsign, Modem m
     d_flowgraph = gr::make_top_block("hamnet70");
     if (modem == Modem::of_station)
         return;
-    d_receiver = receiver::make(sample_rate_hz(settings), d_symbol_rate_hz);
+    d_receiver = receiver::make(settings.sample_rate_hz(), d_symbol_rate_hz);
     d_flowgraph->connect(d_transceiver, 0, d_receiver, 0);
     if (transmits) {
         d_transmitter = make_transmitter(settings);
@@ -174,13 +195,31 @@ void Radio::attach(const station::sptr& block)
     d_flowgraph->connect(d_transceiver, 0, block, 0);
     d_flowgraph->connect(block, 0, d_transceiver, 0);
     d_flowgraph->msg_connect(d_transceiver, "tx_done", block, "tx_done");
+    d_flowgraph->msg_connect(block, "radio_command", d_transceiver, "command");
 }
 
 gr::basic_block_sptr Radio::transmitter() const { return d_transmitter; }
 receiver::sptr Radio::receiver() const { return d_receiver; }
-gr::basic_block_sptr Radio::transceiver() const { return d_transceiver; }
 
-double Radio::sample_rate() const { return sim::air_samples_per_symbol * d_symbol_rate_hz; }
+Duration Radio::reply_delay() const { return seconds(status().at("reply_delay_s")); }
+
+nlohmann::ordered_json Radio::status() const
+{
+    return nlohmann::ordered_json::parse(d_transceiver->status_json());
+}
+
+void Radio::add_to_status(nlohmann::ordered_json& whole) const
+{
+    const auto own = status();
+    whole["radio"] = own;
+    for (const auto& problem : own.at("problems"))
+        whole["problems"].push_back(problem);
+    whole["interference"] = nlohmann::ordered_json::parse(interference_json());
+    for (const auto& [name, value] : counters())
+        whole["counters"][name] = value;
+    whole["counters"]["output.dropped_lines"] = lines_dropped();
+}
+
 std::map<std::string, std::string> Radio::info() const { return d_transceiver->info(); }
 
 std::map<std::string, uint64_t> Radio::counters() const
@@ -199,9 +238,31 @@ std::map<std::string, uint64_t> Radio::counters() const
 
 std::string Radio::interference_json() const { return d_receiver->interference_json(); }
 
+uint64_t Radio::progress() const { return d_transceiver->counters().at("samples_received"); }
+
+void Radio::retune(const RadioSettings& from, const RadioSettings& to)
+{
+    // The simulated channel ignores what only a real radio has.
+    const bool real = d_kind != RadioKind::air;
+    const auto change = [&](auto RadioSettings::*setting, bool has_it, const auto& set) {
+        if (has_it && from.*setting != to.*setting)
+            set(to.*setting);
+    };
+    adjustable_transceiver& radio = *d_transceiver;
+    change(&RadioSettings::frequency_hz, real, [&](auto hz) { radio.set_frequency(hz.value()); });
+    change(&RadioSettings::tx_frequency_hz, real,
+           [&](auto hz) { radio.set_tx_frequency(hz.value_or(0)); });
+    change(&RadioSettings::ppm, real, [&](double ppm) { radio.set_ppm(ppm); });
+    change(&RadioSettings::rx_gain_db, real || d_has_converter,
+           [&](auto db) { radio.set_rx_gain(db); });
+    change(&RadioSettings::tx_gain_db, real, [&](auto db) { radio.set_tx_gain(db); });
+    change(&RadioSettings::dc_trim, real, [&](auto trim) { radio.set_dc_trim(trim); });
+    change(&RadioSettings::iq_trim, real, [&](auto trim) { radio.set_iq_trim(trim); });
+}
+
 void Radio::start()
 {
-    finish_or_exit("start", [this] { d_flowgraph->start(); });
+    finish_or_exit("start", start_patience, [this] { d_flowgraph->start(); });
 }
 
 bool Radio::wait(Duration timeout)
@@ -220,6 +281,8 @@ void Radio::check()
 {
     if (const std::string failure = d_transceiver->failure(); !failure.empty())
         throw std::runtime_error(failure);
+    if (const std::string failure = block_failure(); !failure.empty())
+        throw std::runtime_error(no_resources(failure));
 }
 
 void Radio::stop()
@@ -228,7 +291,7 @@ void Radio::stop()
     if (!d_transceiver->failure().empty())
         std::set_terminate([] { std::_Exit(EXIT_FAILURE); });
     d_flowgraph->stop();
-    finish_or_exit("stop", [this] { d_flowgraph->wait(); });
+    finish_or_exit("stop", driver_stop_patience, [this] { d_flowgraph->wait(); });
 }
 
 } // namespace gr::hamnet70::app

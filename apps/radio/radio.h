@@ -8,18 +8,19 @@
 #include <gnuradio/runtime_types.h>
 #include <map>
 #include <memory>
+#include <nlohmann/json_fwd.hpp>
 
 namespace gr::hamnet70 {
+class adjustable_transceiver;
 class receiver;
 class station;
-class transceiver;
 class transmitter;
 } // namespace gr::hamnet70
 
 namespace gr::hamnet70::app {
 
 /// A flowgraph of transmitter, radio and receiver, to which a command connects its own blocks.
-/// From its construction on, the signals of stop_signals.h only ask the program to stop.
+/// From its construction on, the signals of signals.h only ask the program to stop.
 class Radio
 {
 public:
@@ -39,22 +40,21 @@ public:
     /// Has the message ports `out` and `activity`.
     std::shared_ptr<hamnet70::receiver> receiver() const;
     /// Has the message port `tx_done`, unless it only listens.
-    gr::basic_block_sptr transceiver() const;
+    std::shared_ptr<adjustable_transceiver> transceiver() const { return d_transceiver; }
 
     double symbol_rate() const { return d_symbol_rate_hz; }
     /// The pause between the end of a burst heard and the start of our answer.
-    Duration reply_delay() const { return d_reply_delay; }
-    /// How much later than on an ideal radio an answer may be heard, the peer's pause included.
-    Duration latency() const { return d_latency; }
-
-    /// From the end of our burst until the radio hears again, an amplifier's tail aside.
-    Duration deaf_time() const { return d_deaf_time; }
+    Duration reply_delay() const;
     /// Both are zero without a PTT line.
     Duration ptt_lead() const { return d_ptt_lead; }
     Duration ptt_tail() const { return d_ptt_tail; }
 
     RadioKind kind() const { return d_kind; }
-    double sample_rate() const;
+    double sample_rate() const { return d_sample_rate_hz; }
+    /// As adjustable_transceiver::status_json().
+    nlohmann::ordered_json status() const;
+    /// Adds that as `radio`, its problems to `problems`, the counters and the interference.
+    void add_to_status(nlohmann::ordered_json& whole) const;
     /// As transceiver::info().
     std::map<std::string, std::string> info() const;
 
@@ -62,6 +62,12 @@ public:
     std::map<std::string, uint64_t> counters() const;
     /// As the receiver block gives it.
     std::string interference_json() const;
+
+    /// Grows while samples come from the radio and the receiver takes them.
+    uint64_t progress() const;
+    /// Sets the frequencies, gains and trims that differ. Throws std::invalid_argument at the first
+    /// that the radio cannot do.
+    void retune(const RadioSettings& from, const RadioSettings& to);
 
     void start();
     /// Whether a stop signal has come or comes within the time. Throws if the radio has failed.
@@ -73,14 +79,13 @@ public:
 
 private:
     double d_symbol_rate_hz;
-    Duration d_reply_delay{};
-    Duration d_latency{};
-    Duration d_deaf_time{};
+    double d_sample_rate_hz;
     Duration d_ptt_lead{};
     Duration d_ptt_tail{};
     RadioKind d_kind = RadioKind::air;
+    bool d_has_converter = false; ///< of a seat on the simulated channel
     std::shared_ptr<hamnet70::transmitter> d_transmitter;
-    std::shared_ptr<hamnet70::transceiver> d_transceiver;
+    std::shared_ptr<adjustable_transceiver> d_transceiver;
     std::shared_ptr<hamnet70::receiver> d_receiver;
     gr::top_block_sptr d_flowgraph;
 };

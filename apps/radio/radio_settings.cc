@@ -8,14 +8,15 @@
 #include "io/radio/transmit_rules.h"
 #include "phy/tx/burst.h"
 
-#include <charconv>
 #include <cmath>
+#include <filesystem>
 #include <fmt/core.h>
 
 namespace gr::hamnet70::app {
 namespace {
 
-constexpr const char* radio_forms = "air:SOCKET, hackrf[:SERIAL], uhd[:ARGS] or soapy:ARGS";
+constexpr const char* radio_forms =
+    "air:SOCKET, hackrf[:SERIAL], pluto[:URI], uhd[:ARGS] or soapy:ARGS";
 
 void add_length(Options& options, const char* name, size_t& symbols, const char* help)
 {
@@ -28,22 +29,41 @@ void add_length(Options& options, const char* name, size_t& symbols, const char*
                    });
 }
 
+void add_trim(Options& options, const char* name, std::complex<double>& value, const char* help)
+{
+    options.custom(name, "I,Q", help, [&value](const std::string& word) {
+        const size_t comma = word.find(',');
+        const auto in_phase = parse_quantity(std::string(trim(word.substr(0, comma))));
+        const auto quadrature =
+            parse_quantity(comma == word.npos ? "" : std::string(trim(word.substr(comma + 1))));
+        require(in_phase && quadrature, "it takes two numbers, as in 0.01,-0.02");
+        value = { *in_phase, *quadrature };
+    });
+}
+
 void add_transmit_options(Options& options, RadioSettings& settings)
 {
     options.group("Transmitter")
-        .quantity("tx-gain", "DB", settings.tx_gain_db, "default: the lowest; HackRF 0 to 47")
+        .quantity("tx-frequency", "HZ", settings.tx_frequency_hz,
+                  "for a split channel (default: --frequency)")
+        .quantity("tx-gain", "DB", settings.tx_gain_db,
+                  "at most; a client may turn down (default: the lowest; HackRF 0 to 47)")
         .flag("tx-amp", settings.tx_amp, "HackRF: turn on the 11 dB output amplifier")
         .text("tx-antenna", "NAME", settings.tx_antenna, "uhd (default TX/RX) and soapy")
         .quantity("reply-delay", "SECONDS", settings.reply_delay_s,
-                  "pause before answering, for slow peers (default 10ms; 0 on air:)")
+                  "least pause before answering (default: what the peer tells, or else 10ms)")
         .quantity("deaf-time", "SECONDS", settings.deaf_time_s,
-                  "what peers must wait after our burst (default: hackrf 25ms, others 10ms)")
+                  "what peers must wait after our burst (default: as the radio needs)")
         .quantity("padding", "SECONDS", settings.padding_s,
-                  "uhd and soapy: silence around each burst (default 1ms)")
+                  "pluto, uhd and soapy: silence around each burst (default 1ms)")
         .quantity("max-burst", "SECONDS", settings.max_burst_s,
                   "the watchdog ends a longer burst (default 5; more below 20 ksym/s)")
         .flag("allow-out-of-band", settings.allow_out_of_band, "transmit outside 420 to 450 MHz")
-        .group("Amplifier")
+        .flag("no-identification", settings.no_identification,
+              "do not send the callsign as text every ten minutes and at the end");
+    add_trim(options, "dc-trim", settings.dc_trim, "cancels the leak, as radio-check advises");
+    add_trim(options, "iq-trim", settings.iq_trim, "cancels the image, likewise");
+    options.group("Amplifier")
         .text("ptt", "LINE", settings.ptt.line,
               "rigctld:HOST:PORT, rts:DEVICE, dtr:DEVICE, gpio:CHIP:LINE, usrp-gpio:[BANK:]PIN, "
               "antenna-power or none; ',inverted' may follow a pin")
@@ -56,19 +76,45 @@ void add_transmit_options(Options& options, RadioSettings& settings)
     add_length(options, "ramp-down", settings.shape.ramp_down, "the fall of a burst");
 }
 
-RadioName parse_air(std::string_view argument)
+/// False if the key is none of a seat's, and so part of the socket's path.
+bool read_seat_key(const std::string& key, const std::string& text, air_config& seat)
 {
-    constexpr std::string_view key = ",position=";
+    const auto number = [&](bool whole) {
+        const auto value = parse_quantity(text);
+        require(value && std::abs(*value) < 1e6 && (!whole || *value == std::floor(*value)),
+                fmt::format("--radio: the {} must be a {}number", key, whole ? "whole " : ""));
+        return *value;
+    };
+    if (key == "position")
+        seat.position = static_cast<int>(number(true));
+    else if (key == "bits")
+        seat.bits = static_cast<int>(number(true));
+    else if (key == "loss")
+        seat.loss = number(false);
+    else if (key == "ppm")
+        seat.crystal_error = number(false);
+    else
+        return false;
+    return true;
+}
+
+RadioName parse_air(std::string argument)
+{
     RadioName name{ .kind = RadioKind::air };
-    const size_t key_at = argument.rfind(key);
-    if (key_at != std::string_view::npos) {
-        const std::string_view number = argument.substr(key_at + key.size());
-        const auto result = std::from_chars(number.begin(), number.end(), name.position);
-        require(result.ec == std::errc() && result.ptr == number.end(),
-                "--radio: the position must be a whole number");
+    for (size_t comma = 0; (comma = argument.rfind(',')) != argument.npos; argument.resize(comma)) {
+        const size_t equals = argument.find('=', comma);
+        if (equals == argument.npos)
+            break;
+        const std::string key = to_lower(trim(argument.substr(comma + 1, equals - comma - 1)));
+        if (!read_seat_key(key, argument.substr(equals + 1), name.air)) {
+            require(argument.find('/', comma) != argument.npos || std::filesystem::exists(argument),
+                    "--radio air:SOCKET takes position, loss, ppm and bits, but not " +
+                        printable(key));
+            break;
+        }
     }
-    name.argument = argument.substr(0, key_at);
-    require(!name.argument.empty(), "--radio air:SOCKET needs the path given to 'hamnet70 air'");
+    require(!argument.empty(), "--radio air:SOCKET needs the path given to 'hamnet70 air'");
+    name.air.socket = argument;
     return name;
 }
 
@@ -82,6 +128,8 @@ RadioName parse_radio_name(const std::string& text)
         return parse_air(argument);
     if (kind == "hackrf")
         return { RadioKind::hackrf, to_lower(trim(argument)) };
+    if (kind == "pluto")
+        return { RadioKind::pluto, argument };
     if (kind == "uhd" || kind == "usrp")
         return { RadioKind::uhd, argument };
     require(kind == "soapy", fmt::format("--radio must be {}, not '{}'", radio_forms, text));
@@ -121,12 +169,18 @@ void add_radio_options(Options& options, RadioSettings& settings, RadioUse use)
         .quantity("frequency", "HZ", settings.frequency_hz, "centre of the channel, as in 434.1M")
         .quantity("symbol-rate", "HZ", settings.symbol_rate_hz, "symbols a second")
         .quantity("ppm", "PPM", settings.ppm, "how fast the radio's crystal runs")
-        .quantity("tuning-offset", "HZ", settings.tuning_offset_hz,
-                  "distance of the oscillator from the channel (default 300k)")
+        .custom("tuning-offset", "HZ",
+                "of the oscillator from the channel; + or - picks the side (default 300k)",
+                [&settings](const std::string& word) {
+                    settings.tuning_above = word.starts_with('+');
+                    settings.tuning_offset_hz = parse_quantity(word.substr(settings.tuning_above));
+                    require(settings.tuning_offset_hz.has_value(),
+                            fmt::format("'{}' is no frequency, such as -300k", printable(word)));
+                })
         .quantity("device-rate", "HZ", settings.device_rate_hz,
-                  "the radio's sample rate (default: hackrf 8M, uhd 400k, soapy 2.4M)")
+                  "the radio's sample rate (default: hackrf 8M, pluto 1.2M, uhd 400k, soapy 2.4M)")
         .group("Receiver")
-        .quantity("rx-gain", "DB", settings.rx_gain_db, "default: mid-range; HackRF 32")
+        .quantity("rx-gain", "DB", settings.rx_gain_db, "default: it follows noise and signals")
         .quantity("lna-gain", "DB", settings.lna_gain_db, "HackRF: 0 to 40 in steps of 8")
         .quantity("vga-gain", "DB", settings.vga_gain_db, "HackRF: 0 to 62 in steps of 2")
         .flag("rx-amp", settings.rx_amp, "HackRF: turn on the 11 dB input amplifier")
@@ -151,8 +205,9 @@ RadioName check_radio_settings(const RadioSettings& settings, const std::string&
 
     refuse_foreign_options(settings, name.kind);
     io::require_line_of(ptt, own_line_of(name.kind));
-    require(!settings.antenna_power || name.kind != RadioKind::uhd,
-            "--antenna-power is not for a USRP");
+    require(!settings.antenna_power || name.kind == RadioKind::hackrf ||
+                name.kind == RadioKind::soapy,
+            "--antenna-power is not for a USRP or a Pluto");
     require(!settings.antenna_power || ptt.kind != io::Ptt::Kind::antenna_power,
             "give either --antenna-power or --ptt antenna-power");
     require(settings.frequency_hz.has_value(),
@@ -160,8 +215,8 @@ RadioName check_radio_settings(const RadioSettings& settings, const std::string&
     if (settings.use == RadioUse::transmit) {
         io::require_real_callsign(callsign);
         if (!settings.allow_out_of_band)
-            io::require_in_band(*settings.frequency_hz, settings.symbol_rate_hz,
-                                "--allow-out-of-band");
+            io::require_in_band(settings.tx_frequency_hz.value_or(*settings.frequency_hz),
+                                settings.symbol_rate_hz, "--allow-out-of-band");
     }
     return name;
 }

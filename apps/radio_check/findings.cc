@@ -7,6 +7,7 @@
 #include <cmath>
 #include <fmt/core.h>
 #include <gnuradio/constants.h>
+#include <nlohmann/json.hpp>
 #include <sys/utsname.h>
 #include <thread>
 
@@ -87,20 +88,29 @@ Finding judge_overflows(const Radio& radio)
     return count == 0 ? finding : warned(finding, slow_host_advice(radio));
 }
 
-Finding judge_noise(const Radio& radio, const Observations& seen)
+/// The radio is to blame only if it has run out of range.
+std::string gain_advice(const Radio& radio, const char* verb)
 {
-    // Low enough to fall between the bursts on a busy channel.
-    const double power = quantile({ seen.powers.begin(), seen.powers.end() }, 0.1);
-    if (!(power > 0))
+    return radio.status().at("rx_gain_automatic")
+               ? "the automatic gain can do no more"
+               : fmt::format("{} --rx-gain, or leave it out to have it set automatically", verb);
+}
+
+Finding judge_noise(const Radio& radio)
+{
+    const auto status = radio.status();
+    const double noise_dbfs =
+        status.at("noise_dbfs").is_null() ? 0 : status.value("noise_dbfs", 0.0);
+    const double gain_db = status.at("rx_gain_db");
+    if (noise_dbfs < -150)
         return { "noise", Verdict::warning, "the samples are all zero",
-                 "raise --rx-gain; if that changes nothing, the receiver is off" };
-    const double noise_dbfs = 10 * std::log10(power);
+                 gain_advice(radio, "raise") + "; if that changes nothing, the receiver is off" };
     const Finding finding{ "noise",
                            Verdict::ok,
-                           fmt::format("{:.1f} dBFS in {}", noise_dbfs,
-                                       with_prefix(radio.symbol_rate(), "Hz")),
+                           fmt::format("{:.1f} dBFS in {}, with a gain of {:g} dB", noise_dbfs,
+                                       with_prefix(radio.symbol_rate(), "Hz"), gain_db),
                            "",
-                           { { "noise_dbfs", noise_dbfs } } };
+                           { { "noise_dbfs", noise_dbfs }, { "rx_gain_db", gain_db } } };
     if (radio.kind() == RadioKind::air)
         return finding;
     const double width_db = 10 * std::log10(radio.symbol_rate() / phy::default_symbol_rate_hz);
@@ -109,16 +119,19 @@ Finding judge_noise(const Radio& radio, const Observations& seen)
         (radio.kind() == RadioKind::hackrf ? lowest_hackrf_noise_dbfs : lowest_noise_dbfs);
     if (noise_dbfs < lowest_dbfs)
         return warned(finding, "weak signals would drown in the converter's own noise: check the "
-                               "antenna, and raise --rx-gain until this level follows it");
+                               "antenna; " +
+                                   gain_advice(radio, "raise"));
     if (noise_dbfs > highest_noise_dbfs + width_db)
-        return warned(finding,
-                      "lower --rx-gain, or choose a --frequency that nothing else occupies");
+        return warned(finding, "choose a --frequency that nothing else occupies; " +
+                                   gain_advice(radio, "lower"));
     return finding;
 }
 
-Finding judge_clipping(const Radio& radio)
+Finding judge_clipping(const Radio& radio, const Observations& seen)
 {
     auto counters = radio.counters();
+    for (const auto& [name, count] : seen.counters_before)
+        counters[name] -= count;
     const double device_samples = static_cast<double>(counters["radio.samples_received"]) *
                                   device_rate_hz(radio) / radio.sample_rate();
     const double share =
@@ -131,8 +144,8 @@ Finding judge_clipping(const Radio& radio)
                            { { "share", share } } };
     return share <= tolerable_clipping
                ? finding
-               : warned(finding,
-                        "lower --rx-gain; if the signal is another service's, add a band filter");
+               : warned(finding, gain_advice(radio, "lower") +
+                                     "; if the signal is another service's, add a band filter");
 }
 
 Finding judge_station(const Radio& radio,
@@ -211,13 +224,15 @@ Finding judge_deafness(const Radio& radio, const std::vector<double>& deaf_ms)
     Finding finding = timed("deaf", deaf_ms, "from the end of a burst until the radio hears");
     const double longest_ms = quantile(deaf_ms, 1) - to_ms(radio.ptt_tail());
     const double enough_ms = std::ceil(1.25 * std::max(longest_ms, 0.0) + 2);
-    const double told_ms = to_ms(radio.deaf_time());
-    if (longest_ms > told_ms)
+    const double told_ms = 1e3 * radio.status().value("deaf_time_s", 0.0);
+    finding.text += fmt::format("; peers are told {:.0f} ms", told_ms);
+    finding.figures["told_s"] = told_ms / 1e3;
+    // Ours is only an upper bound, and a driver that measures the time sees it more closely.
+    if (radio.status().value("deaf_time_measured", false))
+        finding.text += ", which the driver measures at each burst";
+    else if (longest_ms > told_ms)
         return warned(finding, fmt::format("peers would answer too early: use --deaf-time {:g}ms",
                                            enough_ms));
-    if (enough_ms < 0.7 * told_ms)
-        finding.advice = fmt::format("--deaf-time {:g}ms would do, and is faster than {:g}ms",
-                                     enough_ms, told_ms);
     return finding;
 }
 
@@ -262,10 +277,11 @@ Findings describe_radio(const Radio& radio)
     const auto hertz = [&](const char* key) { return with_prefix(std::stod(info[key]), "Hz"); };
     findings.push_back(
         { "tuning", Verdict::note,
-          fmt::format("oscillator {}, filter {}, receive gain {} dB{}", hertz("oscillator"),
-                      hertz("bandwidth"), info["rx_gain"],
+          fmt::format("oscillator {}, filter {}{}", hertz("oscillator"), hertz("bandwidth"),
                       info.contains("tx_gain") ? ", transmit gain " + info["tx_gain"] + " dB"
                                                : "") });
+    for (const std::string& problem : radio.status().value("problems", std::vector<std::string>()))
+        findings.back() = warned(findings.back(), problem);
     return findings;
 }
 
@@ -273,11 +289,11 @@ Findings
 judge_reception(const Radio& radio, const RadioSettings& settings, const Observations& seen)
 {
     Findings findings{ judge_rate(radio, seen), judge_overflows(radio) };
-    if (seen.powers.empty())
+    if (seen.arrivals.empty())
         return findings;
-    findings.push_back(judge_noise(radio, seen));
+    findings.push_back(judge_noise(radio));
     if (radio.kind() != RadioKind::air)
-        findings.push_back(judge_clipping(radio));
+        findings.push_back(judge_clipping(radio, seen));
     const Findings stations = judge_stations(radio, settings, seen);
     findings.insert(findings.end(), stations.begin(), stations.end());
     return findings;
@@ -311,6 +327,12 @@ Findings judge_bursts(const Radio& radio, const Observations& seen, const std::s
         findings.back().verdict = Verdict::failed;
         findings.back().advice = "check the radio's USB cable, power and firmware";
     }
+    if (const uint64_t torn = radio.counters()["radio.underflows"])
+        findings.push_back({ "underflows",
+                             Verdict::warning,
+                             counted(torn, "gap") + " within bursts",
+                             slow_host_advice(radio),
+                             { { "count", static_cast<double>(torn) } } });
     if (sent == 0)
         return findings;
 

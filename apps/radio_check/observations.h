@@ -36,9 +36,9 @@ struct TestBurst {
 /// What radio-check has seen of a radio.
 struct Observations {
     std::vector<Arrival> arrivals;
-    std::vector<float> powers; ///< a few milliseconds each, in a band as wide as the symbol rate
     std::vector<HeardFrame> frames;
     std::vector<TestBurst> bursts;
+    std::map<std::string, uint64_t> counters_before; ///< from while the gain was being found
 };
 
 /// Samples a second, from the arrivals that were least delayed near the start and near the end.

@@ -8,7 +8,6 @@
 namespace gr::hamnet70::app {
 namespace {
 
-constexpr size_t symbols_per_power = 256;
 constexpr size_t max_notes = 2'000'000; ///< of each kind
 
 template <typename Note>
@@ -20,9 +19,7 @@ void note(std::vector<Note>& notes, Note next)
 
 } // namespace
 
-Probe::Probe(size_t samples_per_symbol)
-    : gr::sync_block("probe", complex_stream(), no_streams()),
-      d_samples_per_symbol(samples_per_symbol)
+Probe::Probe() : gr::sync_block("probe", complex_stream(), no_streams())
 {
     message_port_register_in(pmt::mp("frames"));
     set_msg_handler(pmt::mp("frames"), [this](const pmt::pmt_t& pdu) { note_frame(pdu); });
@@ -48,7 +45,7 @@ Observations Probe::take()
     return std::exchange(d_seen, {});
 }
 
-int Probe::work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&)
+int Probe::work(int count, gr_vector_const_void_star&, gr_vector_void_star&)
 {
     Arrival arrival{ Clock::now(), static_cast<size_t>(count) };
     std::vector<gr::tag_t> breaks;
@@ -61,20 +58,7 @@ int Probe::work(int count, gr_vector_const_void_star& inputs, gr_vector_void_sta
     }
     const std::lock_guard lock(d_seen_mutex);
     note(d_seen.arrivals, arrival);
-    for (const gr_complex sample :
-         std::span(static_cast<const gr_complex*>(inputs[0]), arrival.samples))
-        measure(sample);
     return static_cast<int>(arrival.samples);
-}
-
-// The mean over a symbol lets as much noise through as the receiver's matched filter does.
-void Probe::measure(gr_complex sample)
-{
-    d_symbol_sum += sample / static_cast<float>(d_samples_per_symbol);
-    if (++d_measured % d_samples_per_symbol == 0)
-        d_energy += std::norm(std::exchange(d_symbol_sum, {}));
-    if (d_measured % (d_samples_per_symbol * symbols_per_power) == 0)
-        note(d_seen.powers, std::exchange(d_energy, 0.0F) / symbols_per_power);
 }
 
 void Probe::note_frame(const pmt::pmt_t& message)

@@ -13,7 +13,7 @@ namespace gr::hamnet70::app {
 class Probe final : public gr::sync_block
 {
 public:
-    explicit Probe(size_t samples_per_symbol);
+    Probe();
 
     /// A test burst is being handed over now.
     void begin_burst();
@@ -22,17 +22,11 @@ public:
     /// All since the last call.
     Observations take();
 
-    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override;
+    int work(int count, gr_vector_const_void_star&, gr_vector_void_star&) override;
 
 private:
     void note_frame(const pmt::pmt_t& message);
     void note_tx_done(const pmt::pmt_t& message);
-    void measure(gr_complex sample);
-
-    const size_t d_samples_per_symbol;
-    gr_complex d_symbol_sum;
-    float d_energy = 0;
-    size_t d_measured = 0;
 
     mutable std::mutex d_seen_mutex;
     Observations d_seen;

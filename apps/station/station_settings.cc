@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "station/station_settings.h"
 
-#include "cli/options.h"
 #include "common/require.h"
 #include "io/config/station_config.h"
-#include "io/file/text_file.h"
+#include "io/file/output_file.h"
+#include "kiss/kiss_port.h"
 #include "web/web_option.h"
 
 #include <algorithm>
@@ -19,16 +19,19 @@ void declare(Options& options, StationSettings& settings, bool& plain)
         .text("call", "CALL", settings.mac.call, "the station's callsign")
         .text("config", "FILE", settings.mac.config, "TOML settings, which these options override")
         .flag("check", settings.check_only, "only check the settings")
-        .text("pcap", "FILE", settings.pcap, "capture all frames for Wireshark")
-        .flag("no-extensions", plain, "use only what the specification has")
-        .group("Network")
+        .flag("no-extensions", plain, "use only what the specification has");
+    settings.capture.add_options(options);
+    options.group("Network")
         .text("tun", "NAME", settings.tun.name, "the interface to make")
         .text("ipv4", "CIDR", settings.mac.ipv4,
               "digipeater: own address and pool; with no pool at all, 10.70.0.1/24")
         .text("ipv6", "CIDR", settings.mac.ipv6, "likewise; fd70::1/64")
         .flag("default-route", settings.tun.default_route,
               "client: send all traffic to the digipeater")
+        .flag("accept-routes", settings.tun.accept_routes,
+              "client: take the routes that the digipeater offers")
         .flag("dns", settings.tun.dns, "client: use the digipeater's DNS servers");
+    add_kiss_option(options, settings.kiss);
     web::add_web_option(options, settings.web);
     add_radio_options(options, settings.radio, RadioUse::transmit);
 }
@@ -57,20 +60,59 @@ void apply(const io::RadioKey& key, const Options& command_line, RadioSettings& 
     }
 }
 
-io::StationConfig read_file(mac_config& mac)
+std::shared_ptr<const io::StationConfig> parse_file(const std::string& path,
+                                                    const FileReader& read_file)
 {
     try {
-        if (!mac.config.empty())
-            mac.config_text = io::read_text_file(mac.config) + "\n";
+        return std::make_shared<const io::StationConfig>(
+            io::parse_station_config(path.empty() ? "" : read_file(path) + "\n", path));
     } catch (const std::runtime_error& error) {
         throw UsageError(error.what());
     }
-    return io::parse_station_config(mac.config_text, mac.config);
+}
+
+void check(const StationSettings& settings)
+{
+    settings.tun.validate();
+    const std::string& capture = settings.capture.path;
+    require(settings.mac.config.empty() || capture.empty() ||
+                !io::would_overwrite(capture, settings.mac.config),
+            "--pcap would overwrite the config file");
+    settings.mac.validate();
+    check_radio_settings(settings.radio, settings.mac.call);
+}
+
+/// As link::Config::reloaded_from(), tun::reconfigure() and Radio::retune() have it.
+bool can_change(std::string_view key)
+{
+    static const std::set<std::string_view> keys{ "client.digipeater", "client.digipeater_key",
+                                                  "client.key_file",   "tun.accept_routes",
+                                                  "link.burst_frames", "link.follow_frequency",
+                                                  "link.frame_bytes",  "link.max_burst",
+                                                  "link.modcod",       "link.timeout",
+                                                  "radio.dc_trim",     "radio.frequency",
+                                                  "radio.iq_trim",     "radio.ppm",
+                                                  "radio.rx_gain",     "radio.tx_frequency",
+                                                  "radio.tx_gain",     "tun.default_route",
+                                                  "tun.dns",           "tun.routes" };
+    return keys.contains(key) || (key.starts_with("digipeater.") && key != "digipeater.ipv4" &&
+                                  key != "digipeater.ipv6" && key != "digipeater.lease_file");
+}
+
+std::vector<std::string> differing_keys(const StationSettings& before, const StationSettings& after)
+{
+    std::map<std::string, std::string> differing;
+    std::ranges::set_symmetric_difference(before.mac.parsed->values, after.mac.parsed->values,
+                                          std::inserter(differing, differing.end()));
+    std::vector<std::string> keys;
+    for (const auto& entry : differing)
+        keys.push_back(entry.first);
+    return keys;
 }
 
 } // namespace
 
-StationSettings read_station_settings(Options& options)
+StationSettings read_station_settings(Options options, const FileReader& read_file)
 {
     StationSettings settings;
     bool plain = false;
@@ -78,7 +120,8 @@ StationSettings read_station_settings(Options& options)
     options.parse();
 
     mac_config& mac = settings.mac;
-    const io::StationConfig file = read_file(mac);
+    mac.parsed = parse_file(mac.config, read_file);
+    const io::StationConfig& file = *mac.parsed;
     require(file.role || !mac.role.empty(), "--role is needed: digipeater or client");
     require(file.link.call != link::Address() || !mac.call.empty(),
             "--call is needed: the station's callsign");
@@ -96,13 +139,29 @@ StationSettings read_station_settings(Options& options)
                      .mtu = static_cast<int>(file.mtu),
                      .default_route = settings.tun.default_route || file.default_route,
                      .dns = settings.tun.dns || file.use_dns,
-                     .routes = file.routes };
-    settings.pcap = options.given("pcap") ? settings.pcap : file.pcap;
+                     .routes = file.routes,
+                     .accept_routes = settings.tun.accept_routes || file.accept_routes };
+    if (!options.given("pcap"))
+        settings.capture.path = file.pcap;
+    if (!options.given("pcap-limit"))
+        settings.capture.max_bytes = file.pcap_limit.value_or(settings.capture.max_bytes);
+    if (file.kiss && !settings.kiss)
+        settings.kiss = web::parse_web_key(file.kiss->where, file.kiss->value);
     if (file.web && !settings.web)
         settings.web = web::parse_web_key(file.web->where, file.web->value);
     for (const io::RadioKey& key : file.radio)
         apply(key, options, settings.radio);
+    check(settings);
     return settings;
+}
+
+StationChanges
+changes_of(const StationSettings& first, const StationSettings& last, const StationSettings& next)
+{
+    StationChanges changes{ differing_keys(last, next), differing_keys(first, next) };
+    std::erase_if(changes.taken, std::not_fn(can_change));
+    std::erase_if(changes.need_restart, can_change);
+    return changes;
 }
 
 } // namespace gr::hamnet70::app

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "cli/options.h"
+#include "frames/capture_options.h"
 #include "radio/radio_settings.h"
-#include "web/http/listener.h"
+#include "service/listener.h"
 
 #include <gnuradio/hamnet70/mac.h>
 #include <gnuradio/hamnet70/tun.h>
@@ -14,12 +16,26 @@ struct StationSettings {
     mac_config mac;
     tun_config tun;
     RadioSettings radio;
-    std::string pcap;
-    std::optional<web::ListenAddress> web;
+    CaptureSettings capture;
+    std::optional<ListenAddress> web;
+    std::optional<ListenAddress> kiss;
     bool check_only = false;
 };
 
-/// Declares the options, parses them and reads the file. Throws std::invalid_argument.
-StationSettings read_station_settings(Options& options);
+using FileReader = std::function<std::string(const std::string& path)>;
+
+/// Takes options that have not been parsed yet, and checks all that can be checked without the
+/// radio. Throws std::invalid_argument.
+StationSettings read_station_settings(Options options, const FileReader& read_file);
+
+/// The config's keys that differ, as "TABLE.KEY".
+struct StationChanges {
+    std::vector<std::string> taken;
+    std::vector<std::string> need_restart;
+};
+
+/// From the settings that the station started with, and those that it last took, to the next.
+StationChanges
+changes_of(const StationSettings& first, const StationSettings& last, const StationSettings& next);
 
 } // namespace gr::hamnet70::app

@@ -12,21 +12,15 @@ import subprocess
 import unittest
 import xml.etree.ElementTree as ElementTree
 import zlib
-from pathlib import Path
 
 import numpy as np
 from recording_files import (CONNECTIONLESS, CONVERSATION, DATA, FRAMES, MANAGEMENT, PING, PROGRAM,
-                             RATE, RecordingTest, auxi, chunk, frame, ipv4, ipv6, on_air, pack, run,
-                             sigmf_meta, swapped, wav, with_crc)
+                             RATE, RecordingTest, auxi, chunk, frame, ipv4, ipv6, on_air, pack,
+                             recording_of, run, sigmf_meta, swapped, wav, with_crc)
 
 SIGNAL = on_air(offset=2000)
 WAV = wav(pack(SIGNAL, "<i2"))
-DISSECTOR = Path(__file__).parents[1] / "wireshark" / "hamnet70.lua"
 TOO_SHORT = with_crc(b"\x1f" + bytes(5))  # its header promises two addresses of 8 bytes
-
-
-def recording_of(frames):
-    return wav(pack(on_air(packets=[(sent, "qpsk") for sent in frames]), "<i2"))
 
 
 class Lines(RecordingTest):
@@ -118,22 +112,6 @@ class Lines(RecordingTest):
 
 @unittest.skipUnless(shutil.which("tshark"), "needs tshark")
 class Wireshark(RecordingTest):
-    def dissect(self, capture, *fields):
-        """A list of values for each field."""
-        # Wireshark 4.4 runs no scripts for root, so root runs it as the user "nobody".
-        nobody = 65534 if os.geteuid() == 0 else None
-        self.folder.chmod(0o755)
-        script = shutil.copy(DISSECTOR, self.folder)
-        command = ["tshark", "-n", "-X", f"lua_script:{script}", "-Tfields"]
-        command += ["-r", self.write("a.pcapng", capture)]
-        command += [f"-e{field}" for field in (*fields, "_ws.lua.error")]
-        result = subprocess.run(command, capture_output=True, text=True, check=True,
-                                user=nobody, group=nobody,
-                                env={"PATH": os.environ["PATH"], "HOME": str(self.folder)})
-        *columns, errors = zip(*(line.split("\t") for line in result.stdout.splitlines()))
-        self.assertFalse(any(errors))
-        return [list(column) for column in columns]
-
     def test_link_header_management_signal_and_ip(self):
         self.write("a.sigmf-data", pack(SIGNAL))
         meta = sigmf_meta(captures=[{"datetime": "2026-01-01T00:00:00.5Z"}])

@@ -27,6 +27,11 @@ class Encode(RecordingTest):
             self.assertEqual(self.encode(f"a.{name}").read_bytes(), pack(SIGNAL, dtype))
             self.assertEqual(self.encode("a", "--format", name).read_bytes(), pack(SIGNAL, dtype))
 
+    def test_it_can_append_the_crc(self):
+        bare = json_lines([(sent[:-2], modcod) for sent, modcod in CONVERSATION])
+        path = self.encode("a.cf32", "--append-crc", lines=bare)
+        self.assertEqual(path.read_bytes(), pack(SIGNAL))
+
     def test_wav(self):
         with wave.open(str(self.encode("a.wav"))) as file:
             self.assertEqual(file.getparams()[:4], (2, 2, 400_000, SIGNAL.size))

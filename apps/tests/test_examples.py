@@ -27,11 +27,23 @@ import importlib, sys, time
 from PyQt5 import Qt
 name, condition, arguments = sys.argv[1:]
 application = Qt.QApplication([])
-window = getattr(importlib.import_module(name), name)(**eval(arguments))
+module = importlib.import_module(name)
+window = getattr(module, name)(**eval(arguments))
+getattr(module, "snippets_main_after_init", id)(window)
 window.start()
+getattr(module, "snippets_main_after_start", id)(window)
 if hasattr(window, "flowgraph_started"):  # newer GRCs hold their probes back until then
     window.flowgraph_started.set()
 window.show()
+assert window.width() >= 900 and window.height() >= 600
+shown = set()
+def texts():
+    return [text for _, text in shown]
+for box in window.findChildren(Qt.QLineEdit):
+    shown.add((box, box.text()))
+    box.textChanged.connect(lambda text, box=box: shown.add((box, text)))
+    if box.text() in ("Hello from N0CALL", "Hello from the west"):
+        box.editingFinished.emit()
 while not eval(condition):
     application.processEvents()
     time.sleep(0.02)
@@ -81,7 +93,7 @@ class ExamplesTest(SystemTest):
         # Later releases of 3.10 deprecate the only Throttle that earlier ones have.
         self.assertNotRegex(self.grcc.stdout + self.grcc.stderr,
                             ">>> Warning(?!.*'throttle' is deprecated)")
-        self.assertEqual(len(list(self.compiled.glob("*.py"))),
+        self.assertEqual(self.grcc.stdout.count(">>> Generating"),
                          len(list(EXAMPLES.glob("*.grc"))) + 1)
 
     def test_loopback_flowgraph_counts_frames_in_its_window(self):
@@ -93,6 +105,42 @@ class ExamplesTest(SystemTest):
         window = self.window("network", moved).wait_for("condition holds")
         self.assertEqual(window.wait(), 0)
         self.assertEqual(list(self.folder.glob("hamnet70-air-*")), [])
+
+    def test_chats_deliver_what_is_typed(self):
+        for name, condition in (("chat", "texts().count('Hello from N0CALL') == 2"),
+                                ("mesh_chat", "texts().count('N0CALL: Hello from the west') == 2")):
+            self.window(name, condition).wait_for("condition holds")
+
+    def test_file_transfer_flowgraph_copies_the_file(self):
+        sent, copy = self.folder / "sent", self.folder / "copy"
+        sent.write_bytes(numpy.random.default_rng(1).bytes(4000))
+        self.window("file_transfer", f"len(open('{copy}', 'rb').read()) == 4000", path=str(sent),
+                    copy_path=str(copy)).wait_for("condition holds")
+        self.assertEqual(copy.read_bytes(), sent.read_bytes())
+
+    def test_ldpc_stages_flowgraph_decodes_and_counts_failures_in_noise(self):
+        self.window("ldpc_stages", "'CQ de' in str(texts()) and not window.set_esn0_db(3)"
+                    " and window.bad_label > 0").wait_for("condition holds")
+
+    def test_dmr_link_flowgraph_brings_the_call_to_the_silent_repeater(self):
+        self.window("dmr_link", "window.heard_label >= 10").wait_for("condition holds")
+
+    def test_station_on_gr_soapy_connects_and_answers_pings(self):
+        air, home = self.start_air(), self.namespace()
+        self.python(self.compiled / "usrp_digipeater.py", "--args", uhd_args(air), "--call",
+                    CALLSIGNS[0], "--frequency", FREQUENCY, namespace=self.namespace(),
+                    env={**ENVIRONMENT, **self.off_screen()})
+        self.python(self.compiled / "soapy_station.py", "--driver", "hamnet70_standin", "--args",
+                    f"air={air.socket}", "--call", CALLSIGNS[1], "--frequency", FREQUENCY,
+                    "--rx-antenna", "RX2", "--tx-antenna", "TX/RX", namespace=home, env=ENVIRONMENT)
+        home.wait_for_ping(DIGIPEATER_IPV4)
+
+    def test_decoding_a_file_takes_its_own_rate(self):
+        path, capture = self.folder / "fast.wav", self.folder / "frames.pcapng"
+        run(PROGRAM, "encode", path, "--rate", "1M", check=True,
+            input=json.dumps({"frame": FRAME, "modcod": "qpsk"}))
+        self.python(self.compiled / "decode_file.py", "--path", path, "--pcap", capture).wait()
+        self.assertIn(bytes.fromhex(FRAME), capture.read_bytes())
 
     def test_network_script(self):
         script = self.python(EXAMPLES / "python/network.py", "--seconds", 1)

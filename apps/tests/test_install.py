@@ -13,6 +13,7 @@ from harness import BUILD, run
 USE_THE_BLOCKS = """
 from gnuradio import hamnet70
 assert "frames" in hamnet70.receiver().counters()
+assert hamnet70.modem.modcods()
 print(open("/proc/self/maps").read())
 """
 
@@ -52,6 +53,21 @@ class MovedTree(unittest.TestCase):
         self.assert_uses_only_the_tree(libraries)
         library = next(self.tree.rglob("libgnuradio-hamnet70.so"))
         self.assertTrue((library.parent / "gnuradio-hamnet70/usrp.so").exists())
+
+    def test_the_modem_on_arrays_has_its_types(self):
+        package = next(self.tree.rglob("hamnet70/modem"))
+        self.assertTrue((package / "py.typed").exists() and (package / "_core.pyi").exists())
+
+    def test_the_program_and_python_start_the_guardian_of_the_tree(self):
+        """Only a guardian that runs can find that there is no such port."""
+        options = "--radio hackrf --frequency 434.1M --transmit --call QQ1AAA --ptt rts:none"
+        script = ("from gnuradio import hamnet70; "
+                  "hamnet70.hackrf_transceiver(434.1e6, 'QQ1AAA', ptt='rts:none')")
+        for command in ([self.tree / "bin/hamnet70", "radio-check", *options.split()],
+                        [sys.executable, "-c", script]):
+            result = subprocess.run(command, env=self.environment, cwd=self.home, text=True,
+                                    stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+            self.assertIn("'rts:none': cannot open the port: No such file", result.stdout)
 
     def test_grc_finds_the_blocks(self):
         self.output_of("grcc", "-o", self.home,

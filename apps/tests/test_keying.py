@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """--ptt, on the real rigctld and on stand-ins for the kernel's pins."""
 
+import fcntl
 import os
 import pathlib
 import pty
+import shutil
 import signal
 import socket
+import sys
 import termios
 import time
 import unittest
@@ -15,13 +18,28 @@ from gnuradio import hamnet70
 
 from flowgraphs import RadioRig, loud_stretches, tagged, tone
 from harness import BUILD, DIGIPEATER_IPV4, PATIENCE_S, PROGRAM, SystemTest, run, wait_until
-from rigctld import Rigctld, free_port
+from rigctld import CatRig, Rigctld, free_port
 from standin_radios import CALLSIGNS, events
 
 # libgpiod takes a device for a chip if sysfs says so: 1.6 asks in one way, and 2 in another.
 NULL_AS_GPIO_CHIP = """mount -t tmpfs none /sys && mkdir -p /sys/bus/gpio/devices/null \
 /sys/dev/char/1:3 && echo 1:3 >/sys/bus/gpio/devices/null/dev && \
 ln -s /sys/bus/gpio /sys/dev/char/1:3/subsystem && exec "$@" """
+
+TIOCGEXCL = 0x80045440
+
+HOLD_A_LINE = """
+import signal, sys
+from gnuradio import hamnet70
+radio = hamnet70.air_transceiver(sys.argv[1], ptt=sys.argv[2])
+print("holding", flush=True)
+signal.pause()
+"""
+
+
+def guardians_of(line):
+    commands = pathlib.Path("/proc").glob("[0-9]*/cmdline")
+    return run("grep", "-lasP", rf"^ptt-guardian\0{line}\0", *commands).stdout.split()
 
 
 class KeyingTest(SystemTest):
@@ -99,6 +117,42 @@ class RigctldTest(KeyingTest):
         self.assertRegex(radio.failure(), "cannot key the PTT line .* Connection refused")
         self.assert_silent(listener)
 
+    def test_no_guardian_stays_behind_for_a_rig_that_was_never_keyed(self):
+        rig = CatRig(self)
+        check = self.check("--ptt", rig.line)
+        rig.serve_until(keyed=False)
+        rig.go()
+        self.assertEqual(check.wait(), 1)
+        self.assertEqual(guardians_of(rig.line), [])
+
+    def test_a_daemon_that_is_back_soon_after_going_in_mid_burst_costs_nothing(self):
+        rig = CatRig(self)
+        check = self.check("--ptt", rig.line, "--bursts", 2)
+        rig.serve_until(keyed=True)
+        rig.go()
+        time.sleep(0.5)
+        rig.come_back()
+        for keyed in False, True, False:
+            rig.serve_until(keyed)
+        self.assertEqual(check.wait(), 0)
+
+    def test_a_rig_is_released_when_its_daemon_is_back_after_the_program_has_gone(self):
+        for way in "ends", "is killed":
+            with self.subTest(way):
+                rig = CatRig(self)
+                check = self.check("--ptt", rig.line, "--ptt-lead", 0.3)
+                rig.serve_until(keyed=True)
+                rig.go()
+                if way == "ends":
+                    self.assertEqual(check.wait(), 1)
+                    self.assertIn("may still be keyed", check.stdout() + check.stderr())
+                else:
+                    check.stop(signal.SIGKILL)
+                time.sleep(1)
+                rig.come_back()
+                rig.serve_until(keyed=False)
+                wait_until(lambda: not guardians_of(rig.line), "the guardian to end")
+
     def test_a_keying_that_comes_too_late_sends_nothing_and_is_undone(self):
         rig, listener = Rigctld(self), self.listener()
         radio = hamnet70.air_transceiver(str(self.air.socket), ptt=rig.line)
@@ -163,7 +217,8 @@ class PinsTest(KeyingTest):
 
     def levels(self, line, **arguments):
         self.log.unlink(missing_ok=True)
-        check = self.check("--ptt", line, "--bursts", 1, env=self.env, **arguments)
+        check = self.check("--ptt", line, "--bursts", 1, "--no-identification", env=self.env,
+                           **arguments)
         self.assertEqual(check.wait(), 0)
         return events(self.log)
 
@@ -174,6 +229,29 @@ class PinsTest(KeyingTest):
         # Hanging up would lower the signal, and so key.
         self.assertEqual(self.levels(f"dtr:{name},inverted"), ["dtr 1", "dtr 0", "dtr 1"])
         self.assertFalse(termios.tcgetattr(self.port)[2] & termios.HUPCL)
+
+    def hold_the_port(self):
+        """Starts a program that has the port and sends nothing. Returns the port's name."""
+        name = self.env["PINS_STANDIN_PORT"] = os.ttyname(self.port)
+        self.start(sys.executable, "-c", HOLD_A_LINE, self.air.socket, f"rts:{name}",
+                   env=self.env).wait_for("holding")
+        self.assertEqual(events(self.log), ["rts 1", "dtr 1", "rts 0"])
+        return name
+
+    def test_a_port_in_use_is_refused_without_being_opened(self):
+        link = self.folder / "by-id"
+        link.symlink_to(name := self.hold_the_port())
+        for path in name, link:
+            check = self.check("--ptt", f"dtr:{path}", env={**self.env, "PINS_STANDIN_PORT": path})
+            self.assertEqual(check.wait(), 1)
+            self.assertIn("another program uses the port", check.stdout())
+        self.assertEqual(events(self.log), ["rts 1", "dtr 1", "rts 0"])
+        self.assertNotEqual(fcntl.ioctl(self.port, TIOCGEXCL, bytes(4)), bytes(4))
+
+    @unittest.skipUnless(os.geteuid() == 0, "the kernel turns the others away")
+    def test_a_signal_that_root_raises_by_opening_the_port_falls_again(self):
+        run("stty", "--file", self.hold_the_port(), env=self.env, check=True)
+        wait_until(lambda: events(self.log)[3:] == ["rts 1", "rts 0"], "the release")
 
     def test_gpio_lines(self):
         prefix = [*self.namespace().prefix, "unshare", "--mount", "sh", "-c", NULL_AS_GPIO_CHIP, ""]
@@ -197,6 +275,15 @@ class PinsTest(KeyingTest):
         client.namespace.wait_for_ping(DIGIPEATER_IPV4)
         self.assertEqual(digipeater.stop(), 0)
         self.assertEqual(events(self.log)[-1], "rts 0")
+
+
+class GuardianTest(KeyingTest):
+    def test_nothing_transmits_without_the_guardian_beside_the_library(self):
+        for library in BUILD.glob("lib/libgnuradio-hamnet70.so.?"):
+            shutil.copy(library, self.folder)
+        check = self.check("--ptt", Rigctld(self).line, env={"LD_LIBRARY_PATH": str(self.folder)})
+        self.assertEqual(check.wait(), 1)
+        self.assertIn(f"{self.folder}/gnuradio-hamnet70/guardian (No such file", check.stdout())
 
 
 class UsageTest(SystemTest):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The source tree keeps the shape that docs/architecture.md describes."""
+"""The source tree keeps the shape that docs/reference/architecture.md describes."""
 
 import collections
 import graphlib

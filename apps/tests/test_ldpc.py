@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The LDPC MODCODs on the air are those that docs/ldpc.md describes."""
+"""The LDPC MODCODs on the air are those that docs/reference/ldpc.md describes."""
 
 import hashlib
 import json

@@ -5,10 +5,11 @@ import json
 import os
 import pathlib
 import signal
+import socket
 import sys
 import unittest
 
-from harness import PROGRAM, SystemTest, grcc, run, wait_until
+from harness import PATIENCE_S, PROGRAM, SystemTest, grcc, run, wait_until
 
 
 class MeshNodes(SystemTest):
@@ -113,6 +114,33 @@ class MeshNodes(SystemTest):
                          [("unknown_channel", None), (None, True)])
         message, = self.texts(last, 1)
         self.assertEqual((message["channel_name"], message["text"]), ("club", "hello"))
+
+    def test_programs_and_a_terminal_talk_through_a_running_node(self):
+        path = self.folder / "node.sock"
+        self.node(0, "--socket", path, "--no-beacon")
+        peer = self.node(1, "--json", "--no-beacon", "--no-repeat")
+        self.assertEqual(path.stat().st_mode & 0o777, 0o600)
+        program, bystander = (self.enterContext(socket.socket(socket.AF_UNIX)) for _ in range(2))
+        for client in program, bystander:
+            client.settimeout(PATIENCE_S)
+            client.connect(str(path))
+        program.sendall(
+            b"hello\n" + json.dumps({"to": self.keys[1], "text": "one", "id": 5}).encode())
+        program.shutdown(socket.SHUT_WR)
+        with program.makefile() as answers, bystander.makefile() as overheard:
+            error, report = json.loads(answers.readline()), json.loads(answers.readline())
+            self.assertEqual(json.loads(overheard.readline()), report)
+        self.assertEqual((error["event"], error["line"], error["reason"]),
+                         ("failed", 1, "bad_request"))
+        self.assertEqual((report["event"], report["line"], report["id"]), ("acknowledged", 2, 5))
+
+        chat = run(PROGRAM, "mesh", "chat", "--socket", path,
+                   input="/mgs secret\n@N1CALL two\n/heard\n")
+        self.assertEqual(chat.returncode, 1)
+        for text in "line 1 failed: unknown_command", "line 2 delivered", "1 station heard":
+            self.assertIn(text, chat.stdout)
+        self.assertEqual([(message["type"], message["text"]) for message in self.texts(peer, 2)],
+                         [("unicast_ack_requested", "one"), ("unicast_ack_requested", "two")])
 
     def test_the_grc_example_is_a_working_station(self):
         example = pathlib.Path(os.environ["HAMNET70_SOURCE"], "examples", "mesh_node.grc")

@@ -3,7 +3,7 @@
 
 import unittest
 
-from harness import PROGRAM, SystemTest, run
+from harness import PROGRAM, SystemTest, run, wait_until
 from standin_radios import (CALLSIGNS, ENVIRONMENT, FREQUENCY, events, hackrf_environment,
                             soapy_args, uhd_args)
 
@@ -27,8 +27,8 @@ class RadioCheckTest(SystemTest):
 
     def test_finds_the_crystal_and_the_noise_without_transmitting(self):
         self.start_station("digipeater", "N0DIGI", self.air.radio()).wait_for("running")
-        found = self.findings("hackrf", "--ppm", 5, "--call", CALLSIGNS[0], seconds=2.5,
-                              env=self.hackrf(ppm=17, firmware="2026.01.1"))
+        found = self.findings("hackrf", "--ppm", 5, "--call", CALLSIGNS[0], "--rx-gain", 32,
+                              seconds=2.5, env=self.hackrf(ppm=17, firmware="2026.01.1"))
         self.assertIn("N0DIGI", found["station"]["text"])
         self.assertAlmostEqual(found["station"]["ppm"], 17, delta=0.3)
         self.assertIn("use --ppm 1", found["station"]["advice"])
@@ -41,10 +41,10 @@ class RadioCheckTest(SystemTest):
         self.assertEqual([event.split()[0] for event in events(self.log)], ["rx", "off"])
 
     def test_advises_on_too_much_and_too_little_gain(self):
-        loud = self.findings("hackrf", env=self.hackrf(level=20))
+        loud = self.findings("hackrf", "--rx-gain", 32, env=self.hackrf(level=20))
         self.assertIn("lower --rx-gain", loud["clipping"]["advice"])
         self.assertIn("lower --rx-gain", loud["noise"]["advice"])
-        quiet = self.findings("hackrf", env=self.hackrf(level=0.001))
+        quiet = self.findings("hackrf", "--rx-gain", 32, env=self.hackrf(level=0.001))
         self.assertIn("raise --rx-gain", quiet["noise"]["advice"])
 
     def test_reports_overflows_and_a_driver_s_firmware(self):
@@ -53,14 +53,47 @@ class RadioCheckTest(SystemTest):
         found = self.findings("soapy:" + soapy_args(self.air, model="pluto"))
         self.assertEqual(found["firmware"]["text"], "v0.38")
 
+    def test_a_deaf_time_that_is_measured_needs_no_advice(self):
+        deaf = self.findings("hackrf", *TRANSMIT, env=self.hackrf(deaf=0.06))["deaf"]
+        self.assertEqual(deaf["verdict"], "ok")
+        self.assertGreater(deaf["told_s"], 0.05)
+
     def test_times_a_slow_switch_and_sends_the_callsign(self):
         monitor = self.start(PROGRAM, "monitor", "--json", "--radio", self.air.radio())
         monitor.wait_for("listening")
-        found = self.findings("hackrf", *TRANSMIT, env=self.hackrf(deaf=0.06))
+        found = self.findings("hackrf", *TRANSMIT, "--deaf-time", "10ms",
+                              env=self.hackrf(deaf=0.06))
         self.assertEqual(found["bursts"]["sent"], 3)
         self.assertGreater(found["deaf"]["median_s"], 0.05)
         self.assertIn("use --deaf-time", found["deaf"]["advice"])
-        self.assertEqual([frame["src"] for frame in monitor.json_lines()], [CALLSIGNS[0]] * 3)
+        wait_until(lambda: len(monitor.json_lines()) == 4, "three bursts and the identification")
+        self.assertEqual({frame["src"] for frame in monitor.json_lines()}, {CALLSIGNS[0]})
+
+    def emissions(self, **faults):
+        """The channel is narrowed, so that leak and image lie within the simulated band."""
+        self.air.control("--esn0", 65)
+        return self.findings(
+            "soapy:" + soapy_args(self.air, **faults), *TRANSMIT, "--symbol-rate", "40k",
+            "--tuning-offset", "-60k", "--listen-with",
+            "soapy:" + soapy_args(self.air, serial=2), seconds=2)
+
+    def test_a_second_radio_measures_leak_and_image_and_finds_their_trims(self):
+        found = self.emissions(leak="0.0038;0", image="0.03;-0.04")
+        # The signal has an amplitude of 0.38, and the image's factor a magnitude of 0.05.
+        self.assertAlmostEqual(found["image"]["dbc"], -26, delta=1)
+        self.assertAlmostEqual(found["image"]["trim_i"], -0.03, delta=0.004)
+        self.assertAlmostEqual(found["image"]["trim_q"], 0.04, delta=0.004)
+        self.assertAlmostEqual(found["leak"]["dbc"], -40, delta=1.5)
+        self.assertAlmostEqual(found["leak"]["trim_i"], -0.0038, delta=0.001)
+        self.assertIn("use --dc-trim=", found["leak"]["advice"])
+
+    def test_a_second_radio_tells_an_overdriven_amplifier_from_a_clean_one(self):
+        clean, hot = self.emissions(), self.emissions(saturation=0.48)
+        self.assertEqual({clean[topic]["verdict"] for topic in ("adjacent", "leak", "image")},
+                         {"ok"})
+        self.assertEqual(hot["heard"]["frames"], 4)
+        self.assertAlmostEqual(hot["adjacent"]["above_dbc"], -28, delta=4)
+        self.assertIn("lower --tx-gain", hot["adjacent"]["advice"])
 
     def test_a_usrp_is_described_and_timed(self):
         found = self.findings("uhd:" + uhd_args(self.air), *TRANSMIT)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """station and monitor on real drivers, with stand-ins for the radios."""
 
+import json
 import signal
 import unittest
 
@@ -25,15 +26,20 @@ class LinkTest(RadioTest):
         client.namespace.wait_for_ping(DIGIPEATER_IPV4)
         client.namespace.wait_for_ping(DIGIPEATER_IPV6)
         self.check_tcp_transfer(client.namespace, digipeater.namespace, DIGIPEATER_IPV4, 30_000)
-        self.assertEqual(client.stop(signal.SIGINT), 0)
+        # An Empty Frame alone is the shortest burst that there is.
+        monitor.wait_for('"type":"empty"')
+        # In this order, no beacon can collide with the client's last identification.
         self.assertEqual(digipeater.stop(), 0)
-        self.assertEqual([events(log)[-1] for log in logs], ["off", "off"])
+        self.assertEqual(client.stop(signal.SIGINT), 0)
+        for log in logs:
+            self.assertRegex(events(log)[-1], "off$")
 
         self.assertEqual(monitor.stop(), 0)
         frames = monitor.json_lines()
         self.assertAlmostEqual(frames[0]["cfo_hz"], 8700, delta=100)
-        # An Empty Frame alone is the shortest burst that there is.
-        self.assertIn("empty", {frame["type"] for frame in frames})
+        for call in CALLSIGNS:
+            last = [frame for frame in frames if frame["src"] == call][-1]
+            self.assertIn(call.encode(), bytes.fromhex(last["frame"]))
 
     def test_hackrf_to_hackrf(self):
         self.check_link("hackrf", "hackrf")
@@ -44,10 +50,13 @@ class LinkTest(RadioTest):
     def test_hackrf_to_soapy(self):
         self.check_link("hackrf", "soapy")
 
+    def test_pluto_to_pluto(self):
+        self.check_link("pluto", "pluto")
+
     def test_large_pings_cross_from_a_pluto_to_a_lime(self):
         log = self.folder / "pluto.log"
-        self.station("digipeater", "lime", "--tx-gain", 50)
-        client = self.station("client", "pluto", "--tx-gain", 70, log=log)
+        self.station("digipeater", "lime", "--tx-gain", 50, unity_tx_gain=62)
+        client = self.station("client", "soapy-pluto", "--tx-gain", 70, log=log, unity_tx_gain=70)
         client.namespace.wait_for_ping(DIGIPEATER_IPV4, "-s", 1400)
         self.assertEqual(client.stop(), 0)
         self.assertNotIn("starved", events(log))
@@ -59,6 +68,36 @@ class LinkTest(RadioTest):
         self.station("digipeater", "uhd", *slow)
         client = self.station("client", "hackrf", *slow, "--ppm", -20, ppm=-20)
         client.namespace.wait_for_ping(DIGIPEATER_IPV4)
+
+
+class ControlTest(RadioTest):
+    def status(self, station):
+        return json.loads(station.namespace.run(PROGRAM, "status", "--json").stdout)
+
+    def test_a_client_joins_a_slow_channel_with_crystals_40_ppm_apart(self):
+        slow = "--symbol-rate", "19.2k"
+        self.station("digipeater", "pluto", *slow, ppm=20)
+        client = self.station("client", "pluto", *slow, ppm=-20)
+        client.namespace.wait_for_ping(DIGIPEATER_IPV4)
+        self.assertAlmostEqual(self.status(client)["radio"]["shift_hz"], 17_400, delta=600)
+
+    def test_a_near_client_turns_down_and_a_far_one_gets_through(self):
+        air = self.start_air("--esn0", 75, name="wide.sock")
+        hill = self.start_station("digipeater", "N0DIGI", f"air:{air.socket},bits=8")
+        near, far = [self.start_station("client", call, f"air:{air.socket},bits=8,loss={loss}")
+                     for call, loss in [("N0NEAR", 0), ("N0FAR", 55)]]
+        for client in (near, far):
+            client.namespace.wait_for_ping(DIGIPEATER_IPV4, "-s", 1400)
+        wait_until(lambda: self.status(near)["radio"]["tx_gain_db"] < -30, "less power")
+        self.assertEqual(self.status(far)["radio"]["tx_gain_db"], 0)
+        self.assertTrue(self.status(hill)["radio"]["rx_gain_automatic"])
+        self.assertIn("turned down by", near.namespace.run(PROGRAM, "status").stdout)
+
+    def test_a_link_on_a_split_channel(self):
+        low, high = FREQUENCY - 80e3, FREQUENCY + 80e3
+        for role, listens, sends in [("digipeater", low, high), ("client", high, low)]:
+            station = self.station(role, "soapy", "--tx-frequency", sends, frequency=listens)
+        station.namespace.wait_for_ping(DIGIPEATER_IPV4)
 
 
 class SafetyTest(RadioTest):
@@ -89,7 +128,8 @@ class SafetyTest(RadioTest):
                 wait_until(lambda: events(log)[-1] == "off", "the HackRF to be off")
 
     def test_a_pluto_and_a_lime_are_powered_down_after_sigkill(self):
-        for kind, last in [("pluto", "oscillator off"), ("lime", "powered down")]:
+        for kind, last in [("pluto", "oscillator off"), ("soapy-pluto", "oscillator off"),
+                           ("lime", "powered down")]:
             with self.subTest(kind):
                 log = self.folder / f"{kind}.log"
                 station = self.station("digipeater", kind, log=log)
@@ -124,7 +164,7 @@ class MonitorTest(RadioTest):
         self.assertEqual(monitor.wait_for("N0CALL").stop(signal.SIGINT), 0)
         self.assertIn(b"esn0", capture.read_bytes().lower().replace(b"/", b""))
         self.assertEqual(events(log), [
-            "rx frequency=435300000 rate=8000000 filter=1750000 lna=24 vga=26 amp=0", "off"])
+            "rx frequency=434700000 rate=8000000 filter=1750000 lna=24 vga=26 amp=0", "off"])
 
     def test_bad_usage_names_the_option(self):
         for options, message in [([], "--radio"), (["--radio", "walkie"], "--radio must be"),

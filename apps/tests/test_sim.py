@@ -39,5 +39,27 @@ class SimTest(unittest.TestCase):
                 self.assertIn(option, result.stderr)
 
 
+class SimModemTest(unittest.TestCase):
+    def sweep(self, esn0):
+        return run(PROGRAM, "sim", "modem", "--bytes=20", "--frames=20", "--json", "--esn0", esn0)
+
+    def test_a_range_gives_the_lines_that_its_points_give(self):
+        lines = self.sweep("-4:8:6").stdout.splitlines()
+        self.assertEqual([json.loads(line)["esn0_db"] for line in lines], [-4, 2, 8])
+        self.assertEqual([json.loads(lines[i])["lost"] for i in (0, 2)], [20, 0])
+        self.assertEqual(lines[1], self.sweep(2).stdout.strip())
+
+    def test_ranges_include_both_ends_and_may_fall(self):
+        for word, expected in ("0:0.3:0.1", [0, 0.1, 0.2, 0.3]), ("9:7", [9, 8, 7]), ("5:5", [5]):
+            lines = self.sweep(word).stdout.splitlines()
+            self.assertEqual([json.loads(line)["esn0_db"] for line in lines], expected)
+
+    def test_bad_ranges_are_refused_before_any_result(self):
+        for word in "1:", "1:2:3:4", "1:2:0", "0:0.5:10", "0:200:50", "a:b":
+            result = self.sweep(word)
+            self.assertEqual((result.returncode, result.stdout), (2, ""), word)
+            self.assertIn("esn0", result.stderr)
+
+
 if __name__ == "__main__":
     unittest.main()

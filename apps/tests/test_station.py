@@ -97,6 +97,8 @@ class StationTest(SystemTest):
         peer = status_of(hill)["peers"][0]
         self.assertGreaterEqual(peer["turnaround_s"], 0.03)
         self.assertGreaterEqual(peer["reply_delay_s"], 0.02)
+        # Before their daemons go, or a guardian would stay behind to release the rig.
+        self.assertEqual([station.stop() for station in stations], [0, 0])
 
     def test_a_weak_link_without_extensions_carries_tcp(self):
         self.start_link("--esn0", 8, client_options=["--no-extensions"])

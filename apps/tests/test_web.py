@@ -58,6 +58,7 @@ class Server(WebTest):
         host, port = self.page.address
         self.assertEqual(host, "127.0.0.1")
         for name, code in {f"127.0.0.1:{port}": 200, "LocalHost:8080": 200, "[::1]": 200,
+                           "192.0.2.7:18070": 200, "[2001:db8::7]:80": 200,
                            "radio.example": 403, f"localhost.example:{port}": 403, "": 403,
                            "127.0.0.1.example": 403, "localhost:80@radio.example": 403}.items():
             self.assertEqual(self.page.code_for(f"GET / HTTP/1.1\r\nHost: {name}\r\n\r\n"), code,
@@ -180,10 +181,37 @@ class Mesh(WebTest):
             input="it is me\n", check=True)
         browser.wait_for("#warnings", "claims to be N1CALL")
         browser.wait_for("#messages", "N1CALL (rival key)")
+        browser.wait_for("#messages", "public")
+        browser.wait_for("#routes", "N1CALL (rival key")
         self.check_page_is_sound(browser, 360)
 
 
 class Monitor(WebTest):
+    def test_a_tab_tells_of_a_stall_of_another_command_and_of_a_crowd(self):
+        air, browser = self.start_air(), self.browser()
+        monitor = self.start(PROGRAM, "monitor", "--radio", air.radio(), "--web", 0)
+        page = page_of(monitor)
+        browser.open(page.url + "#aim", width=360)
+        browser.wait_for("#aim-note", "No signal")
+        monitor.send_signal(signal.SIGSTOP)
+        browser.wait_for("#aim-note", "does not answer")
+        monitor.stop(signal.SIGKILL)
+
+        self.start_dmr("--web", page.address[1]).wait_for("listening")
+        browser.wait_for("#role", "DMR server")
+        browser.value("location.hash = '#overview/N0'")
+        wait_until(lambda: browser.value("document.getElementById('find').value") == "N0",
+                   "the search")
+        browser.driver.get("about:blank")
+
+        def take_a_place():
+            viewer = self.enterContext(page.send("GET /live HTTP/1.1\r\nHost: localhost\r\n\r\n"))
+            return viewer.recv(12) == b"HTTP/1.1 200"
+        for _ in range(24):
+            wait_until(take_a_place, "a place")
+        browser.open(page.url)
+        browser.wait_for("#offline", "Too many")
+
     def test_it_names_what_is_wrong_and_shows_the_spectrum(self):
         air = self.start_air("--esn0", 25, "--cfo", 8700)
         path = self.folder / "frame.cf32"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/options.h"
-#include "web/http/listener.h"
+#include "service/listener.h"
 
 namespace gr::hamnet70::app::web {
 

@@ -45,7 +45,7 @@ std::string options_of(const Session& session)
             fmt::format("[{},{},{},{}]", local.slot, local.dst, network.slot, network.dst));
     }
     return fmt::format(R"("repeater_id":{},{},"rpto_received":{},"translations":[{}])", session.id,
-                       talkgroups_of(session.policy), session.has_sent_options,
+                       talkgroups_of(session.policy), session.options.has_value(),
                        fmt::join(pairs, ","));
 }
 

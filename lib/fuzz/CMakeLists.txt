@@ -6,3 +6,6 @@ foreach(source IN LISTS sources)
     target_link_libraries(${name} PRIVATE hamnet70_io)
     target_link_options(${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
+
+target_sources(mesh_request_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/apps/mesh/mesh_request.cc)
+target_include_directories(mesh_request_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/apps)

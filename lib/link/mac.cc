@@ -10,13 +10,10 @@ namespace {
 
 constexpr size_t max_waiting_datagrams = 64;
 constexpr size_t datagrams_per_burst = 8;
-constexpr Duration warning_interval = seconds(300);
-constexpr size_t max_warnings_remembered = 64;
 
 bool is_sound(const Frame& frame)
 {
-    // Temporary short addresses are never assigned here, so none can be a source.
-    if (!frame.src.is_callsign())
+    if (!frame.src.is_callsign() && !(frame.src.is_temporary() && is_stream_frame(frame)))
         return false;
     switch (frame.type) {
     case FrameType::management:
@@ -34,21 +31,46 @@ bool is_sound(const Frame& frame)
 
 Mac::Mac(Config config) : d_config(std::move(config)) { d_config.validate(); }
 
-void Mac::frame_received(ByteView bytes, const Signal& signal, Time now)
+void Mac::reconfigure(const Config& config, Time now)
 {
-    const auto frame = parse_frame(bytes);
+    Config next = d_config.reloaded_from(config);
+    next.validate();
+    d_config = std::move(next);
+    on_reconfigured(now);
+}
+
+void Mac::radio_reported(const RadioReport& report)
+{
+    d_config.deaf_time = report.deaf_time;
+    d_config.assumed_deaf_time = report.assumed_deaf_time;
+    d_config.radio_latency = report.radio_latency;
+    d_config.ptt_lead = report.ptt_lead;
+    d_config.ptt_tail = report.ptt_tail;
+    d_config.max_backoff_db = d_config.controls_radio ? report.max_backoff_db : 0;
+    d_noise_dbfs = report.noise_dbfs;
+}
+
+void Mac::frame_received(ByteView bytes, Signal signal, Time now)
+{
+    if (signal.level_dbfs && d_noise_dbfs)
+        signal.above_noise_db = *signal.level_dbfs - *d_noise_dbfs;
+    auto frame = parse_link_frame(bytes);
     if (!frame || !is_sound(*frame)) {
         d_counters.add(Counter::dropped_bad_frame);
         return;
     }
+    expand_addresses(*frame);
     if (frame->src == d_config.call) {
         d_counters.add(Counter::dropped_own_frame);
         d_medium.busy_until(now);
-        if (!d_twins.is_echo(bytes, now))
+        if (!d_twins.is_echo(bytes, frame->type != FrameType::data, now) &&
+            !is_identification(*frame))
             note_twin(now);
         return;
     }
     d_medium.busy_until(now + rest_of_burst(*frame, signal));
+    if (frame->src.is_temporary())
+        return d_counters.add(Counter::dropped_bad_frame, frame->dst == d_config.call ? 1 : 0);
     if (frame->type == FrameType::connectionless)
         receive_datagram(*frame, signal);
     on_frame(*frame, signal, now);
@@ -67,7 +89,7 @@ void Mac::receive_datagram(const Frame& frame, const Signal& signal)
 {
     const bool for_us =
         frame.dst == d_config.call || frame.dst.is_broadcast() || frame.dst.is_multicast();
-    if (!for_us ||
+    if (!for_us || is_identification(frame) ||
         (d_config.extensions && frame.payload[0] == connectionless_protocol::link_extension))
         return;
     d_counters.add(Counter::datagrams_received);
@@ -114,6 +136,12 @@ void Mac::send_datagram(Datagram datagram)
                             datagram.signal.modcod });
 }
 
+void Mac::identify()
+{
+    d_datagrams.push_front({ identification_frame(d_config.call.to_string()) });
+    d_identification.identified();
+}
+
 std::vector<Outgoing> Mac::take_datagrams()
 {
     std::vector<Outgoing> frames;
@@ -127,6 +155,9 @@ Duration Mac::transmit(std::vector<Outgoing> frames, Time now)
 {
     Frame& last = frames.back().frame;
     last.tx_request = d_config.role == Role::digipeater || !last.ends_burst();
+
+    if (!is_identification(frames.front().frame))
+        d_identification.transmitted(now);
 
     Burst burst;
     Duration airtime = d_config.ptt_lead + d_config.ramps();
@@ -142,19 +173,17 @@ Duration Mac::transmit(std::vector<Outgoing> frames, Time now)
     return airtime;
 }
 
-void Mac::warn(const std::string& problem, Time now)
+Output Mac::take_output()
 {
-    std::erase_if(d_warned,
-                  [&](const auto& entry) { return now - entry.second >= warning_interval; });
-    if (d_warned.size() < max_warnings_remembered && d_warned.emplace(problem, now).second)
-        d_output.warnings.push_back(problem);
+    d_warnings.move_to(d_output.warnings);
+    return std::exchange(d_output, {});
 }
 
 void Mac::note_twin(Time now)
 {
     d_counters.add(Counter::twin_signs);
     if (d_twins.note_sign(now))
-        warn(twin_problem(), now);
+        d_warnings.add(twin_problem(), now);
 }
 
 std::string Mac::twin_problem() const

@@ -33,6 +33,8 @@ Node::Node(const NodeConfig& config, FrameCounterSource frame_counter, StateSink
       d_responder(config, d_routes, d_outbox, d_queue, d_counters),
       d_inbox({ d_keyring, d_routes, d_contacts, d_guard, d_outbox, d_responder, d_counters })
 {
+    d_contacts.set_own(config.callsign, public_key());
+    d_keyring.know_pinned(d_contacts.pins());
 }
 
 Result<MessageId> Node::send(Message message, Time now)

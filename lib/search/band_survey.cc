@@ -2,7 +2,6 @@
 #include "search/band_survey.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -39,20 +38,12 @@ double ratio_db(double power, double noise)
     return 10 * std::log10(power < noise * max_ratio ? power / noise : max_ratio);
 }
 
-/// 4, 5, 6 or 8 times a power of two, which FFTW is quick at.
-long size_for(double samples_per_symbol)
-{
-    const double wanted = std::min(min_bins_per_channel * samples_per_symbol, max_size);
-    const long unit = static_cast<long>(std::bit_floor(static_cast<uint64_t>(wanted))) / 4;
-    const long count = std::lround(std::ceil(wanted / static_cast<double>(unit)));
-    return unit * (count == 7 ? 8 : count);
-}
-
 } // namespace
 
 BandSurvey::BandSurvey(double sample_rate_hz, double symbol_rate_hz)
     : d_symbol_rate_hz(symbol_rate_hz),
-      d_size(size_for(sample_rate_hz / symbol_rate_hz)),
+      d_size(static_cast<long>(quick_fft_size(
+          std::min(min_bins_per_channel * sample_rate_hz / symbol_rate_hz, max_size)))),
       d_bin_hz(sample_rate_hz / static_cast<double>(d_size)),
       d_half_width(bins(0.45)),
       d_periodogram(d_size),
@@ -152,6 +143,17 @@ BandSurvey::Fit BandSurvey::fit_shape(std::span<const float> power, long bin) co
     return { bin, level, filled(-d_half_width, d_half_width) - outside };
 }
 
+double BandSurvey::width_of(std::span<const float> power, const Fit& fit, float noise) const
+{
+    const long reach = std::min(bins(0.75), d_size / 2 - 1);
+    const auto at = [&](long step) { return power[wrap(fit.bin + step)]; };
+    const float half = (noise + (at(-1) + at(0) + at(1)) / 3) / 2;
+    long count = 0;
+    for (long step = -reach; step <= reach; step++)
+        count += at(step) > half ? 1 : 0;
+    return static_cast<double>(count) * d_bin_hz;
+}
+
 /// Our flat top has a third of its power in its strongest third. The noise does not count.
 template <typename Powers>
 bool BandSurvey::is_narrow(const Powers& power, long bin, double noise) const
@@ -190,7 +192,8 @@ std::vector<Sighting> BandSurvey::inspect(const SampleHistory& history, int64_t 
         };
         if (fit.contrast > min_contrast && std::none_of(found.begin(), found.end(), overlaps))
             found.push_back({ offset_of(fit.bin), ratio_db(fit.level, d_noise * blocks),
-                              is_narrow(power, fit.bin, d_noise * blocks) });
+                              is_narrow(power, fit.bin, d_noise * blocks),
+                              width_of(power, fit, d_noise * blocks) });
     }
     std::sort(found.begin(), found.end(),
               [](Sighting a, Sighting b) { return a.above_noise_db > b.above_noise_db; });

@@ -14,6 +14,7 @@ struct Sighting {
     double above_noise_db = 0;
     /// Most of the power lies in a small part of a channel: a carrier, or narrow FM and its skirts.
     bool is_narrow = false;
+    double width_hz = 0; ///< at half its power; only an inspection measures it
 };
 
 struct LevelReport {
@@ -62,6 +63,7 @@ private:
     void update_statistics();
     std::vector<long> centres_with(long count, std::span<const float> power, float above) const;
     Fit fit_shape(std::span<const float> power, long bin) const;
+    double width_of(std::span<const float> power, const Fit& fit, float noise) const;
     long bins(double symbol_rates) const;
     long wrap(long bin) const { return bin < 0 ? bin + d_size : bin < d_size ? bin : bin - d_size; }
     long centre_bin() const { return d_size / 2; }

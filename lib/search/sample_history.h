@@ -29,6 +29,7 @@ public:
         }
     }
 
+    size_t capacity() const { return d_capacity; }
     int64_t begin() const { return static_cast<int64_t>(d_end - d_ring.size()); }
     int64_t end() const { return static_cast<int64_t>(d_end); }
 

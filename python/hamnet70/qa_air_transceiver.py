@@ -117,10 +117,10 @@ class AirTransceiverTest(SystemTest):
         self.assertEqual(self.start_air().stop(), 0)
         self.assertFalse(self.air.socket.exists())
 
-    def test_a_full_disk_ends_the_channel_with_an_error(self):
-        result = run(PROGRAM, "air", self.folder / "other.sock", "--record", "/dev/full")
-        self.assertEqual(result.returncode, 1)
-        self.assertIn("No space left", result.stderr)
+    def test_a_full_disk_ends_only_the_recording_and_shows_in_the_status(self):
+        air = self.start_air("--record", "/dev/full", name="other.sock").wait_for("No space left")
+        air.control("--loss", 10)
+        self.assertEqual(air.stop(), 1)
 
 
 if __name__ == "__main__":

@@ -56,6 +56,46 @@ class Dmr(unittest.TestCase):
         self.addCleanup(client.socket.close)
         return client.log_in()
 
+    def test_lock_and_unlock_log_nobody_out(self):
+        graph = Graph()
+        server, router = self.add_master(graph, self.config())
+        link = hamnet70.homebrew_client(self.config(sections=repeater.outbound(server.ports()[0])))
+        graph.collect(link)
+        self.start(graph)
+        talker, listener = self.log_in(server, 1), self.log_in(server, 2)
+        wait_until(link.is_connected, "the link's login")
+        graph.lock()
+        graph.unlock()
+        talker.talk(3)
+        self.assertEqual([listener.socket.recv(100) for _ in range(3)], repeater.call(2, 3))
+        self.assertEqual(server.counters()["logins"], 3)
+
+    def start(self, graph):
+        graph.start()
+        self.addCleanup(graph.wait)
+        self.addCleanup(graph.stop)
+
+    def test_a_repeater_behind_a_station_hears_before_it_has_spoken_and_is_heard(self):
+        graph, air = Graph(), hamnet70.air_channel()
+        near_server, router = self.add_master(graph, self.config())
+        far_server = hamnet70.homebrew_server(self.config())
+        for block, role, call in (router, "digipeater", "N0DIGI"), (far_server, "client", "N0CALL"):
+            station, radio = hamnet70.station(role, call), hamnet70.air_transceiver(air.socket())
+            graph.kept += [air, station, radio]
+            graph.connect(station, radio, station)
+            graph.msg_connect(radio, "tx_done", station, "tx_done")
+            graph.msg_connect(block, "out", station, "connectionless_in")
+            graph.msg_connect(station, "connectionless_out", block, "in")
+        self.start(graph)
+        near, far = self.log_in(near_server, 1), self.log_in(far_server, 2)
+        wait_until(lambda: router.counters()["repeaters"] == 2, "the announcement")
+        # Connectionless frames are not sent again, and a busy machine can make some collide.
+        for talker, listener in (near, far), (far, near):
+            talker.talk(10)
+            self.assertIn(listener.socket.recv(100), repeater.call(listener.id, 10,
+                                                                   stream_id=talker.id))
+        self.assertEqual(router.counters()["malformed"], 0)
+
     def test_a_client_links_two_masters_and_translation_and_ranges_reach_the_router(self):
         graph = Graph()
         trusted = {"repeater_configurations": {"default": {"passphrase": "test", "trust": True}}}

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""hackrf_transceiver against the stand-in for libhackrf."""
+"""hackrf_transceiver through libhackrf, against a model of the USB device."""
 
 import os
 import unittest
@@ -9,24 +9,26 @@ import numpy
 from gnuradio import hamnet70
 
 from flowgraphs import tagged, tone
-from harness import SystemTest
+from harness import SystemTest, wait_until
 from real_radio_cases import RealRadioCases
 from standin_radios import events, hackrf_environment, restart_among_standins
 
 
 class HackrfTransceiverTest(RealRadioCases, SystemTest):
+    USUAL_RX_GAIN = 32
+
     def make(self, standin, **parameters):
         self.enterContext(mock.patch.dict(os.environ, hackrf_environment(self.air, **standin)))
         return hamnet70.hackrf_transceiver(**parameters)
 
     def test_each_direction_gets_its_own_gains_and_amplifier(self):
         rig = self.radio(tagged(tone(600)), {"slow_stop": 0.02}, lna_gain=24, vga_gain=10,
-                         tx_gain=7, rx_amp=True)
+                         rx_gain=None, tx_gain=7, rx_amp=True)
         rig.durations_s(1)
         rig.stop()
-        receiving = "rx frequency=435300000 rate=8000000 filter=1750000 lna=24 vga=10 amp=1"
+        receiving = "rx frequency=434700000 rate=8000000 filter=1750000 lna=24 vga=10 amp=1"
         self.assertEqual(events(self.log), [
-            receiving, "off", "tx frequency=435300000 gain=7 amp=0", "off", receiving, "off"])
+            receiving, "off", "tx frequency=434700000 gain=7 amp=0", "off", receiving, "off"])
 
     def test_a_pro_transmits_on_frequency_whatever_its_firmware(self):
         peer = self.peer()
@@ -93,6 +95,11 @@ class HackrfTransceiverTest(RealRadioCases, SystemTest):
                          ["rx", "off", "tx", "off"] * 3 + ["off"])
         self.assertEqual(rig.counter("watchdog_stops"), 3)
 
+    def test_the_firmware_s_shortfalls_are_counted_and_told(self):
+        rig = self.radio(tagged(tone(500_000)), {"late": 0.15})
+        wait_until(lambda: rig.counter("underflows") and rig.counter("overflows"), "shortfalls")
+        wait_until(lambda: "tears bursts" in rig.radio.status_json(), "the problem")
+
     def test_is_chosen_by_the_end_of_its_serial_number(self):
         standin = {"serial": "0000000000000000a06063c8234e925f"}
         self.radio(standin=standin, serial="925F").listen()
@@ -102,7 +109,7 @@ class HackrfTransceiverTest(RealRadioCases, SystemTest):
     def test_refuses_gains_between_the_steps(self):
         for name in ("lna_gain", "vga_gain"):
             with self.assertRaisesRegex(ValueError, name):
-                self.radio(**{name: 13})
+                self.radio(rx_gain=None, **{name: 13})
 
 
 if __name__ == "__main__":

@@ -13,8 +13,8 @@ from gnuradio import blocks, gr, hamnet70
 import repeater
 from harness import PROGRAM, SystemTest, run, wait_until
 from rigctld import Rigctld
-from standin_radios import (CALLSIGNS, FREQUENCY, hackrf_environment, restart_among_standins,
-                            soapy_args, uhd_args)
+from standin_radios import (CALLSIGNS, FREQUENCY, hackrf_environment, pluto_uri,
+                            restart_among_standins, soapy_args, uhd_args)
 
 
 def resources():
@@ -72,6 +72,7 @@ class LifetimeTest(SystemTest):
             "homebrew_server": {"config": str(dmr)},
             "air_transceiver": {"socket": str(air.socket), "ptt": ptt},
             "hackrf_transceiver": radio,
+            "pluto_transceiver": {**radio, "args": pluto_uri(self, air)},
             "soapy_transceiver": {**radio, "args": soapy_args(air, model="lime")},
             "usrp_transceiver": {**radio, "args": uhd_args(air)},
             "mac": {"role": "digipeater", "call": "N0DIGI"},

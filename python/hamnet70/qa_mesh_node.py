@@ -18,7 +18,8 @@ def pdu(data, **meta):
 class Station:
     def __init__(self, flowgraph, node):
         self.node = node
-        self.stores = {port: blocks.message_debug() for port in ("frame_out", "received", "report")}
+        self.stores = {port: blocks.message_debug()
+                       for port in ("frame_out", "received", "report", "text")}
         for port, store in self.stores.items():
             flowgraph.msg_connect(node, port, store, "store")
 
@@ -70,6 +71,24 @@ class MeshNode(gr_unittest.TestCase):
             self.flowgraph.msg_connect(right.node, "frame_out", left.node, "frame_in")
         self.flowgraph.start()
         return stations
+
+    def test_typed_text_reaches_the_channel_or_one_station_and_comes_out_as_a_line(self):
+        first, _, last = self.line(3)
+        first.post("send", pmt.intern("hello all"))
+        self.assertEqual(str(last.message("text")), "N0CALL: hello all")
+        last.post("send", pmt.cons(pmt.intern("key"), pmt.intern("@n0call  just you")))
+        self.assertEqual(str(first.message("text")), "N2CALL: just you")
+        self.assertEqual(last.report()["result"], "acknowledged")
+
+    def test_lock_and_unlock_flood_no_beacon(self):
+        station = Station(self.flowgraph, hamnet70.mesh_node("temporary", "N0CALL"))
+        self.flowgraph.start()
+        station.message("frame_out")
+        self.flowgraph.lock()
+        self.flowgraph.unlock()
+        station.post("send", pmt.intern("behind any beacon"))
+        self.assertIn(b"behind any beacon",
+                      bytes(pmt.to_python(station.message("frame_out", 1))[1]))
 
     def test_a_text_crosses_a_repeater_and_is_acknowledged(self):
         first, middle, last = self.line(3, channels=["club"])
@@ -148,7 +167,7 @@ class MeshNode(gr_unittest.TestCase):
 
     def test_malformed_input_is_counted_and_sends_nothing(self):
         station, = self.line(1)
-        junk = [pmt.PMT_T, pmt.intern("x"), pmt.cons(pmt.PMT_T, pmt.from_long(1)),
+        junk = [pmt.PMT_T, pmt.from_long(1), pmt.cons(pmt.PMT_T, pmt.from_long(1)),
                 pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [0]))]
         wrong_keys = [pdu(b"x", **keys) for keys in (
             {"to": "N0CALL"}, {"to": 5}, {"channel": -1}, {"channel": "a"}, {"ack": 1},

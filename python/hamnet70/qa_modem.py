@@ -203,7 +203,7 @@ class Stages(unittest.TestCase):
                 self.assertEqual(block.counters()["malformed"], len(MALFORMED))
 
     def test_the_ldpc_stages_give_the_known_answer_after_dropping_what_does_not_fit(self):
-        coded = bytes.fromhex("8ec033db5790c108571f5f38a4faaa0ac9a3")  # from docs/ldpc.md
+        coded = bytes.fromhex("8ec033db5790c108571f5f38a4faaa0ac9a3")  # from docs/reference/ldpc.md
         keys = {"modcod": "256qam-7/8", "frame_bytes": 11, "tag": 0x7E1}
         misfits = [pdu(b"", **keys), pdu(bytes(4000), **keys), pdu(coded, modcod="qpsk")]
         for block, message, expected in [

@@ -29,6 +29,35 @@ class StationTest(unittest.TestCase):
         self.flowgraph.msg_connect(block, port, sink, "store")
         return sink
 
+    def test_offset_and_modcod_change_under_load_and_no_packet_is_lost(self):
+        self.air = hamnet70.air_channel(symbol_rate=50e3)
+        for extensions, modcods in (True, ["qpsk-1/2", "64qam-2/3", "qpsk"]), (False, ["qpsk"]):
+            self.flowgraph = gr.top_block()
+            digipeater, client = (
+                self.add_station(role, call, symbol_rate=50e3, extensions=extensions)
+                for role, call in (("digipeater", "N0DIGI"), ("client", "N0CALL")))
+            traffic = hamnet70.udp_traffic(bit_rate=20e3, packet_bytes=500)
+            self.flowgraph.msg_connect(client, "interface", traffic, "interface")
+            self.flowgraph.msg_connect(traffic, "out", client, "packet_in")
+            packets = self.store(digipeater, "packet_out")
+            self.flowgraph.start()
+            try:
+                for modcod, offset in zip(modcods, (40e3, -30e3, 0)):
+                    for station in client, digipeater:
+                        station.set_offset(offset)
+                    client.set_modcod(modcod)
+                    words = f"kbit/s in {modcod} at"
+                    wait_until(lambda: words in digipeater.status_text().split(";")[0]
+                               and packets.num_messages(), modcod)
+                with self.assertRaisesRegex(ValueError, "modcod"):
+                    client.set_modcod("8psk" if extensions else "qpsk-1/2")
+                self.assertEqual((client.modcod(), client.offset()), (modcod, offset))
+                traffic.set_bit_rate(0)
+                wait_until(lambda: packets.num_messages() == traffic.counters()["packets"], "all")
+            finally:
+                self.flowgraph.stop()
+                self.flowgraph.wait()
+
     def test_packets_cross_and_the_signal_follows_the_channel(self):
         self.air = hamnet70.air_channel(symbol_rate=50e3)
         self.flowgraph = gr.top_block()

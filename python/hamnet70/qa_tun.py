@@ -111,6 +111,39 @@ class TunTest(unittest.TestCase):
                 self.remove()
             self.assertEqual(log.read_text(), "dns hn0 10.70.0.53\nrevert hn0\n")
 
+    def test_offered_routes_are_taken_only_when_asked(self):
+        for accept in False, True:
+            self.start(accept_routes=accept)
+            self.post("interface", pmt.to_pmt(
+                {**SETUP, "offered_routes": "44.0.0.0/9", "members": "10.70.0.7/32"}))
+            wait_until(lambda: "10.70.0.7" in ip("route"), "the member's route")
+            self.assertEqual("44.0.0.0/9" in ip("route"), accept)
+            self.doCleanups()
+
+    def test_the_hosts_routes_are_reported_as_they_change(self):
+        self.start()
+        self.post("interface", pmt.to_pmt({**SETUP, "wants_host_routes": True}))
+        for route in ("198.51.100.0/24 nexthop via 10.70.0.3 nexthop via 10.70.0.4",
+                      "blackhole 198.51.100.128/25", "blackhole 203.0.113.0/24",
+                      "44.0.0.0/9 via inet6 fe80::2 dev hn0 table 44", "2001:db8::/32 via fd70::3"):
+            ip("route", "add", *route.split())
+
+        def reported():
+            messages = map(self.sink.get_message, range(self.sink.num_messages()))
+            tables = [bytes(pmt.u8vector_elements(pmt.cdr(message))).decode() for message in
+                      messages if "host_routes" in pmt.to_python(pmt.car(message))]
+            return tables and set(tables[-1].splitlines())
+        wait_until(lambda: reported() == {
+            "198.51.100.0/24 10.70.0.3", "198.51.100.0/24 10.70.0.4", "198.51.100.128/25 -",
+            "44.0.0.0/9 fe80::2", "2001:db8::/32 fd70::3"}, "the routes")
+        ip("route", "flush", "type", "blackhole")
+        wait_until(lambda: len(reported()) == 4, "one to go")
+
+    def test_an_mtu_too_small_for_ipv6_is_told_as_such(self):
+        script = WITHOUT_PRIVILEGES.replace("default_route=True", "mtu=1000")
+        result = run(sys.executable, "-c", script)
+        self.assertEqual((result.stdout + result.stderr).count("too small for IPv6"), 1)
+
     def test_a_deleted_interface_is_made_again(self):
         self.start()
         ip("link", "delete", "hn0")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""usrp_transceiver through gr-uhd, UHD and uhd-soapysdr, against the SoapySDR stand-in."""
+"""usrp_transceiver through UHD and uhd-soapysdr, against the SoapySDR stand-in."""
 
 import unittest
 
@@ -12,6 +12,8 @@ from standin_radios import events, restart_among_standins, uhd_args
 
 
 class UsrpTransceiverTest(RealRadioCases, SystemTest):
+    USUAL_RX_GAIN = 15
+
     def make(self, standin, **parameters):
         return hamnet70.usrp_transceiver(args=uhd_args(self.air, **standin), **parameters)
 
@@ -19,8 +21,8 @@ class UsrpTransceiverTest(RealRadioCases, SystemTest):
         self.radio(tagged(tone(600)), tx_gain=12).durations_s(1)
         wait_until(lambda: "off" in events(self.log), "the end of the burst")
         self.assertEqual(events(self.log), [
-            "rx frequency=435300000 rate=400000 gain=15 antenna=TX/RX",
-            "tx frequency=435300000 rate=400000 gain=12 antenna=TX/RX", "off"])
+            "rx frequency=434700000 rate=400000 gain=15 antenna=TX/RX",
+            "tx frequency=434700000 rate=400000 gain=12 antenna=TX/RX", "off"])
 
     def test_narrows_filters_that_can_be_set(self):
         self.radio(tagged(tone(600)), {"filters": 1}).durations_s(1)
@@ -48,6 +50,12 @@ class UsrpTransceiverTest(RealRadioCases, SystemTest):
         rig = self.radio(standin={"overflow_every": 10})
         wait_until(lambda: len(rig.breaks()) >= 3, "breaks")
         self.assertGreaterEqual(rig.counter("overflows"), 2)
+
+    def test_bursts_are_timed_and_their_underflows_counted(self):
+        rig = self.radio(tagged(*[tone(600)] * 7), {"underflow_every": 3, "clock": 0})
+        rig.durations_s(7)
+        self.assertEqual(rig.counter("underflows"), 2)
+        self.assertIn("timed", events(self.log))
 
     def test_names_the_antennas_and_a_missing_device(self):
         with self.assertRaisesRegex(ValueError, "rx_antenna must be one of TX/RX, RX2"):

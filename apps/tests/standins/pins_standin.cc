@@ -2,6 +2,8 @@
 // The kernel's side of a serial port's modem signals and of a GPIO chip, for LD_PRELOAD. The port
 // is a pseudo-terminal, which lacks only those signals; the chip is any character device, and has
 // 28 lines. Each level that is set goes to the file PINS_STANDIN_LOG, as "rts 1" or "gpio17 0".
+// A serial signal goes there only when it changes. Opening the port PINS_STANDIN_PORT raises both
+// of its signals, as Linux's tty_port_block_til_ready() does.
 #include <cerrno>
 #include <cstdarg>
 #include <cstdlib>
@@ -23,6 +25,18 @@ int log_level(const std::string& pin, bool high)
     if (const char* path = std::getenv("PINS_STANDIN_LOG"))
         std::ofstream(path, std::ios::app) << pin + (high ? " 1\n" : " 0\n");
     return 0;
+}
+
+/// Several processes may have the port, so the log is where its levels are kept.
+int set_signal(const std::string& pin, bool high)
+{
+    const char* path = std::getenv("PINS_STANDIN_LOG");
+    std::ifstream log(path != nullptr ? path : "");
+    int last = -1;
+    std::string name;
+    for (int level = 0; log >> name >> level;)
+        last = name == pin ? level : last;
+    return last == static_cast<int>(high) ? 0 : log_level(pin, high);
 }
 
 int set_line(bool active)
@@ -55,6 +69,20 @@ int request_line(gpio_v2_line_request& request)
 
 } // namespace
 
+// Under another name, since the C library's headers may define open() inline.
+extern "C" __attribute__((visibility("default"))) int
+open_port(const char* path, int flags, mode_t mode) __asm__("open");
+
+int open_port(const char* path, int flags, mode_t mode)
+{
+    const int fd = static_cast<int>(::syscall(SYS_openat, AT_FDCWD, path, flags, mode));
+    const char* port = std::getenv("PINS_STANDIN_PORT");
+    if (fd >= 0 && port != nullptr && std::string_view(path) == port)
+        for (const char* pin : { "rts", "dtr" })
+            set_signal(pin, true);
+    return fd;
+}
+
 extern "C" __attribute__((visibility("default"))) int
 ioctl(int fd, unsigned long request, ...) noexcept
 {
@@ -66,8 +94,8 @@ ioctl(int fd, unsigned long request, ...) noexcept
     switch (request) {
     case TIOCMBIS:
     case TIOCMBIC:
-        return log_level(*static_cast<int*>(data) == TIOCM_RTS ? "rts" : "dtr",
-                         request == TIOCMBIS);
+        return set_signal(*static_cast<int*>(data) == TIOCM_RTS ? "rts" : "dtr",
+                          request == TIOCMBIS);
     case GPIO_GET_CHIPINFO_IOCTL:
         *static_cast<gpiochip_info*>(data) = { "gpiochip0", "stand-in", gpio_lines };
         return 0;

@@ -2,9 +2,10 @@
 // A SoapySDR device on the simulated channel, which uhd-soapysdr also presents to UHD. Like a USRP
 // N210 it divides a 100 MHz clock by a whole number, has a mixer behind its oscillator, needs
 // each burst to be ended, and hears its own bursts.
-// Arguments: driver=hamnet70_standin, air (the socket; when it closes, the radio is unplugged),
-// ppm, log, receive_only, overflow_every (reads), filters (it has a B200's), and model for one of
-// soapy_standin.cc.
+// Arguments: driver=hamnet70_standin, those of standin.h (when the socket closes, the radio is
+// unplugged), receive_only, overflow_every (reads), underflow_every (bursts), filters (it has a
+// B200's), clock (it has one, and a timed burst must come so many seconds ahead), and model for one
+// of soapy_standin.cc.
 #pragma once
 
 #include "standin.h"
@@ -13,13 +14,13 @@
 #include <array>
 #include <atomic>
 #include <fmt/core.h>
+#include <numeric>
 #include <thread>
 
 namespace gr::hamnet70::standin {
 
 using SoapySDR::Kwargs;
 using SoapySDR::Stream;
-using Type = io::AirMessage::Type;
 using Names = std::vector<std::string>;
 
 inline constexpr double master_clock_hz = 100e6;
@@ -43,7 +44,12 @@ struct Chain {
 class Frontend : public SoapySDR::Device
 {
 public:
-    explicit Frontend(const Kwargs& args) : d_args(args) {}
+    explicit Frontend(const Kwargs& args)
+        : d_args(args), d_analogue([&](const std::string& key, const char* otherwise) {
+              return argument(args, key.c_str(), otherwise);
+          })
+    {
+    }
 
     size_t getNumChannels(int direction) const override
     {
@@ -63,6 +69,7 @@ public:
     }
     void setGain(int direction, size_t, const std::string&, double value) override
     {
+        const std::lock_guard lock(d_settings_mutex);
         d_chains.at(direction).gain_db = value;
     }
     double getGain(int direction, size_t, const std::string&) const override
@@ -78,6 +85,7 @@ public:
     void
     setFrequency(int direction, size_t, const std::string& name, double hz, const Kwargs&) override
     {
+        const std::lock_guard lock(d_settings_mutex);
         Chain& chain = d_chains.at(direction);
         (name == "RF" ? chain.oscillator_hz : chain.mixer_hz) = hz;
     }
@@ -121,11 +129,10 @@ protected:
     {
         const Chain& chain = d_chains.at(direction);
         const double mixer_hz = direction == SOAPY_SDR_RX ? -chain.mixer_hz : chain.mixer_hz;
-        const double crystal = 1 + 1e-6 * std::stod(argument(d_args, "ppm", "0"));
-        return { chain.rate_hz, (chain.oscillator_hz + mixer_hz) * crystal };
+        return { chain.rate_hz, chain.oscillator_hz + mixer_hz };
     }
 
-    void log(const std::string& event) const { log_event(argument(d_args, "log"), event); }
+    void log(const std::string& event) const { d_analogue.log(event); }
 
     void log_start(int direction) const
     {
@@ -136,6 +143,8 @@ protected:
     }
 
     const Kwargs d_args;
+    Analogue d_analogue;
+    std::mutex d_settings_mutex; ///< for those that change while it receives
     std::array<Chain, 2> d_chains;
 };
 
@@ -144,9 +153,17 @@ class StandIn : public Frontend
 public:
     explicit StandIn(const Kwargs& args)
         : Frontend(args),
-          d_air(argument(args, "air")),
-          d_overflow_every(std::stoul(argument(args, "overflow_every", "0")))
+          d_air(d_analogue.air),
+          d_overflow_every(std::stoul(argument(args, "overflow_every", "0"))),
+          d_underflow_every(std::stoul(argument(args, "underflow_every", "0")))
     {
+    }
+
+    bool hasHardwareTime(const std::string&) const override { return d_args.contains("clock"); }
+    long long getHardwareTime(const std::string& what) const override
+    {
+        return hasHardwareTime(what) ? std::chrono::nanoseconds(Clock::now() - d_opened).count()
+                                     : 0;
     }
 
     Stream* setupStream(int direction,
@@ -154,10 +171,7 @@ public:
                         const std::vector<size_t>&,
                         const Kwargs&) override
     {
-        if (direction == SOAPY_SDR_RX)
-            return rx_stream();
-        d_to_air.reset(); // the radio may have been retuned
-        return reinterpret_cast<Stream*>(&d_to_air);
+        return direction == SOAPY_SDR_RX ? rx_stream() : reinterpret_cast<Stream*>(&d_in_burst);
     }
 
     int activateStream(Stream* stream, int, long long, size_t) override
@@ -166,7 +180,6 @@ public:
             return 0;
         log_start(SOAPY_SDR_RX);
         d_receiving = true;
-        d_from_air.emplace(tuning(SOAPY_SDR_RX).from(d_air));
         if (!std::exchange(d_joined, true))
             d_air.send(Type::join_leaky);
         return 0;
@@ -204,14 +217,21 @@ public:
         });
     }
 
-    int writeStream(
-        Stream*, const void* const* buffers, size_t count, int& flags, long long, long) override
+    int writeStream(Stream*,
+                    const void* const* buffers,
+                    size_t count,
+                    int& flags,
+                    long long time_ns,
+                    long) override
     {
         return guarded([&] {
-            if (!d_in_burst)
+            if ((flags & SOAPY_SDR_HAS_TIME) != 0)
+                await_start(d_opened + std::chrono::nanoseconds(time_ns));
+            if (!d_in_burst && !d_dropping)
                 begin_burst();
-            send({ static_cast<const phy::Sample*>(buffers[0]), count });
-            if ((flags & SOAPY_SDR_END_BURST) != 0)
+            if (!d_dropping)
+                send({ static_cast<const phy::Sample*>(buffers[0]), count });
+            if ((flags & SOAPY_SDR_END_BURST) != 0 && !std::exchange(d_dropping, false))
                 end_burst();
             return static_cast<int>(count);
         });
@@ -220,13 +240,15 @@ public:
     int readStreamStatus(Stream*, size_t&, int&, long long&, long timeout_us) override
     {
         std::this_thread::sleep_for(std::chrono::microseconds(timeout_us));
-        return SOAPY_SDR_TIMEOUT;
+        return std::exchange(d_report, SOAPY_SDR_TIMEOUT);
     }
 
 protected:
-    Stream* rx_stream() { return reinterpret_cast<Stream*>(&d_from_air); }
+    Stream* rx_stream() { return reinterpret_cast<Stream*>(&d_received); }
 
 private:
+    const SoapySDR::Device& base() const { return *this; }
+
     template <typename Action>
     static int guarded(Action action)
     {
@@ -245,8 +267,24 @@ private:
             return SOAPY_SDR_TIMEOUT;
         if (message->type == Type::burst_done)
             d_burst_on_air = false;
-        d_from_air->process(message->samples, d_received);
+        const std::lock_guard lock(d_settings_mutex);
+        const SoapySDR::Range gains = base().getGainRange(SOAPY_SDR_RX, 0);
+        d_analogue.receive(message->samples, tuning(SOAPY_SDR_RX),
+                           d_chains.at(SOAPY_SDR_RX).gain_db -
+                               std::floor(std::midpoint(gains.minimum(), gains.maximum())),
+                           d_received);
         return message->type == Type::gap ? SOAPY_SDR_OVERFLOW : 0;
+    }
+
+    /// A burst that comes too late for its time is dropped whole.
+    void await_start(Time start)
+    {
+        d_dropping = start - Clock::now() < seconds(std::stod(d_args.at("clock")));
+        log(d_dropping ? "late" : "timed");
+        if (d_dropping)
+            d_report = SOAPY_SDR_TIME_ERROR;
+        else
+            std::this_thread::sleep_until(start);
     }
 
     void begin_burst()
@@ -258,18 +296,19 @@ private:
             std::this_thread::sleep_for(seconds(0.001));
         }
         log_start(SOAPY_SDR_TX);
-        if (!d_to_air)
-            d_to_air.emplace(tuning(SOAPY_SDR_TX).to(d_air));
+        if (d_underflow_every > 0 && ++d_bursts % d_underflow_every == 0)
+            d_report = SOAPY_SDR_UNDERFLOW;
         d_in_burst = true;
         d_buffer_empty = Clock::now();
     }
 
     void send(phy::SampleView samples)
     {
-        phy::Samples narrow;
-        d_to_air->process(samples, narrow);
-        d_air.send(Type::burst_live, narrow);
-        d_buffer_empty += seconds(static_cast<double>(narrow.size()) / d_air.sample_rate_hz());
+        const Chain& chain = d_chains.at(SOAPY_SDR_TX);
+        const size_t count =
+            d_analogue.transmit({ samples.begin(), samples.end() }, tuning(SOAPY_SDR_TX),
+                                chain.gain_db - base().getGainRange(SOAPY_SDR_TX, 0).minimum());
+        d_buffer_empty += seconds(static_cast<double>(count) / d_air.sample_rate_hz());
         std::this_thread::sleep_until(d_buffer_empty - transmit_buffer);
     }
 
@@ -282,14 +321,17 @@ private:
         return 0;
     }
 
-    io::AirConnection d_air;
+    io::AirConnection& d_air;
+    const Time d_opened = Clock::now() - seconds(1);
     const size_t d_overflow_every;
+    const size_t d_underflow_every;
+    size_t d_bursts = 0;
+    int d_report = SOAPY_SDR_TIMEOUT;
+    bool d_dropping = false;
     size_t d_reads = 0;
     bool d_joined = false;
     bool d_receiving = false;
-    std::optional<phy::Upconverter> d_from_air;
     phy::Samples d_received;
-    std::optional<phy::Downconverter> d_to_air;
     bool d_in_burst = false;
     Time d_buffer_empty;
     std::atomic<bool> d_burst_on_air = false;

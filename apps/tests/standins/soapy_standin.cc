@@ -27,6 +27,7 @@ public:
 protected:
     void set_logged_gain(int direction, double gain_db)
     {
+        const std::lock_guard lock(d_settings_mutex);
         if (std::exchange(d_chains.at(direction).gain_db, gain_db) != gain_db &&
             direction == SOAPY_SDR_TX)
             log(fmt::format("gain {}", gain_db));
@@ -40,6 +41,9 @@ protected:
 ///   spin lock that the next read takes at once; here they are logged as "starved".
 /// - The transmit oscillator runs from power-up until a transmit stream is closed, and the gain is
 ///   whatever it was.
+/// - It sends whole blocks, which play once USB has brought them. They have 4096 samples or, with
+///   the argument `big_blocks` and as in spring 2026, as many as a receive buffer. A burst that the
+///   attenuator cuts into is logged as "cut".
 class Pluto final : public DirectConversion
 {
 public:
@@ -61,6 +65,8 @@ public:
     {
         if (direction == SOAPY_SDR_RX)
             need_receive_lock();
+        else if (gain_db == 0 && Clock::now() < d_signal_ends)
+            log("cut");
         set_logged_gain(direction, gain_db);
     }
 
@@ -70,11 +76,13 @@ public:
                         const Kwargs& args) override
     {
         const auto sixtieth = static_cast<size_t>(d_chains.at(direction).rate_hz / 60);
-        if (direction == SOAPY_SDR_TX)
+        if (direction == SOAPY_SDR_TX) {
             log("oscillator on");
-        else
+            d_block_samples = d_args.contains("big_blocks") ? std::bit_ceil(sixtieth) : 4096;
+        } else {
             d_buffer.resize(args.contains("bufflen") ? std::stoul(args.at("bufflen"))
                                                      : std::bit_ceil(sixtieth));
+        }
         return StandIn::setupStream(direction, format, channels, args);
     }
     void closeStream(Stream* stream) override
@@ -117,6 +125,36 @@ public:
         return static_cast<int>(count);
     }
 
+    int writeStream(Stream* stream,
+                    const void* const* buffers,
+                    size_t count,
+                    int& flags,
+                    long long time_ns,
+                    long timeout_us) override
+    {
+        const auto* samples = static_cast<const phy::Sample*>(buffers[0]);
+        const size_t taken = std::min(count, d_block_samples - d_block.size());
+        d_block.insert(d_block.end(), samples, samples + taken);
+        int block_flags = taken == count ? flags : 0;
+        if (d_block.size() < d_block_samples && (block_flags & SOAPY_SDR_END_BURST) == 0)
+            return static_cast<int>(taken);
+
+        constexpr double usb_sample_rate_hz = 6e6;
+        std::this_thread::sleep_for(seconds(d_block_samples / usb_sample_rate_hz));
+        d_signal_ends = std::max(d_signal_ends, Clock::now()) +
+                        seconds(d_block.size() / d_chains.at(SOAPY_SDR_TX).rate_hz);
+        const phy::Samples block = std::exchange(d_block, {});
+        const void* data = block.data();
+        const int result =
+            StandIn::writeStream(stream, &data, block.size(), block_flags, time_ns, timeout_us);
+        return result < 0 ? result : static_cast<int>(taken);
+    }
+
+    int readStreamStatus(Stream*, size_t&, int&, long long&, long) override
+    {
+        return SOAPY_SDR_NOT_SUPPORTED;
+    }
+
 private:
     static RangeList listed(double lowest_hz)
     {
@@ -136,6 +174,9 @@ private:
     phy::Samples d_buffer;
     size_t d_filled = 0;
     size_t d_taken = 0;
+    size_t d_block_samples = 0;
+    phy::Samples d_block;
+    Time d_signal_ends;
 };
 
 /// LimeSuite's SoapyLMS7:

@@ -34,7 +34,7 @@ def loud_stretches(samples, threshold):
 class RadioRig:
     """A running flowgraph around one radio block, which sends the stream if there is one."""
 
-    def __init__(self, test, radio, stream=None, repeat=False):
+    def __init__(self, test, radio, stream=None, repeat=False, commanded=False):
         self.radio = radio
         self.flowgraph = gr.top_block()
         self.sink = blocks.vector_sink_c()
@@ -49,6 +49,10 @@ class RadioRig:
             self.source = blocks.vector_source_c(stream[0], repeat, 1, stream[1])
             self.flowgraph.connect(self.source, radio)
             self.flowgraph.msg_connect(radio, "tx_done", self.done, "store")
+        if commanded:  # such a flowgraph never ends by itself
+            self.commands = gr.basic_block("commands", None, None)
+            self.commands.message_port_register_out(pmt.intern("out"))
+            self.flowgraph.msg_connect(self.commands, "out", radio, "command")
         test.addCleanup(self.stop)
         self.flowgraph.start()
 
@@ -58,6 +62,9 @@ class RadioRig:
 
     def counter(self, name):
         return self.radio.counters()[name]
+
+    def command(self, value):
+        self.commands.message_port_pub(pmt.intern("out"), pmt.to_pmt(value))
 
     def heard(self):
         return numpy.fromfile(self.samples_path, numpy.complex64)

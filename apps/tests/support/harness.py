@@ -135,6 +135,7 @@ class Namespace:
         if not self._holder.stdout.readline():
             self.close()
             raise unittest.SkipTest("network namespaces need root or user namespaces")
+        self.pid = self._holder.pid
         self.prefix = ["nsenter", f"--target={self._holder.pid}", "--net",
                        *(["--user", "--preserve-credentials"] if as_user else [])]
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The LDPC MODCODs' transmitter as docs/ldpc.md tells it, with the tables read from that page.
+"""The LDPC MODCODs' transmitter as docs/reference/ldpc.md tells it, with that page's tables.
 It shares no code with the product, and finds the parity by plain elimination."""
 
 import cmath
@@ -9,7 +9,7 @@ import re
 from fractions import Fraction
 from pathlib import Path
 
-PAGE = Path(os.environ["HAMNET70_SOURCE"], "docs", "ldpc.md").read_text()
+PAGE = Path(os.environ["HAMNET70_SOURCE"], "docs", "reference", "ldpc.md").read_text()
 PREAMBLE = "111000101111001010001100001000001111110101011001101110110100100"
 SETS = 2, 3, 5, 7, 9
 RUNGS = {name: (int(rung), int(bits), Fraction(name.split("-")[1])) for rung, name, bits in

@@ -1,6 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Drives message blocks from a test."""
 
+import contextlib
+import os
+import pathlib
+import tempfile
+
 import pmt
 from gnuradio import blocks, gr
 
@@ -8,7 +13,7 @@ from harness import wait_until
 
 MALFORMED = [
     pmt.PMT_NIL,
-    pmt.intern("text"),
+    pmt.from_double(1.5),
     pmt.cons(pmt.from_long(1), pmt.init_u8vector(3, [1, 2, 3])),
     pmt.cons(pmt.cons(pmt.cons(pmt.PMT_T, pmt.PMT_T), pmt.PMT_T), pmt.init_u8vector(1, [1])),
     pmt.cons(pmt.PMT_NIL, pmt.init_s16vector(2, [1, 2])),
@@ -56,3 +61,18 @@ class Graph(gr.top_block):
 
     def run_for_messages(self, count):
         self.run_until(lambda: self.store.num_messages() >= count)
+
+
+@contextlib.contextmanager
+def captured_log():
+    """Gives a function that returns what the blocks have logged so far."""
+    with tempfile.NamedTemporaryFile() as file:
+        saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
+        try:
+            for descriptor in saved:
+                os.dup2(file.fileno(), descriptor)
+            yield pathlib.Path(file.name).read_text
+        finally:
+            for descriptor, original in saved.items():
+                os.dup2(original, descriptor)
+                os.close(original)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What every block for a real radio must do. Each qa_*_transceiver.py runs these on its own."""
 
+import json
 import signal
 
 import numpy
@@ -8,7 +9,7 @@ import pmt
 from gnuradio import hamnet70
 
 from flowgraphs import RadioRig, length_tag, tagged, tone
-from harness import wait_until
+from harness import PROGRAM, wait_until
 from standin_radios import CALLSIGNS, FREQUENCY, events
 
 SAMPLE_RATE = 400e3
@@ -20,17 +21,23 @@ def frequency_hz(burst):
 
 
 class RealRadioCases:
-    """A mix-in for a SystemTest that defines make(standin_settings, **block_parameters)."""
+    """A mix-in for a SystemTest that defines make(standin_settings, **block_parameters), and
+    USUAL_RX_GAIN, at which its stand-in receives at the channel's own level."""
+
+    LAST_EVENT = "off"
+    NOISE_SCALE = 0.2  # puts the right gain within the stand-in's range
 
     def setUp(self):
         super().setUp()
         self.air = self.start_air("--esn0", 60)
         self.log = self.folder / "radio.log"
 
-    def radio(self, stream=None, standin=None, **parameters):
+    def radio(self, stream=None, standin=None, commanded=False, **parameters):
         parameters = {"frequency": FREQUENCY, "callsign": CALLSIGNS[0],
-                      "receive_only": not stream, **parameters}
-        return RadioRig(self, self.make({"log": self.log, **(standin or {})}, **parameters), stream)
+                      "receive_only": not stream, "rx_gain": self.USUAL_RX_GAIN,
+                      "identify": False, **parameters}
+        radio = self.make({"log": self.log, **(standin or {})}, **parameters)
+        return RadioRig(self, radio, stream, commanded=commanded)
 
     def peer(self, stream=None):
         radio = hamnet70.air_transceiver(str(self.air.socket), receive_only=not stream)
@@ -89,7 +96,7 @@ class RealRadioCases:
         rig = self.radio(tagged(tone(1_000_000)))
         wait_until(lambda: any(event.startswith("tx") for event in events(self.log)), "the burst")
         rig.stop()
-        self.assertEqual(events(self.log)[-1], "off")
+        self.assertEqual(events(self.log)[-1], self.LAST_EVENT)
         rig.source.set_data(*tagged(tone(600)))
         peer = self.peer()
         wait_until(lambda: abs(peer.heard()[-1]) < 0.05, "the radio's buffer to drain")
@@ -115,10 +122,71 @@ class RealRadioCases:
                 self.radio(tagged(tone(600)), **parameters)
         self.assertEqual([event for event in events(self.log) if event.startswith("tx")], [])
 
-    def test_the_oscillator_stays_inside_the_band_and_the_override_works(self):
-        for frequency, oscillator in [(420.1e6, 420.4e6), (449.9e6, 449.6e6), (145e6, 145.3e6)]:
+    def test_the_oscillator_spares_the_satellites_and_the_band_s_edges(self):
+        for frequency, oscillator in [(420.1e6, 420.4e6), (434.9e6, 434.6e6), (400e6, 400.3e6)]:
             rig = self.radio(tagged(tone(600)), frequency=frequency,
                              allow_out_of_band=frequency < 420e6)
             rig.durations_s(1)
             rig.stop()
             self.assertIn(f"tx frequency={oscillator:.0f} ", self.log.read_text())
+
+    def test_a_split_channel_transmits_on_one_frequency_and_receives_on_the_other(self):
+        peer = self.peer()
+        rig = self.radio(tagged(tone(4000)), frequency=FREQUENCY + 30e3,
+                         tx_frequency=FREQUENCY - 50e3)
+        self.assert_is_tone(peer.wait_for_bursts(1)[0], 4000, -30e3)
+        rig.durations_s(1)
+        start = len(rig.listen(100_000).heard())
+        self.peer(tagged(tone(30_000)))
+        self.assert_is_tone(rig.wait_for_bursts(1, start)[0], 30_000, -10e3)
+
+    def test_takes_a_new_frequency_and_gain_between_bursts(self):
+        peer = self.peer()
+        rig = self.radio(tagged(tone(200_000), tone(4000)))
+        wait_until(lambda: any(event.startswith("tx") for event in events(self.log)), "the burst")
+        rig.radio.set_frequency(FREQUENCY + 10e3)
+        rig.radio.set_tx_gain(rig.radio.tx_gain() + 6)
+        first, second = peer.wait_for_bursts(2)
+        self.assert_is_tone(first, 200_000)
+        self.assert_is_tone(second, 4000, 30e3)
+        self.assertAlmostEqual(abs(second).mean() / abs(first).mean(), 2, delta=0.1)
+
+    def test_takes_commands_and_refuses_what_it_cannot_do(self):
+        rig = self.radio(tagged(tone(600)), commanded=True)
+        for name, value in [("rx_gain", 300), ("tx_gain", -300), ("frequency", 145e6)]:
+            before = getattr(rig.radio, name)()
+            with self.assertRaisesRegex(ValueError, f"{name}.* [0-9]+"):
+                getattr(rig.radio, "set_" + name)(value)
+            self.assertEqual(getattr(rig.radio, name)(), before)
+        for command in [{"freq": "high"}, {"freq": 433e6, "gain": 300}, {"rate": 1e6}, 7]:
+            rig.command(command)
+        wait_until(lambda: rig.counter("bad_commands") == 4, "the refusals")
+        self.assertEqual(rig.radio.frequency(), FREQUENCY)
+        rig.command({"freq": 433e6, "gain": 20})
+        rig.command({"gain": 6, "direction": "TX"})
+        wait_until(lambda: rig.radio.tx_gain() == 6, "the commands")
+        self.assertEqual((rig.radio.frequency(), rig.radio.rx_gain()), (433e6, 20))
+
+    def test_its_gain_follows_the_noise_unless_one_is_given(self):
+        self.air.control("--esn0", 25)
+        gains = []
+        for level in (0.3, 0.075):
+            rig = self.radio(standin={"level": level * self.NOISE_SCALE}, rx_gain=None)
+            status = json.loads(rig.listen(400_000).radio.status_json())
+            self.assertTrue(status["rx_gain_automatic"])
+            gains.append(status["rx_gain_db"])
+            rig.stop()
+        self.assertAlmostEqual(gains[1] - gains[0], 12, delta=5)
+        fixed = self.radio(standin={"level": 0.001}).listen(200_000)
+        self.assertEqual(fixed.radio.rx_gain(), self.USUAL_RX_GAIN)
+
+    def test_ends_with_its_callsign_as_text_if_it_has_transmitted(self):
+        monitor = self.start(PROGRAM, "monitor", "--json", "--radio", self.air.radio())
+        monitor.wait_for("listening")
+        silent = self.radio((tone(600).tolist(), []), identify=True, callsign=CALLSIGNS[1])
+        silent.listen().stop()
+        rig = self.radio(tagged(tone(600)), identify=True)
+        rig.durations_s(1)
+        rig.stop()
+        [frame] = wait_until(monitor.json_lines, "the identification")
+        self.assertIn(CALLSIGNS[0].encode().hex(), frame["frame"])

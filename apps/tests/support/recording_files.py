@@ -4,6 +4,7 @@
 import io
 import json
 import os
+import shutil
 import struct
 import subprocess
 import tarfile
@@ -16,6 +17,7 @@ from pathlib import Path
 import numpy as np
 
 PROGRAM = os.environ.get("HAMNET70", "hamnet70")
+DISSECTOR = Path(__file__).parents[2] / "wireshark" / "hamnet70.lua"
 RATE = 400_000
 DATA, MANAGEMENT, EMPTY, CONNECTIONLESS = 0, 1, 2, 4
 
@@ -79,8 +81,8 @@ def json_lines(packets):
     return "".join(json.dumps({"frame": f.hex(), "modcod": m}) + "\n" for f, m in packets).encode()
 
 
-def modulate(packets=CONVERSATION, rate=RATE):
-    result = run("encode", "-", f"--rate={rate}", stdin=json_lines(packets), check=True)
+def modulate(packets=CONVERSATION, rate=RATE, *options):
+    result = run("encode", "-", f"--rate={rate}", *options, stdin=json_lines(packets), check=True)
     return np.frombuffer(result.stdout, np.complex64)
 
 
@@ -130,6 +132,10 @@ def wav(data, bits=16, tag=1, rate=RATE, before=b"", after=b"", size=None, riff=
     if riff == b"RF64":
         chunks = chunk(b"ds64", struct.pack("<QQQI", 0, len(data), 0, 0)) + chunks
     return chunk(riff, b"WAVE" + chunks, size)
+
+
+def recording_of(frames):
+    return wav(pack(on_air(packets=[(sent, "qpsk") for sent in frames]), "<i2"))
 
 
 def auxi(centre_hz):
@@ -214,6 +220,22 @@ class RecordingTest(unittest.TestCase):
         lines = self.decode(path, *options, **more)
         self.assertEqual([line["frame"] for line in lines], [f.hex() for f in frames], self.notes)
         return lines
+
+    def dissect(self, capture, *fields):
+        """A list of values for each field."""
+        # Wireshark 4.4 runs no scripts for root, so root runs it as the user "nobody".
+        nobody = 65534 if os.geteuid() == 0 else None
+        self.folder.chmod(0o755)
+        script = shutil.copy(DISSECTOR, self.folder)
+        command = ["tshark", "-n", "-X", f"lua_script:{script}", "-Tfields"]
+        command += ["-r", self.write("a.pcapng", capture)]
+        command += [f"-e{field}" for field in (*fields, "_ws.lua.error")]
+        result = subprocess.run(command, capture_output=True, text=True, check=True,
+                                user=nobody, group=nobody,
+                                env={"PATH": os.environ["PATH"], "HOME": str(self.folder)})
+        *columns, errors = zip(*(line.split("\t") for line in result.stdout.splitlines()))
+        self.assertFalse(any(errors))
+        return [list(column) for column in columns]
 
     def assert_refused(self, arguments, status, *words, **more):
         """One line on standard error, which has all the words."""

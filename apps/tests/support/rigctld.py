@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Hamlib's real daemon, with its dummy rig, on loopback."""
+"""Hamlib's real daemon, with its dummy rig, and a stand-in for it. Both are on loopback."""
 
 import socket
 
-from harness import wait_until
+from harness import PATIENCE_S, run, wait_until
 
 
 def free_port():
@@ -20,6 +20,8 @@ class Rigctld:
                                   f"--port={self.port}", *options)
         self._connection = wait_until(self._connect, "rigctld")
         test.addCleanup(self._connection.close)
+        # It would wait a day for the daemon to come back.
+        test.addCleanup(run, "pkill", "-KILL", "-f", f"^ptt-guardian {self.line} ")
 
     def _connect(self):
         try:
@@ -33,3 +35,34 @@ class Rigctld:
 
     def wait(self, keyed):
         wait_until(lambda: self.keyed() == keyed, f"PTT to be {keyed}")
+
+
+class CatRig:
+    """A rig that keeps its state while its daemon is away, which the dummy rig cannot do."""
+
+    def __init__(self, test):
+        self._port, self._connection = 0, None
+        self.come_back()
+        self.line = f"rigctld:127.0.0.1:{self._port}"
+        test.addCleanup(self.go)
+
+    def come_back(self):
+        self._listener = socket.create_server(("127.0.0.1", self._port))
+        self._listener.settimeout(PATIENCE_S)
+        self._port = self._listener.getsockname()[1]
+
+    def go(self):
+        self._listener.close()
+        if self._connection:
+            self._connection.close()
+        self._connection = None
+
+    def serve_until(self, keyed):
+        if not self._connection:
+            self._connection = self._listener.accept()[0]
+            self._connection.settimeout(PATIENCE_S)
+        command = None
+        while command != b"T %d\n" % keyed:
+            command = self._connection.recv(100)
+            assert command, "the guardian has hung up"
+            self._connection.sendall(b"RPRT 0\n" if command.startswith(b"T ") else b"0\n")

@@ -2,6 +2,7 @@
 """Puts the stand-ins of standins/ in the place of real radios."""
 
 import os
+import subprocess
 import sys
 
 from harness import BUILD, namespace_or_skip_script
@@ -13,7 +14,7 @@ FREQUENCY = 435e6
 CALLSIGNS = ("QQ1AAA", "QQ2BBB")
 
 ENVIRONMENT = {
-    "LD_PRELOAD": str(BUILD / "standins/hackrf/hackrf_standin.so"),
+    "LD_PRELOAD": str(BUILD / "standins/usb/usb_standin.so"),
     "SOAPY_SDR_PLUGIN_PATH": str(BUILD / "standins/soapy"),
     "UHD_LOG_CONSOLE_LEVEL": "warning",
 }
@@ -36,6 +37,14 @@ def uhd_args(air, **settings):
     return "type=soapy," + soapy_args(air, **settings)
 
 
+def pluto_uri(test, air, namespace=None, **settings):
+    """Starts the model of a Pluto's iiod on loopback. For the settings, see standins/standin.h."""
+    own = [f"{name}={value}" for name, value in settings.items()]
+    iiod = test.start(BUILD / "standins/iiod_standin", f"air={air.socket}", *own,
+                      namespace=namespace)
+    return iiod.wait_for("\n").stdout().strip()
+
+
 def events(log):
     """What a stand-in was made to do."""
     return log.read_text().splitlines() if log.exists() else []
@@ -44,6 +53,7 @@ def events(log):
 def restart_among_standins():
     """Runs this script again, with the stand-ins loaded and no network for UHD to search."""
     if os.environ.get("LD_PRELOAD") == ENVIRONMENT["LD_PRELOAD"]:
+        subprocess.run("PATH=$PATH:/sbin ip link set lo up", shell=True, check=True)
         return
     namespace_or_skip_script().close()
     unshare = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() != 0 else [])]

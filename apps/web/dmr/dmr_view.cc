@@ -31,7 +31,8 @@ public:
                  { "repeaters", repeaters("", SIZE_MAX, now) },
                  { "links", links(now) },
                  { "calls", calls(SIZE_MAX, now) },
-                 { "last_heard", d_last_heard.all(now) },
+                 { "last_heard", last_heard(now) },
+                 { "problems", d_mistakes.all },
                  { "counters", counters() } };
     }
 
@@ -73,9 +74,11 @@ public:
                    { { "repeater_count", d_repeaters.size() },
                      { "repeaters", repeaters(viewer.selected, max_dmr_rows, now) },
                      { "links", links(now) },
+                     { "problems", d_mistakes.all },
                      { "call_count", d_calls.size() },
                      { "calls", calls(max_dmr_rows, now) } } },
-                 { "last_heard", d_last_heard.news(viewer.events_seen, now) } };
+                 { "last_heard", d_last_heard.news(viewer.events_seen, now) },
+                 { "last_data", d_last_data.news(viewer.frames_seen, now) } };
     }
 
 private:
@@ -123,6 +126,14 @@ private:
         link.about = news;
     }
 
+    void take(const DmrNews::LinkRemoved& news, Time) { d_links.erase(key_of(news.name)); }
+
+    void take(const DmrNews::Mistakes& news, Time time)
+    {
+        d_mistakes = news;
+        d_configured = time;
+    }
+
     void take(const DmrNews::LinkCounters& news, Time)
     {
         d_links[key_of(news.name)].counters = news.counters;
@@ -145,7 +156,7 @@ private:
             d_calls.erase(key);
             call["duration_s"] = std::round(100 * to_seconds(news.duration)) / 100;
             call["end_reason"] = name_of(*news.end_reason);
-            d_last_heard.add(std::move(call), time);
+            (news.type == "data" ? d_last_data : d_last_heard).add(std::move(call), time);
             return;
         }
         if (news.link)
@@ -171,6 +182,29 @@ private:
                              { "problem", link.about.problem },
                              { "calls", link.calls },
                              { "counters", link.counters } });
+        for (const auto& [name, mistake] : d_mistakes.links)
+            list.push_back({ { "name", name.name },
+                             { "kind", name.kind_name() },
+                             { "id", 0 },
+                             { "host", "" },
+                             { "port", 0 },
+                             { "talkgroups", Json::array({ "{}", "{}" }) },
+                             { "state", "misconfigured" },
+                             { "state_s", std::lround(age_s(d_configured, now)) },
+                             { "problem", mistake },
+                             { "calls", 0 },
+                             { "counters", Json::object() } });
+        return list;
+    }
+
+    Json last_heard(Time now) const
+    {
+        Json list = d_last_heard.all(now);
+        for (const Json& data : d_last_data.all(now))
+            list.push_back(data);
+        std::stable_sort(list.begin(), list.end(), [](const Json& a, const Json& b) {
+            return a.at("age_s") > b.at("age_s");
+        });
         return list;
     }
 
@@ -215,6 +249,9 @@ private:
     std::map<LinkKey, Link> d_links;
     std::map<CallKey, Call> d_calls;
     Journal<Json> d_last_heard{ 50 };
+    Journal<Json> d_last_data{ 50 }; ///< apart, so that positions cannot push the calls out
+    DmrNews::Mistakes d_mistakes;
+    Time d_configured;
     DmrNews::Counters d_counters;
 };
 
@@ -252,7 +289,6 @@ void DmrReporter::on_link(const dmr::Link& link)
 {
     if (!d_news)
         return;
-    d_links.insert(&link);
     const dmr::LinkConfig& config = link.config();
     d_news->post({ DmrNews::Link{
         config.label(),
@@ -263,6 +299,18 @@ void DmrReporter::on_link(const dmr::Link& link)
         link.problem() } });
 }
 
+void DmrReporter::on_link_removed(const dmr::Link& link)
+{
+    if (d_news)
+        d_news->post({ DmrNews::LinkRemoved{ link.config().label() } });
+}
+
+void DmrReporter::on_config(const dmr::Config& config)
+{
+    if (d_news)
+        d_news->post({ DmrNews::Mistakes{ config.left_out, config.broken_links } });
+}
+
 void DmrReporter::on_stream(const dmr::StreamEvent& event)
 {
     using enum dmr::StreamEvent::Kind;
@@ -271,11 +319,14 @@ void DmrReporter::on_stream(const dmr::StreamEvent& event)
     const auto& [id, slot, link] = event.where;
     d_news->post(
         { DmrNews::Call{ id, slot, link != nullptr ? std::optional(*link) : std::nullopt,
-                         event.call, event.stream.call_type(), event.targets, event.duration,
-                         event.kind == end ? std::optional(event.end_reason) : std::nullopt } });
+                         event.call, event.stream.call_type(), event.targets,
+                         event.stream.last_seen - event.stream.started,
+                         event.kind == end ? std::optional(event.end_reason) : std::nullopt },
+          event.stream.last_seen });
 }
 
-Time DmrReporter::counters(const std::function<DmrNews::Counters()>& read)
+Time DmrReporter::counters(const dmr::Server::Links& links,
+                           const std::function<DmrNews::Counters()>& read)
 {
     if (!d_news)
         return never;
@@ -283,7 +334,7 @@ Time DmrReporter::counters(const std::function<DmrNews::Counters()>& read)
     if (now < d_counters_due)
         return d_counters_due;
     d_news->post({ read() });
-    for (const dmr::Link* link : d_links)
+    for (const auto& [number, link] : links)
         d_news->post({ DmrNews::LinkCounters{ link->config().label(), link->counters() } });
     d_counters_due = now + seconds(0.25);
     return never;

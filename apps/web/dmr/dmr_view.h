@@ -2,13 +2,12 @@
 #pragma once
 
 #include "dmr/server.h"
-#include "web/site/mailbox.h"
+#include "service/mailbox.h"
 #include "web/site/view.h"
 
 #include <functional>
 #include <map>
 #include <memory>
-#include <set>
 
 namespace gr::hamnet70::app::web {
 
@@ -34,6 +33,13 @@ struct DmrNews {
         std::string_view state;
         std::string problem;
     };
+    struct LinkRemoved {
+        dmr::LinkName name;
+    };
+    struct Mistakes {
+        std::vector<std::string> all;
+        std::vector<std::pair<dmr::LinkName, std::string>> links;
+    };
     struct LinkCounters {
         dmr::LinkName name;
         Counters counters;
@@ -46,11 +52,20 @@ struct DmrNews {
         dmr::Call call;
         std::string_view type;
         size_t targets;
-        Duration duration;
+        Duration duration; ///< from its first frame to its last
         std::optional<dmr::EndReason> end_reason;
     };
 
-    std::variant<Login, Talkgroups, Logout, Link, LinkCounters, Call, Counters> what;
+    std::variant<Login,
+                 Talkgroups,
+                 Logout,
+                 Link,
+                 LinkRemoved,
+                 Mistakes,
+                 LinkCounters,
+                 Call,
+                 Counters>
+        what;
     Time time = Clock::now();
 };
 
@@ -64,15 +79,15 @@ public:
     void on_login(const dmr::Session& session) override;
     void on_options(const dmr::Session& session) override;
     void on_logout(const dmr::Session& session, std::string_view reason) override;
-    /// The link must live for as long as counters() is called.
+    void on_config(const dmr::Config& config);
+    void on_link_removed(const dmr::Link& link) override;
     void on_link(const dmr::Link& link) override;
     void on_stream(const dmr::StreamEvent& event) override;
     /// Reads them a few times a second at most. If it did not, returns when to call again.
-    Time counters(const std::function<DmrNews::Counters()>& read);
+    Time counters(const dmr::Server::Links& links, const std::function<DmrNews::Counters()>& read);
 
 private:
     std::shared_ptr<Mailbox<DmrNews>> d_news;
-    std::set<const dmr::Link*> d_links;
     Time d_counters_due;
 };
 

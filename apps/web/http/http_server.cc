@@ -2,6 +2,7 @@
 #include "web/http/http_server.h"
 
 #include "common/text.h"
+#include "service/output.h"
 
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>
@@ -13,6 +14,7 @@
 #include <boost/beast/http/read.hpp>
 #include <fmt/core.h>
 #include <list>
+#include <map>
 #include <optional>
 #include <sys/resource.h>
 #include <thread>
@@ -27,6 +29,8 @@ using Error = boost::system::error_code;
 
 constexpr size_t max_request_bytes = 8192;
 constexpr size_t max_connections = 64;
+/// Of all replies together. Beyond it, those who have read nothing for longest are cut off.
+constexpr size_t max_unread_bytes = 16 << 20;
 /// Fewer, so that open pages cannot keep /metrics from being answered.
 constexpr size_t max_feeds = 24;
 /// For a request to arrive or a piece to be taken. The page may be across a slow radio link.
@@ -47,6 +51,8 @@ std::string head_of(const HttpReply& reply, bool keep_alive)
         reply.type);
     if (!reply.feed && reply.status != 304)
         head += fmt::format("Content-Length: {}\r\n", reply.body.size());
+    if (reply.feed)
+        head += "X-Accel-Buffering: no\r\n"; // or nginx holds the updates back
     if (reply.gzipped)
         head += "Content-Encoding: gzip\r\n";
     if (!reply.etag.empty())
@@ -69,9 +75,7 @@ bool attempt(const Action& action)
         action();
         return true;
     } catch (const std::exception& error) {
-        static size_t count = 0;
-        if (count++ < 10)
-            fmt::print(stderr, "web: {}\n", printable(error.what()));
+        log("web: {}", printable(error.what()));
         return false;
     }
 }
@@ -85,6 +89,7 @@ public:
     ~Loop();
 
     size_t feeds() const;
+    void limit_unread_replies();
 
     const Listener listener;
     const Callbacks callbacks;
@@ -113,6 +118,7 @@ public:
     bool is_open() const { return d_socket.is_open(); }
     bool feeds() const { return is_open() && d_feed; }
     Time deadline() const { return d_deadline; }
+    size_t unread_bytes() const { return is_open() ? d_output.size() : 0; }
 
     void close()
     {
@@ -143,8 +149,7 @@ private:
         const auto& request = d_parser->get();
         if (request.count(http::field::host) != 1)
             return refusal(400, "The request needs one Host header.");
-        if (!d_loop.listener.is_own_host(text_of(request[http::field::host]),
-                                         d_socket.native_handle()))
+        if (!d_loop.listener.is_own_host(text_of(request[http::field::host])))
             return refusal(403, "That is not this server's name. Use its address, or give the "
                                 "name as in --web NAME:PORT.");
         if (request.method() != http::verb::get && request.method() != http::verb::head)
@@ -169,6 +174,7 @@ private:
         const bool head_only = !error && d_parser->get().method() == http::verb::head;
         d_keep_alive = !error && d_parser->is_done() && d_parser->get().version() >= 11 &&
                        d_parser->keep_alive() && !reply.feed;
+        d_loop.limit_unread_replies();
         d_output = head_of(reply, d_keep_alive) + (head_only ? "" : reply.body);
         d_feed = head_only ? nullptr : std::move(reply.feed);
         write({});
@@ -271,6 +277,18 @@ size_t HttpServer::Loop::feeds() const
         const auto connection = entry.lock();
         return connection && connection->feeds();
     });
+}
+
+void HttpServer::Loop::limit_unread_replies()
+{
+    std::multimap<Time, std::shared_ptr<Connection>, std::greater<>> by_progress;
+    for (const auto& entry : d_connections)
+        if (const auto connection = entry.lock(); connection && connection->unread_bytes() > 0)
+            by_progress.emplace(connection->deadline(), connection);
+    size_t total = 0;
+    for (const auto& [deadline, connection] : by_progress)
+        if ((total += connection->unread_bytes()) > max_unread_bytes)
+            connection->close();
 }
 
 /// Asio's own accept would let the programs that we start inherit the socket.

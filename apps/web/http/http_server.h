@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/time.h"
-#include "web/http/listener.h"
+#include "service/listener.h"
 
 #include <functional>
 #include <memory>

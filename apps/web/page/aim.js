@@ -25,15 +25,23 @@ export function showAim(aim) {
   const fresh = aim.last_heard_s < STALE_S;
   if (fresh) best = Math.max(best ?? aim.esn0_db, aim.esn0_db);
   byId("aim").classList.toggle("stale", !fresh);
-  byId("aim-esn0").value = fixed(aim.esn0_db);
+  byId("aim-esn0").value = fixed(fresh ? aim.esn0_db : null);
   byId("aim-bar").style.width = fresh ? along(aim.esn0_db) : 0;
   byId("aim-mark").hidden = best == null;
   byId("aim-mark").style.left = along(best);
   byId("aim-note").textContent = [
-    aim.last_heard_s == null ? "Not heard yet" : `Heard ${ago(aim.last_heard_s)}`,
+    !fresh && "No signal",
+    aim.last_heard_s != null && `Heard ${ago(aim.last_heard_s)}${fresh ? "" : `, at ${fixed(aim.esn0_db)} dB`}`,
     best != null && `Best so far: ${fixed(best)} dB`,
-    aim.tx_esn0_db != null && `It hears us at ${fixed(aim.tx_esn0_db)} dB`,
+    fresh && aim.tx_esn0_db != null && `It hears us at ${fixed(aim.tx_esn0_db)} dB`,
   ].filter(Boolean).join("\n");
+}
+
+export function loseAim() {
+  byId("aim").classList.add("stale");
+  byId("aim-esn0").value = fixed(null);
+  byId("aim-bar").style.width = 0;
+  byId("aim-note").textContent = "The signal is unknown, as the station does not answer this page.";
 }
 
 byId("aim-reset").onclick = () => { best = null; };

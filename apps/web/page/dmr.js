@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The page of a DMR server.
-import { byId, clock, duration, fillTable, fixed, Journal, linkTo, place } from "./parts.js";
+import { byId, clock, duration, element, fillTable, fixed, Journal, linkTo, place, showWarnings } from "./parts.js";
 
 const lastHeard = new Journal(20);
+const lastData = new Journal(10);
 
 const CALL_COLUMNS = [
   ["From", call => `${call.src_id}`, "name"],
@@ -23,20 +24,25 @@ const linkDrops = link => Object.entries(DROPS).filter(([key]) => link.counters[
 function linkState(link) {
   // A trunk has no handshake, so nothing says that its other end is there.
   const state = link.kind === "openbridge" && link.state === "connected" ? "open" : link.state;
-  return `${state} for ${duration(link.state_s)}${link.problem && `: ${link.problem}`}`;
+  return element("span", { connected: "good", open: "" }[state] ?? "bad",
+                 `${state} for ${duration(link.state_s)}${link.problem && `: ${link.problem}`}`);
 }
 
-export function show({ state, last_heard }, about, afresh) {
+export function show({ state, last_heard, last_data }, about, afresh) {
+  showWarnings([...state.problems, ...state.links.filter(link => ["disconnected", "failed"].includes(link.state))
+    .map(link => `The link ${link.name} is down.`)]);
   byId("call-count").textContent = shownOf(state.calls, state.call_count);
   byId("repeater-count").textContent = shownOf(state.repeaters, state.repeater_count);
   fillTable("calls", [...CALL_COLUMNS, ["Sent to", call => `${call.targets}`]], state.calls);
-  fillTable("last-heard", [...CALL_COLUMNS, ["Ended", call => clock(call.time), "faint"]],
-            lastHeard.add(last_heard, afresh));
+  const ended = [...CALL_COLUMNS, ["Ended", call => clock(call.time), "faint"]];
+  fillTable("last-heard", ended, lastHeard.add(last_heard, afresh));
+  fillTable("last-data", ended, lastData.add(last_data, afresh));
+  byId("data-section").hidden = lastData.entries.length === 0;
   byId("link-section").hidden = state.links.length === 0;
   fillTable("dmr-links", [
     ["Name", link => link.name, "name"],
     ["Kind", link => link.kind === "outbound" ? "outbound" : "OpenBridge"],
-    ["To", link => `${link.host} port ${link.port}`, "wraps"],
+    ["To", link => link.host && `${link.host} port ${link.port}`, "wraps"],
     ["State", linkState, "wraps"],
     ["Talkgroups, slot 1", talkgroups(0), "wraps"],
     ["Talkgroups, slot 2", talkgroups(1), "wraps"],
@@ -53,5 +59,10 @@ export function show({ state, last_heard }, about, afresh) {
   ], state.repeaters);
 }
 
-byId("find").value = place().selected;
+function followAddress() {
+  if (byId("find").value.trim() !== place().selected) byId("find").value = place().selected;
+}
+
+followAddress();
+addEventListener("hashchange", followAddress);
 byId("find").oninput = event => location.replace(linkTo("overview", event.target.value.trim()));

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The page of a station or a monitor.
-import { showAim } from "./aim.js";
+import { loseAim, showAim } from "./aim.js";
 import { showHistory } from "./graphs.js";
 import { ago, byId, clock, element, fillTable, fixed, Journal, linkTo, place, showWarnings, signed } from "./parts.js";
 import { markInterference, showConstellation, showSpectrum } from "./scope.js";
@@ -12,8 +12,8 @@ const STATE_CLASSES = { connected: "good", silent: "bad", unheard: "bad" };
 const kilo = value => value == null ? null : value / 1000;
 
 function bothWays(peer, key, format) {
-  const rx = element("span", "rx", format(peer[`rx_${key}`]));
-  return peer.addresses ? [rx, " / ", element("span", "tx", format(peer[`tx_${key}`]))] : rx;
+  const figure = way => element("span", peer.is_live ? way : "old", format(peer[`${way}_${key}`]));
+  return peer.addresses ? [figure("rx"), " / ", figure("tx")] : figure("rx");
 }
 
 function showPeers(peers, about, graphed) {
@@ -25,7 +25,7 @@ function showPeers(peers, about, graphed) {
   };
   const offset = ({ cfo_hz }) => cfo_hz == null ? "" : `${signed(cfo_hz / 1000)} kHz` +
     (about.frequency_hz ? `, ${signed(1e6 * cfo_hz / about.frequency_hz)} ppm` : "");
-  const ways = about.role === "monitor" ? "" : " rx / tx";
+  const ways = ["monitor", "tnc"].includes(about.role) ? "" : " rx / tx";
   fillTable("peers", [
     ["Callsign", name],
     ["State", peer => element("span", STATE_CLASSES[peer.state], peer.state)],
@@ -35,6 +35,8 @@ function showPeers(peers, about, graphed) {
     [`kbit/s${ways}`, peer => bothWays(peer, "bit_rate", rate => fixed(kilo(rate)))],
     ["Repeats", peer => `${peer.repeats} of ${peer.frames}`],
     ["Offset", offset],
+    ...(peers.some(peer => peer.backoff_db > 0) ?
+      [["Client's power", peer => peer.backoff_db ? `${signed(-peer.backoff_db, 0)} dB` : "full"]] : []),
     ["Heard", peer => ago(peer.last_heard_s)],
   ], peers);
 }
@@ -68,6 +70,7 @@ function showFacts(about, state = {}) {
     about.frequency_hz && `${about.frequency_hz / 1e6} MHz`,
     `${about.symbol_rate_hz / 1e3} ksym/s`,
     ...state.addresses ?? [],
+    state.radio?.summary,
   ].filter(Boolean).join(" · ");
 }
 
@@ -92,10 +95,15 @@ function showState(update, about, afresh) {
   ], events.add(update.events, afresh));
 }
 
+export const lose = loseAim;
+
 export function show(update, about, afresh) {
   if (update.state) showState(update, about, afresh);
   else if (afresh) showFacts(about);
-  if (update.aim) showAim(update.aim);
+  if (update.aim) {
+    showAim(update.aim);
+    showWarnings(update.aim.warnings);
+  }
   if (update.spectrum?.length) showSpectrum(update.spectrum, about);
   if (update.spectrum) showConstellation(update.constellation);
 }

@@ -8,6 +8,10 @@ import * as mesh from "./mesh.js";
 const views = { dmr, link, mesh };
 const RETRY_MS = 3000;
 const SILENCE_MS = 30000;
+// Updates for aiming come four times a second, and an old figure would mislead at once.
+const AIM_SILENCE_MS = 3000;
+const NO_ANSWER = "There is no answer, so what is shown is old. Trying again…";
+const TOO_MANY = "Too many are watching this page already. Trying again…";
 
 let source, timer, about;
 
@@ -33,10 +37,26 @@ function after(delay, action) {
   timer = setTimeout(action, delay);
 }
 
-function giveUp() {
-  source.close();
+function showBanner(text) {
+  byId("offline").textContent = text;
   byId("offline").hidden = false;
+}
+
+function giveUp(text = NO_ANSWER) {
+  source.close();
+  showBanner(text);
+  if (about) views[about.kind].lose?.();
   after(RETRY_MS, connect);
+}
+
+// An event source does not tell why it was refused.
+async function findReason() {
+  const refused = source.readyState === EventSource.CLOSED;
+  const said = byId("offline");
+  giveUp(refused && !said.hidden ? said.textContent : NO_ANSWER);
+  if (!refused) return;
+  const reply = await fetch("live", { method: "HEAD" }).catch(() => null);
+  if (!said.hidden) showBanner(reply?.status === 503 ? TOO_MANY : NO_ANSWER);
 }
 
 function connect() {
@@ -47,16 +67,23 @@ function connect() {
   arrange({ mode, selected });
   let afresh = true;
   source = new EventSource(`live?mode=${mode}&select=${encodeURIComponent(selected)}`);
-  source.onerror = giveUp;
+  source.onerror = findReason;
   source.onmessage = event => {
-    after(SILENCE_MS, giveUp);
+    after(mode === "aim" && about?.kind === "link" ? AIM_SILENCE_MS : SILENCE_MS, giveUp);
     const update = JSON.parse(event.data);
     if (afresh) {
+      // Another command has taken the port, and nothing that is shown belongs to it.
+      if (about && ["kind", "role", "call"].some(key => about[key] !== update.about[key])) return location.reload();
       about = update.about;
       introduce();
       byId("offline").hidden = true;
     }
-    views[about.kind].show(update, about, afresh);
+    try {
+      views[about.kind].show(update, about, afresh);
+    } catch (error) {
+      giveUp("The page could not show the last update, so what is shown is old. Trying again…");
+      throw error;
+    }
     afresh = false;
   };
   after(SILENCE_MS, giveUp);

@@ -13,9 +13,9 @@ export function element(tag, className, ...children) {
   return made;
 }
 
-export const fixed = (value, digits = 1) => value == null ? "–" : value.toFixed(digits);
+export const fixed = (value, digits = 1) => value == null ? "–" : value.toFixed(digits).replace(/^-([0.]+)$/, "$1");
 
-export const signed = (value, digits = 1) => (value > 0 ? "+" : "") + fixed(value, digits);
+export const signed = (value, digits = 1) => (fixed(value, digits) > 0 ? "+" : "") + fixed(value, digits);
 
 export function duration(seconds) {
   if (seconds < 100) return `${Math.round(seconds)} s`;
@@ -44,6 +44,7 @@ export function fillTable(id, columns, rows) {
   lines.forEach((line, index) => {
     const old = table.children[index];
     if (!old) return table.append(line);
+    if (old.children.length !== line.children.length) return old.replaceWith(line);
     [...line.children].forEach((fresh, place) => {
       if (!fresh.isEqualNode(old.children[place])) old.children[place].replaceWith(fresh);
     });

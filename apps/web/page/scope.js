@@ -55,7 +55,8 @@ function drawGrid(pen, width, bottom, x, y, about) {
   pen.textAlign = "center";
   for (let hz = step * Math.floor(1 - about.sample_rate_hz / 2 / step); hz < about.sample_rate_hz / 2; hz += step) {
     line(x(hz), 0, 1, bottom);
-    pen.fillText(hz / 1000, x(hz), bottom + 12);
+    const half = pen.measureText(hz / 1000).width / 2;
+    pen.fillText(hz / 1000, Math.min(Math.max(x(hz), half), width - half), bottom + 12);
   }
 }
 
@@ -81,8 +82,9 @@ export function showSpectrum(levels, about) {
   pen.textAlign = "left";
   interferers.forEach((other, index) => {
     band(other.offset_hz, other.width_hz, "bad", 0.3);
-    pen.fillText(`${other.kind} ${signed(other.offset_hz / 1000)} kHz`,
-                 x(other.offset_hz + other.width_hz / 2) + 6, 11 + 12 * index);
+    const label = `${other.kind} ${signed(other.offset_hz / 1000)} kHz`;
+    const left = Math.min(x(other.offset_hz + other.width_hz / 2) + 6, width - pen.measureText(label).width - 2);
+    pen.fillText(label, Math.max(left, 30), 11 + 12 * index);
   });
   pen.strokeStyle = colour("rx");
   pen.beginPath();

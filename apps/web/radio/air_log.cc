@@ -2,6 +2,7 @@
 #include "web/radio/air_log.h"
 
 #include "frames/frame_summary.h"
+#include "link/wire/stream.h"
 
 namespace gr::hamnet70::app::web {
 namespace {
@@ -10,6 +11,16 @@ constexpr Duration heard_lifetime = seconds(600);
 constexpr size_t max_airtime_rows = 6;
 /// Short, so that the figure follows an antenna that is being turned.
 constexpr double signal_memory_s = 0.3;
+
+/// Polls, reports and beacons, which would crowd everything else out.
+bool is_routine(const link::Frame& frame)
+{
+    const bool is_report = frame.type == link::FrameType::connectionless &&
+                           !frame.payload.empty() &&
+                           frame.payload[0] == link::connectionless_protocol::link_extension;
+    return frame.type == link::FrameType::empty || link::over_in(frame) || is_report ||
+           frame.management() == link::Management::beacon;
+}
 
 size_t fingerprint(const link::Frame& frame)
 {
@@ -36,8 +47,7 @@ void AirLog::add(Entry entry, Time now)
     d_airtime[{ entry.frame.src, entry.frame.dst }].add(entry.signal.duration_s, now);
     if (!entry.is_own)
         hear(d_stations[entry.frame.src], entry, now);
-    // Idle polls would crowd everything else out.
-    if (entry.frame.type != link::FrameType::empty)
+    if (!is_routine(entry.frame))
         d_frames.add(std::move(entry), now);
 }
 
@@ -51,7 +61,7 @@ void AirLog::hear(Station& station, const Entry& entry, Time now)
     station.last_heard = now;
     station.beacons = station.beacons || entry.frame.management() == link::Management::beacon;
 
-    const bool is_data = entry.frame.type == link::FrameType::data;
+    const bool is_data = entry.frame.type == link::FrameType::data && !link::over_in(entry.frame);
     if (is_data || station.data_frames == 0)
         station.signal.modcod = entry.signal.modcod;
     if (is_data) {

@@ -51,9 +51,6 @@ std::vector<std::string> Diagnosis::warnings(const Json& heard) const
     check_level(heard, warnings);
     check_frequency(heard, warnings);
     check_reception(heard, warnings);
-    if (recent("radio.overflows") > 0)
-        warnings.emplace_back("Samples are being lost: the computer is too slow or too busy, or "
-                              "the radio shares its USB bus.");
     return warnings;
 }
 

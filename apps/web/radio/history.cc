@@ -8,15 +8,16 @@ namespace {
 
 constexpr Duration history_span = seconds(600);
 constexpr size_t max_series = 512;
-/// An older figure would draw a line where there is no signal.
-constexpr double max_signal_age_s = 10;
 
 std::optional<float> optional_number(const Json& value)
 {
     return value.is_number() ? std::optional(value.get<float>()) : std::nullopt;
 }
 
-Json rounded_or_null(std::optional<float> value) { return value ? Json(rounded(*value)) : Json(); }
+Json rounded_or_null(std::optional<float> value, double scale = 1)
+{
+    return value ? Json(rounded(scale * *value)) : Json();
+}
 
 } // namespace
 
@@ -31,13 +32,14 @@ void History::add(const Json& peers, Time now)
         const double repeats = peer.at("repeats");
         const double new_frames = frames - std::exchange(series.frames, frames);
         const double new_repeats = repeats - std::exchange(series.repeats, repeats);
-        const bool is_heard = peer.at("last_heard_s").get<double>() < max_signal_age_s;
+        // An old figure would draw a line where there is no signal.
+        const bool is_heard = peer.at("is_live");
         series.points.push_back(
             { .time = now,
               .rx_esn0_db = is_heard ? optional_number(peer.at("rx_esn0_db")) : std::nullopt,
               .tx_esn0_db = is_heard ? optional_number(peer.at("tx_esn0_db")) : std::nullopt,
-              .rx_bit_rate = optional_number(peer.at("rx_bit_rate")).value_or(0),
-              .tx_bit_rate = optional_number(peer.at("tx_bit_rate")).value_or(0),
+              .rx_bit_rate = optional_number(peer.at("rx_bit_rate")),
+              .tx_bit_rate = optional_number(peer.at("tx_bit_rate")),
               .repeated_share = static_cast<float>(
                   new_frames > 0 ? std::clamp(new_repeats / new_frames, 0.0, 1.0) : 0) });
     }
@@ -55,7 +57,8 @@ Json History::since(const std::string& call, Time after, Time now) const
             if (point.time > after)
                 rows.push_back({ age_s(point.time, now), rounded_or_null(point.rx_esn0_db),
                                  rounded_or_null(point.tx_esn0_db),
-                                 rounded(point.rx_bit_rate / 1e3), rounded(point.tx_bit_rate / 1e3),
+                                 rounded_or_null(point.rx_bit_rate, 1e-3),
+                                 rounded_or_null(point.tx_bit_rate, 1e-3),
                                  std::lround(100 * point.repeated_share) });
     return rows;
 }

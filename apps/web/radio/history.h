@@ -24,8 +24,8 @@ private:
         Time time;
         std::optional<float> rx_esn0_db;
         std::optional<float> tx_esn0_db;
-        float rx_bit_rate = 0;
-        float tx_bit_rate = 0;
+        std::optional<float> rx_bit_rate;
+        std::optional<float> tx_bit_rate;
         float repeated_share = 0;
     };
     struct Series {

@@ -3,46 +3,28 @@
 
 #include "blocks/common/pdu.h"
 #include "common/text.h"
+#include "link/wire/address_book.h"
+#include "service/block_log.h"
 #include "web/radio/air_log.h"
 #include "web/radio/diagnosis.h"
 #include "web/radio/history.h"
 #include "web/radio/link_metrics.h"
-#include "web/radio/message_tap.h"
 #include "web/radio/scope.h"
-
-#include <spdlog/sinks/base_sink.h>
-#include <spdlog/sinks/dist_sink.h>
 
 namespace gr::hamnet70::app::web {
 namespace {
 
-/// Keeps the blocks' log lines, which are the page's events.
-class LogTap final : public spdlog::sinks::base_sink<std::mutex>
-{
-public:
-    Mailbox<std::pair<Time, std::string>> mailbox{ 256 };
-
-private:
-    void sink_it_(const spdlog::details::log_msg& line) override
-    {
-        constexpr size_t max_line_bytes = 300;
-        if (line.level >= spdlog::level::info)
-            mailbox.post(
-                { Clock::now(),
-                  { line.payload.data(), std::min(line.payload.size(), max_line_bytes) } });
-    }
-    void flush_() override {}
-};
-
-spdlog::sinks::dist_sink_mt& log_sinks()
-{
-    return static_cast<spdlog::sinks::dist_sink_mt&>(*gr::logging::singleton().default_backend());
-}
+/// A signal's figures are live for so long. Even an idle station is heard more often.
+constexpr double live_s = 10;
 
 Json row_of_heard(const Json& station)
 {
+    const bool is_live = station.at("last_heard_s") < live_s;
+    const char* const if_live = station.at("beacons") == true ? "digipeater" : "heard";
     return { { "call", station.at("call") },
-             { "state", station.at("beacons") == true ? "digipeater" : "heard" },
+             { "state", is_live ? if_live : "silent" },
+             { "is_live", is_live },
+             { "beacons", station.at("beacons") },
              { "last_heard_s", station.at("last_heard_s") },
              { "rx_esn0_db", station.at("esn0_db") },
              { "tx_esn0_db", nullptr },
@@ -58,9 +40,10 @@ Json row_of_peer(const Json& peer)
 {
     Json row;
     for (const char* key : { "call", "state", "addresses", "rx_esn0_db", "tx_esn0_db", "rx_modcod",
-                             "tx_modcod", "rx_bit_rate", "tx_bit_rate" })
+                             "tx_modcod", "rx_bit_rate", "tx_bit_rate", "backoff_db" })
         row[key] = peer.at(key);
     row["last_heard_s"] = rounded(peer.at("last_heard_s").get<double>());
+    row["is_live"] = peer.at("last_heard_s") < live_s && peer.at("state") != "silent";
     row["frames"] = peer.at("counters").at("frames_sent");
     row["repeats"] = peer.at("counters").at("frames_repeated");
     return row;
@@ -95,24 +78,17 @@ const Json* find_call(const Json& rows, const std::string& call)
 class LinkView final : public View
 {
 public:
-    LinkView(gr::top_block& graph, LinkSources sources)
+    explicit LinkView(LinkSources sources)
         : d_sources(std::move(sources)), d_diagnosis(d_sources.facts)
     {
-        d_tap->listen_to(graph, d_sources.receiver, "out");
-        d_tap->listen_to(graph, d_sources.receiver, "symbols");
-        if (d_sources.mac)
-            d_tap->listen_to(graph, d_sources.mac, "frame_out");
-        log_sinks().add_sink(d_log);
     }
-
-    ~LinkView() override { log_sinks().remove_sink(d_log); }
 
     void advance(Time now) override
     {
-        for (const MessageTap::Arrival& arrival : d_tap->mailbox.take())
+        for (const Tap::Arrival& arrival : d_sources.tap->arrivals.take())
             take(arrival, now);
-        for (const auto& [time, line] : d_log->mailbox.take())
-            d_events.add({ { "text", printable(line) } }, time);
+        for (const auto& [time, line] : block_events().take())
+            d_events.add({ { "text", line } }, time);
         if (now < d_next_point)
             return;
         refresh(now);
@@ -157,24 +133,23 @@ public:
     }
 
 private:
-    enum Port { heard_port, symbols_port, sent_port };
-
     bool scope_is_watched(Time now) const { return now - d_measured < seconds(4); }
 
-    void take(const MessageTap::Arrival& arrival, Time now)
+    void take(const Tap::Arrival& arrival, Time now)
     {
-        if (arrival.port == symbols_port) {
+        if (arrival.source == LinkSources::symbols) {
             if (const auto pdu =
                     scope_is_watched(now) ? parse_pdu<phy::Sample>(arrival.message) : std::nullopt)
                 d_scope.add_symbols(pdu->data, to_signal_report(pdu->meta).modcod, arrival.time);
             return;
         }
         const auto pdu = parse_pdu(arrival.message);
-        auto frame = pdu ? link::parse_frame(pdu->data) : std::nullopt;
+        auto frame = pdu ? link::parse_link_frame(pdu->data) : std::nullopt;
         if (!frame)
             return;
+        d_address_book.resolve(*frame);
         AirLog::Entry entry{ std::move(*frame), to_signal_report(pdu->meta),
-                             arrival.port == sent_port };
+                             arrival.source == LinkSources::sent };
         if (entry.is_own)
             entry.signal.duration_s =
                 static_cast<double>(phy::packet_symbols(pdu->data.size(), entry.signal.modcod)) /
@@ -187,12 +162,12 @@ private:
     {
         if (now < d_refreshed + seconds(0.2))
             return;
-        d_status = Json::parse(d_sources.status_json());
+        d_status = d_sources.status();
         d_status["heard"] = d_air.heard(now);
         d_status["airtime"] = d_air.airtime(now);
         d_status["warnings"] = d_diagnosis.warnings(d_status.at("heard"));
         d_status["counters"]["web.dropped_messages"] =
-            d_tap->mailbox.dropped() + d_log->mailbox.dropped();
+            d_sources.tap->arrivals.dropped() + block_events().dropped();
         d_rows = rows_of(d_status);
         d_refreshed = now;
     }
@@ -208,14 +183,32 @@ private:
                  { "sample_rate_hz", facts.sample_rate_hz } };
     }
 
-    /// The peer that the viewer chose or has been shown, or else the first.
+    /// The row that the viewer chose. Otherwise a client looks at its digipeater, and others at the
+    /// busiest station, which must be clearly so to replace the one that is shown.
     std::string focus(const Viewer& viewer) const
     {
         if (!viewer.selected.empty())
             return viewer.selected;
-        if (d_rows.empty() || find_call(d_rows, viewer.graphed) != nullptr)
-            return viewer.graphed;
-        return d_rows.front().at("call");
+        const bool is_client = d_status.at("role") == "client";
+        const auto merit = [&](const Json& row) {
+            const bool is_shown = row.at("call") == viewer.graphed;
+            const bool is_peer = row.contains("addresses");
+            if (is_client)
+                return is_peer ? 4.0
+                       : row.at("beacons") == true
+                           ? (row.at("is_live") == true ? 2.0 : 0.5) + is_shown
+                           : 0;
+            // An antenna that is being turned must not change its target.
+            if (is_shown && viewer.mode == Viewer::Mode::aim)
+                return HUGE_VAL;
+            const double rate =
+                row.value("rx_bit_rate", 0.0) + (is_peer ? row.value("tx_bit_rate", 0.0) : 0);
+            return 1 + is_peer + (is_shown ? 2 * rate + 2000 : rate);
+        };
+        const auto best =
+            std::max_element(d_rows.begin(), d_rows.end(),
+                             [&](const Json& a, const Json& b) { return merit(a) < merit(b); });
+        return best != d_rows.end() && merit(*best) > 0 ? best->value("call", "") : viewer.graphed;
     }
 
     void add_state(Json& update, Viewer& viewer, Time now)
@@ -223,7 +216,7 @@ private:
         refresh(now);
         Json state{ { "peers", d_rows } };
         for (const char* key :
-             { "state", "addresses", "problems", "warnings", "interference", "airtime" })
+             { "state", "addresses", "problems", "warnings", "interference", "airtime", "radio" })
             if (d_status.contains(key))
                 state[key] = d_status.at(key);
         update["state"] = std::move(state);
@@ -247,15 +240,19 @@ private:
         if (const Json* heard = find_call(d_status.at("heard"), viewer.graphed))
             for (const char* key : { "esn0_db", "last_heard_s" })
                 aim[key] = heard->at(key);
-        if (const Json* row = find_call(d_rows, viewer.graphed))
+        if (const Json* row = find_call(d_rows, viewer.graphed);
+            row != nullptr && row->at("is_live") == true)
             aim["tx_esn0_db"] = row->at("tx_esn0_db");
+        aim["warnings"] = d_status.value("problems", Json::array());
+        for (const Json& warning : d_status.at("warnings"))
+            aim["warnings"].push_back(warning);
         return aim;
     }
 
     void add_scope(Json& update, Viewer& viewer, Time now)
     {
         if (now - d_measured > seconds(0.1)) {
-            d_scope.measure(d_sources.receiver->take_samples());
+            d_scope.measure(d_sources.take_samples());
             if (!scope_is_watched(now))
                 d_scope.clear(); // what an earlier viewer left
             d_measured = now;
@@ -265,8 +262,7 @@ private:
     }
 
     const LinkSources d_sources;
-    const std::shared_ptr<MessageTap> d_tap = gnuradio::make_block_sptr<MessageTap>();
-    const std::shared_ptr<LogTap> d_log = std::make_shared<LogTap>();
+    link::AddressBook d_address_book;
     AirLog d_air;
     Journal<Json> d_events{ 30 };
     History d_history;
@@ -281,9 +277,24 @@ private:
 
 } // namespace
 
-std::shared_ptr<View> make_link_view(gr::top_block& graph, LinkSources sources)
+std::shared_ptr<View> make_link_view(LinkSources sources)
 {
-    return std::make_shared<LinkView>(graph, std::move(sources));
+    return std::make_shared<LinkView>(std::move(sources));
+}
+
+std::shared_ptr<View> make_link_view(gr::top_block& graph,
+                                     const receiver::sptr& receiver,
+                                     const std::pair<gr::basic_block_sptr, const char*>& sender,
+                                     const RadioFacts& facts,
+                                     std::function<Json()> status)
+{
+    const auto tap = Tap::make();
+    tap->listen_to(graph, receiver, "out", LinkSources::heard);
+    tap->listen_to(graph, receiver, "symbols", LinkSources::symbols);
+    if (sender.first)
+        tap->listen_to(graph, sender.first, sender.second, LinkSources::sent);
+    return make_link_view(
+        { facts, tap, std::move(status), [receiver] { return receiver->take_samples(); } });
 }
 
 } // namespace gr::hamnet70::app::web

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "radio/radio_settings.h"
-#include "sim/channel/air_mixer.h"
 
 namespace gr::hamnet70::app::web {
 
@@ -10,7 +9,7 @@ struct RadioFacts {
     /// Silence is a fault for a client or a monitor, but not for a digipeater.
     RadioFacts(const RadioSettings& settings, bool silence_is_a_fault)
         : symbol_rate_hz(settings.symbol_rate_hz),
-          sample_rate_hz(sim::air_samples_per_symbol * settings.symbol_rate_hz),
+          sample_rate_hz(settings.sample_rate_hz()),
           frequency_hz(settings.frequency_hz),
           ppm(settings.ppm),
           expects_frames(silence_is_a_fault)

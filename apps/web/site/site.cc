@@ -3,6 +3,7 @@
 
 #include "common/bytes.h"
 #include "common/text.h"
+#include "service/output.h"
 #include "web/http/gzip.h"
 #include "web/site/page_files.h"
 
@@ -62,7 +63,7 @@ const char* type_of(std::string_view name)
 
 Listener announced(Listener listener)
 {
-    fmt::print(stderr, "The web page is at {}\n", listener.url());
+    log("The web page is at {}", listener.url());
     return listener;
 }
 

@@ -1,20 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/hamnet70/counting_block.h>
+#include <gnuradio/hamnet70/burst_source.h>
 
 namespace gr::hamnet70 {
 
-/// The transmitter's last stage: coded PDUs from either encoder to bursts of samples.
+/// The transmitter's last stage: it puts preamble and PHY header before each coded frame, maps bits
+/// to symbols, adds the ramps and shapes the pulses.
 ///
-/// It adds preamble, PHY header and ramps, maps bits to symbols and shapes the pulses. Port `in`
-/// takes the same keys as the transmitter's, and those that ldpc_encoder sets.
-class HAMNET70_API burst_framer : public counting_block
+/// - `in`: PDUs of bytes from the Convolutional Encoder, or from the LDPC Encoder, which sets the
+///   keys `modcod`, `frame_bytes` and `tag`.
+class HAMNET70_API burst_framer : public burst_source
 {
 public:
     using sptr = std::shared_ptr<burst_framer>;
 
-    /// The parameters are those of transmitter::make().
+    static sptr make(const burst_config& config);
+
+    /// Some of the same fields, by their place.
     static sptr make(double sample_rate = 400e3,
                      double symbol_rate = 100e3,
                      double offset = 0,

@@ -5,8 +5,12 @@
 
 namespace gr::hamnet70 {
 
-/// Codes u8vector PDUs with the K=7 code at rate 3/4, from port `in` to port `out`; keys pass
-/// through.
+/// Protects a whitened frame with the K=7 code, punctured to rate 3/4. It adds six tail bits and
+/// pads to whole bytes.
+///
+/// - `in`, `out`: PDUs of bytes. Their keys pass through.
+///
+/// The counters are `pdus` and `malformed`.
 class HAMNET70_API convolutional_encoder : public counting_block
 {
 public:

@@ -5,8 +5,13 @@
 
 namespace gr::hamnet70 {
 
-/// Checks or appends the CRC of u8vector PDUs, from port `in` to port `out`; keys pass through.
-/// Frames that fail leave by port `failed`.
+/// Appends the 16-bit CRC before the Whitener, or checks it at the end of the receiver's stages.
+///
+/// - `in`, `out`: PDUs of bytes. Their keys pass through. A CRC can be appended to text too.
+/// - `failed`: the frames whose CRC is wrong.
+/// - `text`: each frame that passes the check, without its CRC, as text.
+///
+/// The counters are `pdus`, `crc_failures` and `malformed`.
 class HAMNET70_API frame_check : public counting_block
 {
 public:

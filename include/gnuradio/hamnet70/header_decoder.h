@@ -5,14 +5,17 @@
 
 namespace gr::hamnet70 {
 
-/// The receiver's second stage: reads the PHY header behind each of preamble_correlator's tags,
-/// and demodulates the packet that it announces.
+/// The receiver's second stage: it reads the PHY header behind each tag of the Preamble Correlator,
+/// and tracks timing, phase and level through the packet.
 ///
-/// Port `out` gives f32vector PDUs of log-likelihood ratios, positive for 1, with the receiver's
-/// keys. Port `symbols` gives the data symbols as c32vector PDUs.
+/// - `out`: for the Viterbi Decoder, a PDU of floats with a log-likelihood ratio for each coded
+///   bit, positive for 1. It has the Receiver's keys.
+/// - `ldpc`: the same for a packet in an LDPC MODCOD, for the LDPC Decoder, with the keys
+///   `frame_bytes` and `tag` too. Those too weak for the correlator are found here, by their sweep.
+/// - `symbols`: the data symbols of each packet as a complex PDU, for a Constellation Sink.
 ///
-/// Packets in an LDPC MODCOD leave by port `ldpc` instead of `out`, with the keys `frame_bytes` and
-/// `tag` too. Those too weak for the correlator are found here, by their sweep.
+/// The complete Receiver is more sensitive than the stages: it tries again when a packet fails, and
+/// combines repeats. The counters are `packets`, `bad_headers`, `abandoned` and `malformed`.
 class HAMNET70_API header_decoder : public counting_block
 {
 public:

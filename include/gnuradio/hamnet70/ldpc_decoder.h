@@ -5,17 +5,21 @@
 
 namespace gr::hamnet70 {
 
-/// Decodes the LDPC MODCODs, from port `in` to port `out`; keys pass through.
+/// Decodes the LDPC MODCODs, in place of the Viterbi Decoder.
 ///
-/// It takes f32vector PDUs of log-likelihood ratios in nats, positive for 1, or u8vector PDUs of
-/// packed bits, with the keys `modcod` and `frame_bytes`. A frame comes out, still whitened, only
-/// if the code's checks hold and it matches the key `tag`, where there is one. The key `iterations`
-/// is added.
+/// - `in`: PDUs of floats from the Header Decoder's `ldpc` (log-likelihood ratios in nats, positive
+///   for 1) or of bytes (packed bits), with the keys `modcod` and `frame_bytes`.
+/// - `out`: the frame, still whitened, if the code's checks hold and it matches the key `tag`,
+///   where there is one. Keys pass through, and `iterations` is added.
+/// - `failed`: the PDUs that gave no frame, as they came in.
+///
+/// The counters are `pdus`, `failed` and `malformed`.
 class HAMNET70_API ldpc_decoder : public counting_block
 {
 public:
     using sptr = std::shared_ptr<ldpc_decoder>;
 
+    /// \param max_iterations before it gives up on a packet
     static sptr make(int max_iterations = 60);
 };
 

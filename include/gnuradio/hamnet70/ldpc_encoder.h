@@ -5,10 +5,13 @@
 
 namespace gr::hamnet70 {
 
-/// Codes whitened frames for an LDPC MODCOD, from port `in` to port `out`.
+/// Codes a whitened frame for an LDPC MODCOD, in place of the Convolutional Encoder.
 ///
-/// The key `modcod` picks a frame's MODCOD. Keys pass through, and those that burst_framer needs
-/// are set: `modcod`, `frame_bytes` and `tag`.
+/// - `in`: PDUs of bytes from the Whitener. The key `modcod` picks a frame's MODCOD.
+/// - `out`: PDUs of coded bits, packed, for the Burst Framer. Keys pass through, and `modcod`,
+///   `frame_bytes` and `tag` are set.
+///
+/// The counters are `pdus` and `malformed`.
 class HAMNET70_API ldpc_encoder : public counting_block
 {
 public:
@@ -16,6 +19,9 @@ public:
 
     /// \param modcod for PDUs that name none
     static sptr make(const std::string& modcod = "qpsk-1/2");
+
+    virtual void set_modcod(const std::string& modcod) = 0;
+    virtual std::string modcod() const = 0;
 };
 
 } // namespace gr::hamnet70

@@ -9,14 +9,17 @@ namespace gr::hamnet70 {
 
 /// The settings of a mesh_node. Only `key_file` and `call` have no default.
 struct MeshSettings {
-    /// 64 hex digits, from `hamnet70 mesh keygen`. The node keeps its state beside it.
+    /// 64 hex digits, from `hamnet70 mesh keygen`. Each node needs its own, and keeps its state
+    /// beside it, so the folder must be writable. For a simulation, "temporary" makes a key that
+    /// lasts as long as the block.
     std::string key_file;
     /// The station's callsign.
     std::string call;
     /// "licensed" puts callsigns on every packet and never sends or forwards encryption.
     /// "unlicensed" encrypts.
     std::string mode = "licensed";
-    /// Addresses of nodes that may name themselves by a hint. Others are learnt.
+    /// Addresses (hex, base58 or umsh:n:) of nodes that may name themselves by a hint. Others are
+    /// learnt.
     std::vector<std::string> peers;
     /// Private channels. They are numbered from 0, and `channels` follow them.
     std::vector<std::string> channel_key_files;
@@ -30,15 +33,15 @@ struct MeshSettings {
 
     /// Whether to forward other nodes' packets.
     bool repeat = true;
-    /// Flood packets with a region code need one of these. "*" is any.
+    /// Flood packets with a region code need one of these, such as "SJC". "*" is any.
     std::vector<std::string> regions;
     /// Given to flood packets that have no region code. Empty for none.
     std::string default_region;
     /// Carry no flood packet that lacks a region code.
     bool bridge = false;
-    /// Flood only what was heard at least this well.
+    /// Flood only what was heard at least this well, in dB.
     std::optional<double> min_snr_db;
-    /// Needs `rssi_offset_db`.
+    /// The same in dBm. It needs the RSSI offset.
     std::optional<double> min_rssi_dbm;
     /// Turns dBFS into dBm. Without it no RSSI threshold applies, not even a packet's.
     std::optional<double> rssi_offset_db;
@@ -47,23 +50,24 @@ struct MeshSettings {
     /// Entries in the duplicate cache, at least 32.
     unsigned cache_size = 256;
 
-    /// Must match the transmitter's.
+    /// In Hz, as in the Transmitter.
     double symbol_rate_hz = 100e3;
-    /// What a sender's and a receiver's buffers add to a packet's airtime. All delays scale with
+    /// The seconds that two radios' buffers add to a packet's airtime. All delays scale with
     /// it, so every node of a mesh needs the same: that of its slowest radio.
     double turnaround_s = 0.04;
-    /// The pause after a frame heard, in which its sender's radio turns back to receiving.
+    /// Seconds of silence after a frame heard, while its sender's radio turns back to receiving.
     double reply_delay_s = 0.01;
     /// How frames are sent, as `hamnet70 modcods` names it. Any is received, but the delays scale
     /// with the airtime, so every node of a mesh needs the same.
     std::string modcod = "qpsk";
 
-    /// Send every flood on, however many neighbours have been heard to do so.
+    /// Send every flood on, however many neighbours have been heard to do so. That suits the
+    /// only link to stations that never transmit.
     bool never_give_up = false;
     /// The shortest contention window, in the times within which two repeaters collide. Two that
     /// hear a packet equally well collide with a chance of 2 / contention. The same on every node.
     double contention = 50;
-    /// False leaves out what UMSH does not describe.
+    /// False leaves out what UMSH does not describe, such as the search for a callsign.
     bool extensions = true;
 };
 

@@ -1,30 +1,33 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/hamnet70/counting_block.h>
+#include <gnuradio/hamnet70/burst_source.h>
 
 namespace gr::hamnet70 {
 
-/// Frame PDUs to bursts of samples, with nothing between the bursts.
+struct transmitter_config : burst_config {
+    /// Turn it on for PDUs of your own bytes, and leave it off behind a MAC or a Mesh Node, whose
+    /// frames have their CRC. Text and the byte stream always get one.
+    bool append_crc = false;
+};
+
+/// Turns frames, text or a stream of bytes into bursts of samples.
 ///
-/// Port `in` takes u8vector PDUs. The key `modcod` picks a frame's MODCOD, and `end_of_burst`
-/// set to false holds the frame back to share a burst with the next.
-class HAMNET70_API transmitter : public counting_block
+/// - `in`: PDUs of bytes, a frame each; or text, as from a Message Edit Box or a Message Strobe.
+/// - The optional stream input: bytes, taken only as fast as they can be sent, so that no file is
+///   too long. Each packet of a tagged stream becomes a frame, or several if it is too long for
+///   one. Untagged bytes are cut into frames as they come.
+///
+/// A frame holds up to 766 bytes in QPSK and 1534 in 16-QAM, with its CRC of two. The LDPC MODCODs
+/// hold 1534 in QPSK and 3070 in QAM; they are our own extension, which other receivers skip.
+class HAMNET70_API transmitter : public burst_source
 {
 public:
     using sptr = std::shared_ptr<transmitter>;
 
-    /// \param sample_rate in Hz; any rate from two samples a symbol up
-    /// \param symbol_rate in Hz
-    /// \param offset where to put the signal, in Hz from the centre
-    /// \param modcod for PDUs that name none: one that `hamnet70 modcods` lists, or auto for QPSK
-    /// whenever the frame fits and 16-QAM otherwise
-    /// \param append_crc whether PDUs come without their CRC
-    /// \param amplitude RMS level; at the default no sample reaches a magnitude of 1
-    /// \param ramp_up symbols
-    /// \param idle symbols between the ramp and the first packet
-    /// \param ramp_down symbols
-    /// \param length_tag key of the tag that gives the length of each burst in samples
+    static sptr make(const transmitter_config& config);
+
+    /// Some of the same fields, by their place.
     static sptr make(double sample_rate = 400e3,
                      double symbol_rate = 100e3,
                      double offset = 0,

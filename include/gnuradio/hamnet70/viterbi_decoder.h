@@ -5,10 +5,12 @@
 
 namespace gr::hamnet70 {
 
-/// Decodes the punctured K=7 code, from port `in` to port `out`; keys pass through.
+/// Decodes the K=7 code at rate 3/4.
 ///
-/// It takes f32vector PDUs of soft bits at any scale, positive for 1, or u8vector PDUs of packed
-/// bits.
+/// - `in`: PDUs of floats (soft bits at any scale, positive for 1) or of bytes (packed bits).
+/// - `out`: PDUs of bytes, still whitened. Their keys pass through.
+///
+/// The counters are `pdus` and `malformed`.
 class HAMNET70_API viterbi_decoder : public counting_block
 {
 public:

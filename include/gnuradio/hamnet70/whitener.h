@@ -5,8 +5,12 @@
 
 namespace gr::hamnet70 {
 
-/// XORs u8vector PDUs with the whitening key, from port `in` to port `out`; keys pass through.
-/// The same block undoes the whitening.
+/// XORs each frame with a fixed pseudo-random key, so that runs of equal bytes do not become runs
+/// of equal symbols. The same block undoes it after the decoder.
+///
+/// - `in`, `out`: PDUs of bytes. Their keys pass through.
+///
+/// The counters are `pdus` and `malformed`.
 class HAMNET70_API whitener : public counting_block
 {
 public:

@@ -14,7 +14,8 @@ from harness import DIGIPEATER_IPV4
 from radio_stations import RadioTest
 from standin_radios import CALLSIGNS
 
-PAIRS = [("hackrf", "hackrf"), ("hackrf", "uhd"), ("uhd", "uhd"), ("soapy", "soapy")]
+PAIRS = [("hackrf", "hackrf"), ("hackrf", "uhd"), ("pluto", "pluto"), ("uhd", "uhd"),
+         ("soapy", "soapy")]
 PINGS = 40
 TCP_SECONDS = 20
 

@@ -99,6 +99,14 @@ def crowds() -> None:
     report("250 clients all downloading",
            f"{busy['goodput_bit_rate'] / 1e3:.1f} kbit/s, fairness {busy['airtime_fairness']:.3f}",
            "all served", least > 0)
+    times = [simulate("--hidden", "--clients=250", "--traffic=download+upload", "--seed", seed,
+                      "--duration", 40)["all_connected_after_s"] or float("inf") for seed in SEEDS]
+    report("250 clients busy both ways, all connected",
+           f"median {statistics.median(times):.1f} s, worst {max(times):.1f} s", "60 s",
+           max(times) <= 60)
+    calls = simulate("--clients", 8, "--traffic", "voice")["clients"]
+    worst_s = max(client["voice_delay"]["p95_s"] for client in calls)
+    report("Eight calls, one way, 95%", f"{worst_s:.3f} s", "0.15 s", worst_s <= 0.15)
     voice = simulate("--group", "traffic=voice", "--group", "traffic=download")["clients"][0]
     report("Voice beside another client's download, one way",
            "median {median_s:.3f} s, 95% {p95_s:.3f} s".format(**voice["voice_delay"]))

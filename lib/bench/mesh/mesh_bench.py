@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints the tables of docs/mesh.md: UMSH beside two kinds of flooding, over five seeds.
+"""Prints the tables of docs/reference/mesh.md: UMSH beside two kinds of flooding, over five seeds.
 
 Usage: mesh_bench.py BUILD_DIRECTORY
 """

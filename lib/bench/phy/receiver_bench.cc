@@ -3,6 +3,7 @@
 // of signal a CPU second handles.
 
 #include "phy/dsp/mixer.h"
+#include "phy/format/packet_layout.h"
 #include "phy/rx/receiver.h"
 #include "phy/tx/burst.h"
 #include "sim/channel/burst_channel.h"

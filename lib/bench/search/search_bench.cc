@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "search/channel_finder.h"
+#include "search/channel_scanner.h"
+#include "search/mirror_watch.h"
 
 #include <benchmark/benchmark.h>
 #include <random>
@@ -26,7 +27,7 @@ void feed_noise(benchmark::State& state, Process process)
     state.SetItemsProcessed(state.iterations() * static_cast<int64_t>(block_samples));
 }
 
-/// The yardstick for the one below.
+/// The yardstick for those below.
 void search_receiver_on_noise(benchmark::State& state)
 {
     phy::Receiver receiver({ .sample_rate_hz = 1e3 * static_cast<double>(state.range(0)),
@@ -35,11 +36,17 @@ void search_receiver_on_noise(benchmark::State& state)
     feed_noise(state, [&](phy::SampleView block) { receiver.process(block); });
 }
 
-void search_finder_on_noise(benchmark::State& state)
+void search_watch_on_noise(benchmark::State& state)
 {
-    ChannelFinder finder({ .sample_rate_hz = 1e3 * static_cast<double>(state.range(0)),
-                           .offset_hz = 1e3 * static_cast<double>(state.range(1)) });
-    feed_noise(state, [&](phy::SampleView block) { finder.process(block, false); });
+    MirrorWatch watch({ .sample_rate_hz = 1e3 * static_cast<double>(state.range(0)),
+                        .offset_hz = 1e3 * static_cast<double>(state.range(1)) });
+    feed_noise(state, [&](phy::SampleView block) { watch.process(block, false); });
+}
+
+void search_scanner_on_noise(benchmark::State& state)
+{
+    ChannelScanner scanner({ .sample_rate_hz = 1e3 * static_cast<double>(state.range(0)) });
+    feed_noise(state, [&](phy::SampleView block) { scanner.process(block); });
 }
 
 void recordings(benchmark::internal::Benchmark* benchmark)
@@ -48,7 +55,8 @@ void recordings(benchmark::internal::Benchmark* benchmark)
 }
 
 BENCHMARK(search_receiver_on_noise)->Apply(recordings);
-BENCHMARK(search_finder_on_noise)->Apply(recordings);
+BENCHMARK(search_watch_on_noise)->Apply(recordings);
+BENCHMARK(search_scanner_on_noise)->Apply(recordings);
 
 } // namespace
 } // namespace gr::hamnet70::search

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <gnuradio/logger.h>
 #include <map>
@@ -8,6 +9,13 @@
 #include <string>
 
 namespace gr::hamnet70 {
+
+/// Logs the 1st, 2nd, 4th, 8th drop and so on, so that a flood cannot fill the log.
+inline void log_drop(gr::logger& log, uint64_t count, std::string_view what)
+{
+    if (std::has_single_bit(count))
+        log.warn("dropped {} ({} so far)", what, count);
+}
 
 /// A block's named counts, which any thread may read.
 class Counters
@@ -28,13 +36,9 @@ public:
         return d_values[name] += count;
     }
 
-    /// Counts a drop, and logs the 1st, 2nd, 4th, 8th and so on, so that a flood cannot fill the
-    /// log.
-    void drop(const std::string& name, gr::logger& log, std::string_view reason)
+    void drop(const std::string& name, gr::logger& log, std::string_view what)
     {
-        const uint64_t count = add(name);
-        if ((count & (count - 1)) == 0)
-            log.warn("dropped {} ({} so far)", reason, count);
+        log_drop(log, add(name), what);
     }
 
     Values values() const

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/pdu.h"
 
+#include "common/text.h"
+#include "phy/format/crc.h"
+
 #include <cmath>
 #include <limits>
 #include <mutex>
@@ -20,13 +23,45 @@ bool holds(const pmt::pmt_t& vector)
         return pmt::is_c32vector(vector);
 }
 
-bool may_become_a_symbol(std::string_view text)
+pmt::pmt_t symbol_or_bytes(std::string_view text)
 {
     constexpr size_t max_symbols = 65536;
+    constexpr size_t max_bytes = 16 << 20;
     static std::mutex mutex;
     static std::set<std::string, std::less<>> symbols;
+    static size_t bytes = 0;
     const std::lock_guard lock(mutex);
-    return symbols.contains(text) || (symbols.size() < max_symbols && symbols.emplace(text).second);
+    if (!symbols.contains(text)) {
+        if (symbols.size() == max_symbols || bytes > max_bytes)
+            return pmt::init_u8vector(text.size(), Bytes(text.begin(), text.end()));
+        bytes += symbols.emplace(text).first->size();
+    }
+    return pmt::intern(std::string(text));
+}
+
+std::string type_of(const pmt::pmt_t& message)
+{
+    const auto items_of = [](const pmt::pmt_t& vector) -> std::string {
+        if (holds<uint8_t>(vector))
+            return "bytes";
+        if (holds<float>(vector))
+            return "floats";
+        return holds<phy::Sample>(vector) ? "complex samples" : "other numbers";
+    };
+    if (!message || pmt::is_null(message))
+        return "an empty message";
+    if (text_as_pdu(message))
+        return "text";
+    if (pmt::is_uniform_vector(message))
+        return "a bare vector of " + items_of(message);
+    if (Metadata::parse(message))
+        return "a dictionary";
+    if (!pmt::is_pair(message))
+        return pmt::is_number(message) ? "a number" : "a message that is no PDU";
+    if (!pmt::cdr(message) || !pmt::is_uniform_vector(pmt::cdr(message)))
+        return "a pair that is no PDU";
+    return Metadata::parse(pmt::car(message)) ? "a PDU of " + items_of(pmt::cdr(message))
+                                              : "a PDU whose first half is no dictionary";
 }
 
 } // namespace
@@ -99,7 +134,7 @@ Metadata& Metadata::set_flag(const char* key, bool value)
 
 Metadata& Metadata::set_integer(const char* key, int64_t value)
 {
-    return set(key, pmt::from_long(value));
+    return set(key, make_integer(value));
 }
 
 Metadata& Metadata::set_number(const char* key, double value)
@@ -109,9 +144,7 @@ Metadata& Metadata::set_number(const char* key, double value)
 
 Metadata& Metadata::set_text(const char* key, std::string_view value)
 {
-    if (may_become_a_symbol(value))
-        return set(key, pmt::intern(std::string(value)));
-    return set(key, pmt::init_u8vector(value.size(), Bytes(value.begin(), value.end())));
+    return set(key, symbol_or_bytes(value));
 }
 
 template <typename Item>
@@ -145,6 +178,42 @@ pmt::pmt_t make_pdu(const Metadata& meta, std::span<const float> data)
 pmt::pmt_t make_pdu(const Metadata& meta, phy::SampleView data)
 {
     return pmt::cons(meta.dict(), pmt::init_c32vector(data.size(), data.data()));
+}
+
+pmt::pmt_t text_as_pdu(const pmt::pmt_t& message)
+{
+    const bool is_pair = message && pmt::is_pair(message);
+    const pmt::pmt_t symbol = is_pair ? pmt::cdr(message) : message;
+    if (!symbol || !pmt::is_symbol(symbol))
+        return nullptr;
+    const std::string text = pmt::symbol_to_string(symbol);
+    const auto meta = is_pair ? Metadata::parse(pmt::car(message)) : std::nullopt;
+    return make_pdu(meta.value_or(Metadata()), Bytes(text.begin(), text.end()));
+}
+
+pmt::pmt_t make_integer(int64_t value)
+{
+    const bool fits = value <= std::numeric_limits<long>::max();
+    return fits ? pmt::from_long(static_cast<long>(value)) : pmt::from_uint64(value);
+}
+
+pmt::pmt_t make_text(std::string_view text) { return symbol_or_bytes(printable(text)); }
+
+pmt::pmt_t make_text(ByteView text) { return make_text(std::string(text.begin(), text.end())); }
+
+std::string wrong_type(const pmt::pmt_t& message, std::string_view wanted)
+{
+    return type_of(message) + ", where " + std::string(wanted) + " is wanted";
+}
+
+std::string no_link_frame(const pmt::pmt_t& message)
+{
+    const auto pdu = parse_pdu(message);
+    if (!pdu)
+        return wrong_type(message, "a PDU of bytes from the Receiver's port out");
+    return phy::has_good_crc(pdu->data)
+               ? "a frame that is no Hamnet70 link frame"
+               : "a frame without its CRC. Turn off Strip CRC in the Receiver";
 }
 
 Metadata to_metadata(const phy::SignalReport& signal)

@@ -30,7 +30,7 @@ public:
     Metadata& set_integer(const char* key, int64_t value);
     Metadata& set_number(const char* key, double value);
     /// As a symbol. PMT never frees those, and callsigns come from the air, so once 65536 texts
-    /// have been seen any new one is a u8vector, which text() reads too.
+    /// or 16 MB of them have been seen any new one is a u8vector, which text() reads too.
     Metadata& set_text(const char* key, std::string_view value);
 
     const pmt::pmt_t& dict() const { return d_dict; }
@@ -55,6 +55,21 @@ std::optional<PduOf<Item>> parse_pdu(const pmt::pmt_t& message);
 pmt::pmt_t make_pdu(const Metadata& meta, ByteView data);
 pmt::pmt_t make_pdu(const Metadata& meta, std::span<const float> data);
 pmt::pmt_t make_pdu(const Metadata& meta, phy::SampleView data);
+
+/// Text as GNU Radio's own blocks send it: a symbol, alone or behind a key or a dictionary. It is
+/// given as a PDU of its bytes, with that dictionary. Null for any other message.
+pmt::pmt_t text_as_pdu(const pmt::pmt_t& message);
+/// A PMT integer, or a uint64 if it is too large for that, as from 2^31 on a 32-bit computer.
+pmt::pmt_t make_integer(int64_t value);
+/// Text from the air on one safe line, as a symbol, or as bytes where Metadata::set_text() would.
+pmt::pmt_t make_text(std::string_view text);
+pmt::pmt_t make_text(ByteView text);
+
+/// For the log: "a PDU of floats, where a PDU of bytes is wanted".
+std::string wrong_type(const pmt::pmt_t& message, std::string_view wanted = "a PDU of bytes");
+
+/// The same for a message at `frame_in` that is no link frame.
+std::string no_link_frame(const pmt::pmt_t& message);
 
 /// time_s, duration_s, modcod, esn0_db, cfo_hz and level_dbfs.
 Metadata to_metadata(const phy::SignalReport& signal);

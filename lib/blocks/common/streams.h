@@ -13,4 +13,6 @@ inline gr::io_signature::sptr complex_stream()
     return gr::io_signature::make(1, 1, sizeof(gr_complex));
 }
 
+inline gr::io_signature::sptr optional_byte_stream() { return gr::io_signature::make(0, 1, 1); }
+
 } // namespace gr::hamnet70

@@ -9,7 +9,6 @@
 #include "common/text.h"
 #include "dmr/routing/heard_repeaters.h"
 #include "io/net/homebrew_sockets.h"
-#include "link/wire/frame.h"
 
 namespace gr::hamnet70 {
 namespace {
@@ -60,21 +59,22 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         const auto pdu = parse_pdu(message);
-        if (pdu && pdu->meta.integer("protocol_id").value_or(link::connectionless_protocol::dmr) !=
-                       link::connectionless_protocol::dmr)
+        if (pdu && is_of_another_protocol(pdu->meta))
             d_counters.add("other_protocol");
         else if (!pdu || !(pdu->meta.has("event") ? update_repeater(pdu->meta) : route(*pdu)))
-            d_counters.drop("malformed", *d_logger,
-                            "a message that is neither a DMRD datagram nor a repeater's event");
+            d_counters.drop(
+                "malformed", *d_logger,
+                wrong_type(message, "a PDU with a DMRD datagram or a repeater's event"));
         d_timer.set(d_router.next_deadline());
     }
 
     bool route(const Pdu& pdu)
     {
+        const Time now = Clock::now();
         const auto frame = dmr::Frame::parse(pdu.data);
         if (!frame)
-            return false;
-        const Time now = Clock::now();
+            return take_announcement(pdu, now);
+        d_heard.expire(now);
         // A master's frames may name the repeater where the call began.
         const bool is_from_link = pdu.meta.has(link_key);
         if (!is_from_link)
@@ -85,15 +85,26 @@ private:
         return true;
     }
 
+    bool take_announcement(const Pdu& pdu, Time now)
+    {
+        const auto announcement = dmr::Announcement::parse(pdu.data);
+        if (announcement && !d_heard.hear(*announcement, pdu.meta.text("src").value_or(""), now))
+            d_counters.drop(
+                "refused_announcements", *d_logger,
+                fmt::format(
+                    "the announcement of repeater {}, for which the router's config has no place",
+                    announcement->id));
+        return announcement.has_value();
+    }
+
     void send(dmr::Delivery delivery)
     {
         const dmr::LinkName* to_link = d_router.link_of(delivery.to);
         const auto target =
             to_link != nullptr ? to_link->id : static_cast<dmr::RepeaterId>(delivery.to);
         delivery.frame.set_repeater_id(target);
-        Metadata meta = Metadata()
-                            .set_integer("repeater_id", target)
-                            .set_integer("protocol_id", link::connectionless_protocol::dmr);
+        Metadata meta =
+            Metadata().set_integer("repeater_id", target).set_integer("protocol_id", dmr_protocol);
         if (to_link != nullptr)
             meta.set_text(link_key, to_link->name);
         else if (const std::string callsign = d_heard.return_address(target); !callsign.empty())
@@ -138,7 +149,7 @@ private:
 
     struct ToPmt {
         pmt::pmt_t operator()(bool flag) const { return pmt::from_bool(flag); }
-        pmt::pmt_t operator()(int64_t number) const { return pmt::from_long(number); }
+        pmt::pmt_t operator()(int64_t number) const { return make_integer(number); }
         pmt::pmt_t operator()(double number) const { return pmt::from_double(number); }
         pmt::pmt_t operator()(const std::string& word) const { return pmt::intern(word); }
         // Not a symbol, because PMT never frees those and each stream has new bytes.
@@ -160,7 +171,7 @@ private:
     mutable std::mutex d_mutex;
     dmr::Router d_router;
     dmr::HeardRepeaters d_heard;
-    Counters d_counters{ "malformed", "other_protocol", "table_full" };
+    Counters d_counters{ "malformed", "other_protocol", "table_full", "refused_announcements" };
     DeadlineTimer d_timer{ [this] { on_deadline(); } };
 };
 

@@ -30,22 +30,22 @@ public:
             if (warning.starts_with("outbound_connections"))
                 d_logger->warn("{}", warning);
         message_port_register_in(pmt::mp("in"));
-        message_port_register_out(d_out);
         set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& message) { send(message); });
     }
 
     bool start() override
     {
-        d_thread.start([this](int stop_signal) { serve(stop_signal); });
+        d_thread.start([this](int stop_signal) {
+            set_running(true);
+            serve(stop_signal);
+            set_running(false);
+        });
         return true;
     }
 
     bool stop() override
     {
         d_thread.stop();
-        const std::lock_guard lock(d_mutex);
-        d_client.close(Clock::now());
-        d_socket.flush();
         return true;
     }
 
@@ -87,7 +87,7 @@ private:
 
     void publish(Metadata meta, ByteView data)
     {
-        message_port_pub(d_out, make_pdu(meta.set_text(link_key, d_client.config().name), data));
+        d_out.publish(meta.set_text(link_key, d_client.config().name), data);
     }
 
     bool is_for_another(const Metadata& meta) const
@@ -102,14 +102,26 @@ private:
         const auto pdu = parse_pdu(message);
         const auto frame = pdu ? dmr::Frame::parse(pdu->data) : std::nullopt;
         if (!frame)
-            return d_counters.drop("malformed_pdus", *d_logger,
-                                   "a message that is no DMRD datagram");
+            return d_counters.drop("malformed_pdus", *d_logger, no_datagram(message));
         if (is_for_another(pdu->meta)) {
             d_counters.add("other_target");
             return;
         }
         const std::lock_guard lock(d_mutex);
         d_client.send_frame(*frame);
+        d_socket.flush();
+    }
+
+    void set_running(bool running)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_out.set_running(running);
+    }
+
+    void close()
+    {
+        const std::lock_guard lock(d_mutex);
+        d_client.close(Clock::now());
         d_socket.flush();
     }
 
@@ -129,12 +141,12 @@ private:
         }
     }
 
-    const pmt::pmt_t d_out = pmt::mp("out");
     mutable std::mutex d_mutex;
+    HeldOutput d_out{ *this };
     io::LinkSocket d_socket;
     dmr::HomebrewClient d_client;
     Counters d_counters{ "malformed_pdus", "other_target" };
-    SocketThread d_thread;
+    SocketThread d_thread{ [this] { close(); } };
 };
 
 const dmr::LinkConfig& outbound_entry(const dmr::Config& config, const std::string& name)

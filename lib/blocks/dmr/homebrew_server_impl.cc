@@ -3,6 +3,7 @@
 
 #include "blocks/common/counters.h"
 #include "blocks/common/streams.h"
+#include "blocks/common/wiring.h"
 #include "blocks/dmr/dmr_messages.h"
 #include "blocks/dmr/socket_thread.h"
 #include "common/require.h"
@@ -15,8 +16,9 @@ namespace {
 class homebrew_server_impl : public homebrew_server
 {
 public:
-    explicit homebrew_server_impl(const dmr::Config& config)
+    homebrew_server_impl(const dmr::Config& config, bool announce)
         : gr::block("homebrew_server", no_streams(), no_streams()),
+          d_may_announce(announce),
           d_sockets(config, log_to(*d_logger, config.logging.console_level)),
           d_server(config,
                    io::random_seed(),
@@ -38,22 +40,22 @@ public:
         if (config.dashboard)
             d_logger->warn("dashboard is ignored; only 'hamnet70 dmr' feeds one");
         message_port_register_in(pmt::mp("in"));
-        message_port_register_out(d_out);
         set_msg_handler(pmt::mp("in"), [this](const pmt::pmt_t& message) { send(message); });
     }
 
     bool start() override
     {
-        d_thread.start([this](int stop_signal) { serve(stop_signal); });
+        d_thread.start([this](int stop_signal) {
+            set_running(true);
+            serve(stop_signal);
+            set_running(false);
+        });
         return true;
     }
 
     bool stop() override
     {
         d_thread.stop();
-        const std::lock_guard lock(d_mutex);
-        d_server.close(Clock::now());
-        d_sockets.flush();
         return true;
     }
 
@@ -81,33 +83,84 @@ private:
                                 ByteView datagram) { d_sockets.send(to, datagram); },
                  .on_policy =
                      [this](const dmr::Session& session) {
-                         publish(policy_event(session.id, session.policy), {});
+                         publish(policy_event(session.id, session.policy),
+                                 { session.id, session.policy });
+                         announce_after(seconds(1));
                      },
-                 .on_logout = [this](const dmr::Session& session, std::string_view,
-                                     Time) { publish(repeater_event("logout", session.id), {}); },
+                 .on_logout =
+                     [this](const dmr::Session& session, std::string_view, Time) {
+                         publish(repeater_event("logout", session.id), { session.id });
+                     },
                  .on_frame =
                      [this](const dmr::Frame& frame, Time) {
-                         publish(Metadata().set_integer("repeater_id", frame.repeater_id()),
-                                 frame.bytes());
+                         d_out.publish(keys_of(frame.repeater_id()), frame.bytes());
                      } };
     }
 
-    void publish(const Metadata& meta, ByteView data)
+    static Metadata keys_of(dmr::RepeaterId id)
     {
-        message_port_pub(d_out, make_pdu(meta, data));
+        return Metadata().set_integer("repeater_id", id).set_integer("protocol_id", dmr_protocol);
+    }
+
+    /// Keys do not cross a radio link, so for one the PDU's bytes tell the event too.
+    void publish(Metadata event, const dmr::Announcement& announcement)
+    {
+        if (!d_announces)
+            return d_out.publish(event, {});
+        if (!announcement.fits())
+            d_logger->warn("repeater {}: only {} talkgroup ranges of a slot and as many "
+                           "translations cross the radio link; join talkgroups into ranges",
+                           announcement.id, dmr::Announcement::max_rows);
+        d_out.publish(event.set_integer("protocol_id", dmr_protocol), announcement.serialise());
+    }
+
+    void announce_after(Duration pause)
+    {
+        d_pause = std::min(pause, dmr::Announcement::interval);
+        d_announce_at = d_announces ? Clock::now() + d_pause : never;
+    }
+
+    /// Connectionless frames get lost, and the router may start later than we.
+    void announce_again()
+    {
+        d_server.for_each_session([this](const dmr::Session& session) {
+            d_out.publish(keys_of(session.id),
+                          dmr::Announcement{ session.id, session.policy }.serialise());
+        });
+        announce_after(2 * d_pause);
     }
 
     void send(const pmt::pmt_t& message)
     {
         const auto pdu = parse_pdu(message);
         const auto frame = pdu ? dmr::Frame::parse(pdu->data) : std::nullopt;
+        // Whatever else a station hears in connectionless frames.
+        if (pdu && (is_of_another_protocol(pdu->meta) || dmr::Announcement::parse(pdu->data))) {
+            d_counters.add("other_protocol");
+            return;
+        }
         if (!frame)
-            return d_counters.drop("malformed_pdus", *d_logger,
-                                   "a message that is no DMRD datagram");
+            return d_counters.drop("malformed_pdus", *d_logger, no_datagram(message));
         if (pdu->meta.has(link_key))
             return;
         const std::lock_guard lock(d_mutex);
         d_server.send_frame(*frame, frame->repeater_id());
+        d_sockets.flush();
+    }
+
+    void set_running(bool running)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_out.set_running(running);
+        if (running)
+            d_announces = d_may_announce && is_wired_to(*this, d_out.port, "connectionless_in");
+        announce_after(seconds(1));
+    }
+
+    void close()
+    {
+        const std::lock_guard lock(d_mutex);
+        d_server.close(Clock::now());
         d_sockets.flush();
     }
 
@@ -122,24 +175,35 @@ private:
             });
             d_server.advance(Clock::now());
             d_sockets.flush();
-            deadline = d_server.next_deadline();
+            if (Clock::now() >= d_announce_at)
+                announce_again();
+            deadline = std::min(d_server.next_deadline(), d_announce_at);
         }
     }
 
-    const pmt::pmt_t d_out = pmt::mp("out");
+    const bool d_may_announce;
     mutable std::mutex d_mutex;
+    bool d_announces = false;
+    Duration d_pause{}; ///< before the next announcements
+    Time d_announce_at = never;
+    HeldOutput d_out{ *this };
     io::HomebrewSockets d_sockets;
     dmr::HomebrewServer d_server;
-    Counters d_counters{ "malformed_pdus" };
-    SocketThread d_thread;
+    Counters d_counters{ "malformed_pdus", "other_protocol" };
+    SocketThread d_thread{ [this] { close(); } };
 };
 
 } // namespace
 
 homebrew_server::sptr homebrew_server::make(const std::string& config)
 {
+    return make(config, true);
+}
+
+homebrew_server::sptr homebrew_server::make(const std::string& config, bool announce)
+{
     require(!config.empty(), "config must name a file: no passphrase is built in");
-    return gnuradio::make_block_sptr<homebrew_server_impl>(io::load_dmr_config(config));
+    return gnuradio::make_block_sptr<homebrew_server_impl>(io::load_dmr_config(config), announce);
 }
 
 } // namespace gr::hamnet70

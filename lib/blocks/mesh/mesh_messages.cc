@@ -118,6 +118,34 @@ std::optional<mesh::Message> to_mesh_message(const Pdu& pdu,
     return message;
 }
 
+pmt::pmt_t typed_mesh_message(const pmt::pmt_t& message)
+{
+    const pmt::pmt_t text = text_as_pdu(message);
+    auto pdu = parse_pdu(text ? text : pmt::PMT_NIL);
+    if (!pdu)
+        return nullptr;
+    const std::string line(pdu->data.begin(), pdu->data.end());
+    std::string_view body = trim(line);
+    if (body.starts_with('@')) {
+        const size_t end = std::min(body.find_first_of(" \t"), body.size());
+        pdu->meta.set_text("call", body.substr(1, end - 1));
+        body = trim(body.substr(end));
+    }
+    return make_pdu(pdu->meta.set_flag("text", true), Bytes(body.begin(), body.end()));
+}
+
+std::optional<std::string> chat_line(const mesh::Delivery& delivery)
+{
+    constexpr size_t shown_digits = 8;
+    const auto text = mesh::text_of(delivery.payload);
+    if (!text)
+        return std::nullopt;
+    const std::string sender = delivery.callsign.empty()
+                                   ? mesh::address_text(delivery.source).substr(0, shown_digits)
+                                   : mesh::callsign_text(delivery.callsign);
+    return sender + (delivery.rival_of ? " (with another key): " : ": ") + std::string(*text);
+}
+
 mesh_station to_mesh_station(const mesh::HeardStation& station, Time now)
 {
     const mesh::Contact& contact = station.contact;
@@ -152,8 +180,7 @@ pmt::pmt_t to_failure_dict(const pmt::pmt_t& id, std::string_view reason)
     return outcome(id, "failed", {}).set_text("reason", reason).dict();
 }
 
-pmt::pmt_t DeliveryEncoder::to_pdu(const mesh::Delivery& delivery,
-                                   const std::vector<std::string>& channels)
+pmt::pmt_t to_delivery_pdu(const mesh::Delivery& delivery, const std::vector<std::string>& channels)
 {
     const auto text = mesh::text_of(delivery.payload);
     Metadata meta;
@@ -162,14 +189,9 @@ pmt::pmt_t DeliveryEncoder::to_pdu(const mesh::Delivery& delivery,
         .set_flag("proven", delivery.proven)
         .set_flag("text", text.has_value())
         .set_integer("repeaters", delivery.repeaters);
-    if (!delivery.callsign.empty() && d_callsigns.size() < max_callsigns)
-        d_callsigns.insert(delivery.callsign);
-    if (d_callsigns.contains(delivery.callsign))
+    if (!delivery.callsign.empty())
         meta.set_text("callsign", mesh::callsign_text(delivery.callsign));
-    if (d_addresses.size() < max_addresses)
-        d_addresses.insert(delivery.source);
-    if (d_addresses.contains(delivery.source))
-        meta.set_text("address", mesh::address_text(delivery.source));
+    meta.set_text("address", mesh::address_text(delivery.source));
     if (delivery.rival_of)
         meta.set("rival_of", to_u8vector(*delivery.rival_of));
     if (delivery.channel) {

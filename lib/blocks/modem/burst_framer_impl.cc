@@ -1,38 +1,60 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/hamnet70/burst_framer.h>
 
-#include "blocks/modem/burst_source.h"
+#include "blocks/modem/burst_maker.h"
 #include "blocks/modem/ladder_keys.h"
 
 namespace gr::hamnet70 {
 namespace {
 
-class burst_framer_impl : public BurstSource<burst_framer>
+class burst_framer_impl : public BurstMaker<burst_framer>
 {
 public:
-    explicit burst_framer_impl(const BurstSourceConfig& config)
-        : gr::block("burst_framer", no_streams(), complex_stream()), BurstSource(config)
+    explicit burst_framer_impl(const burst_config& config)
+        : gr::block("burst_framer", no_streams(), complex_stream()), BurstMaker(config)
     {
     }
 
 private:
-    std::optional<size_t> frame_bytes(const Pdu& pdu, bool in_ladder) const override
+    void handle(const pmt::pmt_t& message) override
     {
-        if (!in_ladder)
-            return phy::frame_bytes_of_coded(pdu.data.size());
-        const auto header = parse_ladder_keys(pdu.meta);
-        const bool whole = header && pdu.data.size() == packed_code_bytes(*header);
-        return whole ? std::optional(header->frame_bytes) : std::nullopt;
+        const auto pdu = parse_pdu(message);
+        if (!pdu)
+            return drop("malformed", wrong_type(message, "a PDU of bytes from an encoder"));
+        const Bytes coded(pdu->data.begin(), pdu->data.end());
+        const auto named = phy::parse_modcod(pdu->meta.text("modcod").value_or(""));
+        const auto ladder = parse_ladder_keys(pdu->meta);
+        if (ladder && coded.size() == packed_code_bytes(*ladder))
+            submit(pdu->meta, coded, ladder->frame_bytes, ladder->tag);
+        else if (named && phy::is_ladder(*named))
+            refuse(pdu->meta, "bad_length",
+                   "a PDU with an LDPC modcod that does not come from the LDPC Encoder");
+        else if (const auto frame_bytes = phy::frame_bytes_of_coded(coded.size()))
+            submit(pdu->meta, coded, *frame_bytes);
+        else
+            refuse(pdu->meta, "bad_length",
+                   "a PDU of a length that the Convolutional Encoder never gives");
     }
 
-    phy::CodedPacket code(const Pdu& pdu, const phy::Header& header) const override
+    /// The LDPC Encoder names its MODCOD, so a PDU that names none is from the other.
+    std::optional<phy::Modcod> default_modcod() const override
     {
-        return { parse_ladder_keys(pdu.meta).value_or(header),
-                 { pdu.data.begin(), pdu.data.end() } };
+        const auto chosen = BurstMaker::default_modcod();
+        return chosen && phy::is_ladder(*chosen) ? std::nullopt : chosen;
+    }
+
+    phy::CodedPacket code(Frame frame) const override
+    {
+        return { frame.header, std::move(frame.data) };
     }
 };
 
 } // namespace
+
+burst_framer::sptr burst_framer::make(const burst_config& config)
+{
+    return gnuradio::make_block_sptr<burst_framer_impl>(config);
+}
 
 burst_framer::sptr burst_framer::make(double sample_rate,
                                       double symbol_rate,
@@ -44,10 +66,15 @@ burst_framer::sptr burst_framer::make(double sample_rate,
                                       int ramp_down,
                                       const std::string& length_tag)
 {
-    const phy::TransmitterConfig config{ sample_rate, symbol_rate, offset,
-                                         burst_shape(ramp_up, idle, ramp_down), amplitude };
-    return gnuradio::make_block_sptr<burst_framer_impl>(
-        BurstSourceConfig{ config, modcod, length_tag });
+    return make(burst_config{ .sample_rate = sample_rate,
+                              .symbol_rate = symbol_rate,
+                              .offset = offset,
+                              .modcod = modcod,
+                              .amplitude = amplitude,
+                              .ramp_up = ramp_up,
+                              .idle = idle,
+                              .ramp_down = ramp_down,
+                              .length_tag = length_tag });
 }
 
 } // namespace gr::hamnet70

@@ -15,6 +15,7 @@ public:
 private:
     void transform(const Pdu& pdu) override
     {
+        check_is_whitened_frame(pdu.data);
         publish(pdu.meta, phy::convolutional_encode(pdu.data));
     }
 };

@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/hamnet70/header_decoder.h>
 
+#include "blocks/common/advice.h"
 #include "blocks/common/counters.h"
 #include "blocks/common/streams.h"
+#include "blocks/common/wiring.h"
 #include "blocks/modem/input_reader.h"
 #include "blocks/modem/ladder_keys.h"
 #include "blocks/modem/preamble_tag.h"
 #include "common/require.h"
-#include "phy/fec/convolutional/soft_bits.h"
-#include "phy/rx/decode/ladder_decoder.h"
 #include "phy/rx/decode/packet_decoder.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 
 namespace gr::hamnet70 {
 namespace {
@@ -19,18 +22,29 @@ class header_decoder_impl : public header_decoder
 public:
     explicit header_decoder_impl(double symbol_rate_hz)
         : gr::block("header_decoder", complex_stream(), no_streams()),
-          d_symbol_rate_hz(symbol_rate_hz),
-          d_collector({
-              .on_header = [](const phy::Arrival&, double) {},
-              .on_bad_header = [this] { d_counters.add("bad_headers"); },
-              .on_complete = [this](const phy::Arrival& arrival,
-                                    phy::Baseband& samples) { publish(arrival, samples); },
-              .on_abandoned = [this](const phy::Arrival&) { d_counters.add("abandoned"); },
-          })
+          d_decoder(symbol_rate_hz),
+          d_collector(
+              symbol_rate_hz,
+              {
+                  .on_header = [](const phy::Arrival&, double) {},
+                  .on_bad_header = [this] { d_counters.add("bad_headers"); },
+                  .on_complete =
+                      [this](const phy::Arrival& arrival, const phy::PacketSamples& samples) {
+                          publish(arrival, samples);
+                      },
+                  .on_abandoned = [this](const phy::Arrival&) { d_counters.add("abandoned"); },
+              })
     {
         message_port_register_out(d_out);
         message_port_register_out(d_symbols);
         message_port_register_out(d_ldpc);
+    }
+
+    bool start() override
+    {
+        if (detail()->input(0)->buffer()->link()->name() != "preamble_correlator")
+            d_logger->info("its input needs the tags of a Preamble Correlator");
+        return true;
     }
 
     void forecast(int, gr_vector_int& required) override { required[0] = d_input.required(); }
@@ -41,7 +55,7 @@ public:
                      gr_vector_void_star&) override
     {
         const auto portion = d_input.peek(inputs[0], available[0]);
-        d_collector.process(portion.samples, preambles_in(portion));
+        d_collector.process(portion.samples, {}, preambles_in(portion));
         d_position += std::ssize(portion.samples);
         if (portion.is_last)
             d_collector.finish();
@@ -67,42 +81,42 @@ private:
         return acquisitions;
     }
 
-    void publish(const phy::Arrival& arrival, const phy::Baseband& baseband)
+    void publish(const phy::Arrival& arrival, const phy::PacketSamples& samples)
     {
+        phy::HeardPacket packet;
+        d_decoder.demodulate(arrival, samples);
+        d_decoder.describe(arrival, packet);
+        const Metadata meta = to_metadata(d_decoder.report(arrival));
         if (phy::is_ladder(arrival.header.modcod)) {
-            publish_ladder(arrival, baseband);
+            if (!is_wired(*this, d_ldpc))
+                d_advice.give(*d_logger,
+                              "packets in an LDPC MODCOD leave by the port ldpc, which is "
+                              "not connected. Connect an LDPC Decoder to it");
+            publish(d_ldpc, with_ladder_keys(meta, arrival.header), packet);
             return;
         }
-        phy::demodulate(baseband, arrival.header, arrival.acquisition.noise, phy::calm_channel,
-                        d_demodulation);
-        const Metadata meta =
-            to_metadata(phy::report_of(arrival, d_demodulation, d_symbol_rate_hz));
-        d_counters.add("packets");
-        message_port_pub(d_out, make_pdu(meta, phy::to_floats(d_demodulation.soft)));
-        message_port_pub(d_symbols, make_pdu(meta, d_demodulation.symbols()));
+        if (!is_wired(*this, d_out))
+            d_advice.give(*d_logger, "packets in QPSK or 16-QAM leave by the port out, which is "
+                                     "not connected. Connect a Viterbi Decoder to it");
+        publish(d_out, meta, packet);
     }
 
-    void publish_ladder(const phy::Arrival& arrival, const phy::Baseband& baseband)
+    void publish(const pmt::pmt_t& port, const Metadata& meta, const phy::HeardPacket& packet)
     {
-        const phy::LadderDemodulator demodulator(baseband, arrival.header,
-                                                 arrival.acquisition.noise);
-        const Metadata meta = with_ladder_keys(
-            to_metadata(phy::report_of(arrival, demodulator.quality(), d_symbol_rate_hz)),
-            arrival.header);
         d_counters.add("packets");
-        message_port_pub(d_ldpc, make_pdu(meta, phy::nats_of(demodulator.soft_bits())));
-        message_port_pub(d_symbols, make_pdu(meta, demodulator.data_symbols()));
+        message_port_pub(port, make_pdu(meta, packet.soft_bits));
+        message_port_pub(d_symbols, make_pdu(meta, packet.symbols));
     }
 
     const pmt::pmt_t d_key = pmt::mp(preamble_tag_key);
     const pmt::pmt_t d_out = pmt::mp("out");
     const pmt::pmt_t d_symbols = pmt::mp("symbols");
     const pmt::pmt_t d_ldpc = pmt::mp("ldpc");
-    const double d_symbol_rate_hz;
+    phy::PacketDecoder d_decoder;
     InputReader d_input{ *this };
     phy::PacketCollector d_collector;
-    phy::Demodulation d_demodulation;
     int64_t d_position = 0; ///< of the collector's next input
+    Advice d_advice;
     Counters d_counters{ "packets", "bad_headers", "abandoned", "malformed" };
 };
 

@@ -7,8 +7,8 @@
 
 namespace gr::hamnet70 {
 
-// A restarted flowgraph has new buffers and counts from zero again, and then nothing is held.
-bool InputReader::holds_one() const { return d_block.nitems_read(0) + 1 == d_taken; }
+// A flowgraph that is started again has new buffers; one that is unlocked keeps them.
+bool InputReader::holds_one() const { return d_holder.lock() == d_block.detail()->input(0); }
 
 int InputReader::required() const
 {
@@ -31,7 +31,7 @@ void InputReader::consume(const Portion& portion)
 {
     const uint64_t end = portion.first + portion.samples.size();
     const uint64_t unconsumed = end - d_block.nitems_read(0);
-    d_taken = portion.is_last ? 0 : end;
+    d_holder = portion.is_last || unconsumed == 0 ? nullptr : d_block.detail()->input(0);
     d_block.consume_each(
         static_cast<int>(portion.is_last || unconsumed == 0 ? unconsumed : unconsumed - 1));
 }

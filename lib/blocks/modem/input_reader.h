@@ -36,7 +36,7 @@ private:
     bool holds_one() const;
 
     gr::block& d_block;
-    uint64_t d_taken = 0;
+    std::weak_ptr<gr::buffer_reader> d_holder; ///< the input in which a sample was left
 };
 
 } // namespace gr::hamnet70

@@ -14,6 +14,8 @@ public:
     viterbi_decoder_impl() : gr::block("viterbi_decoder", no_streams(), no_streams()) {}
 
 private:
+    const char* wanted() const override { return "a PDU of floats (soft bits) or of bytes"; }
+
     void handle(const pmt::pmt_t& message) override
     {
         if (const auto pdu = parse_pdu<float>(message))
@@ -27,7 +29,10 @@ private:
     void decode(const Metadata& meta, const phy::SoftBits& soft)
     {
         const size_t bytes = phy::frame_bytes_of_coded(soft.size() / 8).value_or(0);
-        if (soft.size() % 8 != 0 || bytes == 0 || bytes > phy::longest_standard_frame_bytes)
+        const auto modcod = phy::parse_modcod(meta.text("modcod").value_or(""));
+        if (modcod && phy::is_ladder(*modcod))
+            drop_malformed("a packet in an LDPC MODCOD, which needs the LDPC Decoder");
+        else if (soft.size() % 8 != 0 || bytes == 0 || bytes > phy::longest_standard_frame_bytes)
             drop_malformed("a PDU of a length that no frame codes to");
         else
             publish(meta, d_viterbi.decode(soft, bytes));

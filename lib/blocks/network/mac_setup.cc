@@ -4,6 +4,7 @@
 #include "common/require.h"
 #include "io/config/lease_file.h"
 #include "io/config/station_config.h"
+#include "io/config/station_key.h"
 #include "phy/tx/burst.h"
 
 #include <nlohmann/json.hpp>
@@ -12,12 +13,34 @@
 namespace gr::hamnet70 {
 namespace {
 
-io::StationConfig read_config(const mac_config& parameters)
+mac_config without_needless_fallbacks(mac_config parameters, const io::StationConfig& file)
 {
-    if (parameters.config_text.empty() && !parameters.config.empty())
-        return io::read_station_config(parameters.config);
-    return io::parse_station_config(parameters.config_text,
-                                    parameters.config.empty() ? "config_text" : parameters.config);
+    const auto yield = [&](const char* name, auto& parameter, bool is_in_file) {
+        if (std::erase(parameters.fallbacks, name) > 0 && is_in_file)
+            parameter = {};
+    };
+    const link::Config unset;
+    const bool has_pool = file.link.digipeater.pool.v4 || file.link.digipeater.pool.v6;
+    yield("role", parameters.role, file.role.has_value());
+    yield("call", parameters.call, file.link.call != unset.call);
+    yield("ipv4", parameters.ipv4, has_pool);
+    yield("ipv6", parameters.ipv6, has_pool);
+    yield("symbol_rate", parameters.symbol_rate, file.link.symbol_rate_hz != unset.symbol_rate_hz);
+    yield("reply_delay", parameters.reply_delay, file.link.reply_delay != unset.reply_delay);
+    yield("modcod", parameters.modcod, file.link.modcod.has_value());
+    require(parameters.fallbacks.empty(),
+            "fallbacks may name only role, call, ipv4, ipv6, symbol_rate, reply_delay and modcod");
+    return parameters;
+}
+
+std::optional<link::Key> read_secret_key(const io::StationConfig& file, link::Role role)
+{
+    const auto& path = role == link::Role::client ? file.client_key_file : file.digipeater_key_file;
+    try {
+        return path.empty() ? std::nullopt : std::optional(io::read_station_key(path));
+    } catch (const std::runtime_error& error) {
+        throw std::invalid_argument(std::string(name_of(role)) + ".key_file: " + error.what());
+    }
 }
 
 Duration checked_delay(const char* name, double value_s)
@@ -61,7 +84,7 @@ pmt::pmt_t to_pmt(const nlohmann::json& json)
         return vector;
     }
     if (json.is_string())
-        return pmt::intern(json.get<std::string>());
+        return make_text(json.get<std::string>());
     if (json.is_boolean())
         return pmt::from_bool(json.get<bool>());
     if (json.is_number_integer())
@@ -71,9 +94,24 @@ pmt::pmt_t to_pmt(const nlohmann::json& json)
 
 } // namespace
 
-MacSetup::MacSetup(const mac_config& parameters)
+mac_config with_parsed_config(mac_config config)
 {
-    const io::StationConfig file = read_config(parameters);
+    if (!config.parsed)
+        config.parsed = std::make_shared<const io::StationConfig>(
+            config.config_text.empty() && !config.config.empty()
+                ? io::read_station_config(config.config)
+                : io::parse_station_config(config.config_text,
+                                           config.config.empty() ? "config_text" : config.config));
+    return config;
+}
+
+void mac_config::validate() const { const MacSetup checked(*this); }
+
+MacSetup::MacSetup(const mac_config& given)
+{
+    const auto parsed = with_parsed_config(given).parsed;
+    const io::StationConfig& file = *parsed;
+    const mac_config parameters = without_needless_fallbacks(given, file);
     link = file.link;
     require(file.role || !parameters.role.empty(), "role: digipeater or client is needed");
     link.role = parameters.role.empty() ? *file.role : link::require_role("role", parameters.role);
@@ -90,12 +128,56 @@ MacSetup::MacSetup(const mac_config& parameters)
     link.radio_latency = checked_delay("radio_latency", parameters.radio_latency);
     set_burst_timing(parameters, link);
     link.extensions = parameters.extensions.value_or(link.extensions);
+    if (!parameters.modcod.empty())
+        set_modcod(parameters.modcod);
+    link.secret_key = read_secret_key(file, link.role);
     link.seed = std::random_device()();
     link.validate();
 
     if (link.role == link::Role::digipeater)
         lease_file =
             file.lease_file.value_or(parameters.keep_leases ? io::default_lease_file(link) : "");
+}
+
+void MacSetup::set_modcod(const std::string& name)
+{
+    const auto modcod = phy::parse_modcod(name);
+    require(modcod || name == "auto", "modcod must be auto, " + phy::modcod_choices());
+    require(!modcod || !phy::is_ladder(*modcod) || link.uses_ladder(),
+            "modcod must be auto, qpsk or 16qam while the link's extensions are off");
+    link.modcod = modcod;
+}
+
+std::optional<link::RadioReport> MacSetup::radio_report(const Metadata& tx_done) const
+{
+    if (!tx_done.has("deaf_time_s"))
+        return std::nullopt;
+    const auto time = [&](const char* key, Duration given) {
+        return given > Duration() ? given
+                                  : seconds(std::clamp(tx_done.number(key).value_or(0), 0.0, 2.0));
+    };
+    const Duration reply_delay = time("reply_delay_s", link.reply_delay);
+    // The peer is taken to pause as we do.
+    const Duration latency =
+        link.radio_latency > Duration() ? link.radio_latency : time("latency_s", {}) + reply_delay;
+    return link::RadioReport{
+        .deaf_time = time("deaf_time_s", link.deaf_time),
+        .assumed_deaf_time = reply_delay,
+        .radio_latency = latency,
+        .ptt_lead = time("ptt_lead_s", link.ptt_lead),
+        .ptt_tail = time("ptt_tail_s", link.ptt_tail),
+        .max_backoff_db = std::clamp(tx_done.number("max_backoff_db").value_or(0), 0.0, 255.0),
+        .noise_dbfs = tx_done.number("noise_dbfs"),
+    };
+}
+
+pmt::pmt_t to_message(const link::RadioOrders& orders)
+{
+    return Metadata()
+        .set_number("shift_hz", orders.shift_hz)
+        .set_number("backoff_db", orders.backoff_db)
+        .set_integer("listen_to", static_cast<int64_t>(orders.listen_to.value()))
+        .dict();
 }
 
 pmt::pmt_t json_to_pmt(const std::string& text) { return to_pmt(nlohmann::json::parse(text)); }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/hamnet70/pcap_sink.h>
 
+#include "blocks/common/counters.h"
 #include "blocks/common/pdu.h"
 #include "common/require.h"
 #include "io/capture/live_capture.h"
@@ -15,9 +16,9 @@ namespace {
 class pcap_sink_impl : public pcap_sink
 {
 public:
-    explicit pcap_sink_impl(const std::string& path)
+    pcap_sink_impl(const std::string& path, uint64_t max_bytes)
         : gr::block("pcap_sink", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
-          d_capture(path)
+          d_capture(path, max_bytes)
     {
         add_port("in", io::Direction::received);
         add_port("sent", io::Direction::sent);
@@ -53,7 +54,8 @@ private:
     {
         const auto pdu = parse_pdu(message);
         if (!pdu || pdu->data.empty() || pdu->data.size() > phy::longest_frame_bytes) {
-            d_malformed++;
+            log_drop(*d_logger, ++d_malformed,
+                     wrong_type(message, "a PDU of bytes with one frame"));
             return;
         }
         std::optional<phy::SignalReport> signal;
@@ -73,10 +75,12 @@ private:
 
 } // namespace
 
-pcap_sink::sptr pcap_sink::make(const std::string& path)
+pcap_sink::sptr pcap_sink::make(const std::string& path, double max_bytes)
 {
     require(!path.empty(), "path must name a file, a FIFO or - for standard output");
-    return gnuradio::make_block_sptr<pcap_sink_impl>(path);
+    require(max_bytes == 0 || (max_bytes >= 1e4 && max_bytes <= 1e15),
+            "a capture's limit must be 10k bytes or more, or 0 for none");
+    return gnuradio::make_block_sptr<pcap_sink_impl>(path, static_cast<uint64_t>(max_bytes));
 }
 
 } // namespace gr::hamnet70

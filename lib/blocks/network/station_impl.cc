@@ -4,7 +4,6 @@
 #include "blocks/common/hier_ports.h"
 #include "blocks/common/streams.h"
 #include "blocks/network/mac_setup.h"
-#include "phy/tx/transmitter.h"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -32,11 +31,19 @@ public:
           d_mac(hamnet70::mac::make(config.mac))
     {
         const double sample_rate_hz = config.sample_rate.value_or(4 * link.symbol_rate_hz);
-        d_receiver = hamnet70::receiver::make(sample_rate_hz, link.symbol_rate_hz, config.offset);
-        d_transmitter = hamnet70::transmitter::make(
-            sample_rate_hz, link.symbol_rate_hz, config.offset, "auto", false,
-            phy::TransmitterConfig{}.amplitude, static_cast<int>(link.shape.ramp_up),
-            static_cast<int>(link.shape.idle), static_cast<int>(link.shape.ramp_down));
+        const std::string call = link.call.to_string();
+        d_receiver = hamnet70::receiver::make({ .sample_rate = sample_rate_hz,
+                                                .symbol_rate = link.symbol_rate_hz,
+                                                .offset = config.offset,
+                                                .station = call });
+        const burst_config burst{ .sample_rate = sample_rate_hz,
+                                  .symbol_rate = link.symbol_rate_hz,
+                                  .offset = config.offset,
+                                  .ramp_up = static_cast<int>(link.shape.ramp_up),
+                                  .idle = static_cast<int>(link.shape.idle),
+                                  .ramp_down = static_cast<int>(link.shape.ramp_down),
+                                  .station = call };
+        d_transmitter = hamnet70::transmitter::make(transmitter_config{ burst });
 
         connect(self(), 0, d_receiver, 0);
         connect(d_transmitter, 0, self(), 0);
@@ -45,12 +52,23 @@ public:
         msg_connect(d_mac, "frame_out", d_transmitter, "in");
         for (const char* port : { "tx_done", "packet_in", "connectionless_in" })
             expose_input(*this, d_mac, port);
-        for (const char* port : { "packet_out", "interface", "connectionless_out", "status" })
+        for (const char* port :
+             { "packet_out", "interface", "connectionless_out", "status", "radio_command" })
             expose_output(*this, d_mac, port, port);
         expose_output(*this, d_mac, "frame_out", "sent");
         expose_output(*this, d_receiver, "out", "received");
         expose_output(*this, d_receiver, "symbols", "symbols");
     }
+
+    void set_offset(double offset) override
+    {
+        d_transmitter->set_offset(offset);
+        d_receiver->set_offset(offset);
+    }
+
+    double offset() const override { return d_transmitter->offset(); }
+    void set_modcod(const std::string& modcod) override { d_mac->set_modcod(modcod); }
+    std::string modcod() const override { return d_mac->modcod(); }
 
     hamnet70::mac::sptr mac() const override { return d_mac; }
     hamnet70::transmitter::sptr transmitter() const override { return d_transmitter; }
@@ -96,7 +114,9 @@ private:
 
 station::sptr station::make(const station_config& config)
 {
-    return gnuradio::make_block_sptr<station_impl>(config, MacSetup(config.mac).link);
+    station_config parsed = config;
+    parsed.mac = with_parsed_config(config.mac);
+    return gnuradio::make_block_sptr<station_impl>(parsed, MacSetup(parsed.mac).link);
 }
 
 } // namespace gr::hamnet70

@@ -59,6 +59,12 @@ public:
         return true;
     }
 
+    double bit_rate() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_bit_rate;
+    }
+
     void set_bit_rate(double bit_rate) override
     {
         require_range("bit_rate", bit_rate, 0, 1e7);
@@ -78,7 +84,7 @@ private:
             d_packet = make_discard_packet(*interface, d_packet_bytes);
             d_timer.set(Clock::now());
         } else if (!meta.has(taken_key)) {
-            d_counters.add("dropped_malformed_pdu");
+            d_counters.drop("dropped_malformed_pdu", *d_logger, no_interface(message));
         }
     }
 
@@ -100,7 +106,7 @@ private:
     const pmt::pmt_t d_out = pmt::mp("out");
     const size_t d_packet_bytes;
     Counters d_counters{ "packets", "dropped_malformed_pdu" };
-    std::mutex d_mutex;
+    mutable std::mutex d_mutex;
     double d_bit_rate = 0;
     std::optional<Bytes> d_packet;
     Time d_last_sent;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/hamnet70/air_channel.h>
 
+#include "blocks/radio/default_air_socket.h"
 #include "common/require.h"
 #include "io/air/air_server.h"
 #include "io/file/temporary_folder.h"
@@ -123,11 +124,24 @@ private:
     std::thread d_thread;
 };
 
+std::mutex newest_channel_mutex;
+std::weak_ptr<air_channel> newest_channel;
+
 } // namespace
+
+std::string default_air_socket()
+{
+    const std::lock_guard lock(newest_channel_mutex);
+    const auto channel = newest_channel.lock();
+    return channel ? channel->socket() : "/tmp/air.sock";
+}
 
 air_channel::sptr air_channel::make(double symbol_rate, const std::string& socket)
 {
-    return std::make_shared<air_channel_impl>(symbol_rate, socket);
+    auto channel = std::make_shared<air_channel_impl>(symbol_rate, socket);
+    const std::lock_guard lock(newest_channel_mutex);
+    newest_channel = channel;
+    return channel;
 }
 
 } // namespace gr::hamnet70

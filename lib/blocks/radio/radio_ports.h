@@ -2,90 +2,82 @@
 #pragma once
 
 #include "blocks/common/counters.h"
-#include "blocks/common/streams.h"
-#include "blocks/radio/radio_plan.h"
 #include "io/keying/keyer.h"
-#include "io/radio/radio_device.h"
+#include "io/radio/fault_watch.h"
+#include "io/radio/identifier.h"
+#include "io/radio/radio.h"
 
+#include <future>
 #include <gnuradio/hier_block2.h>
-#include <mutex>
 
 namespace gr::hamnet70 {
 
-/// How often a source that waits for samples looks whether its flowgraph has stopped.
-inline constexpr Duration stop_check_interval = seconds(0.05);
-
-struct RadioPortsConfig {
-    double sample_rate_hz = 0;
-    double max_burst_s = 0; ///< a longer burst is cut off
-    bool receive_only = false;
-    std::shared_ptr<io::Keyer> keyer; ///< none without a line, or if the radio keys its own
-    std::function<void()> on_failure; ///< may be empty
-};
-
-/// Opens the PTT line. Call it before the radio is opened, as some emit while they calibrate.
-RadioPortsConfig open_ports(const RadioPlan& plan);
+class Metadata;
 
 /// The inside of a transceiver block: a sink and a source that share one radio. They are two
 /// blocks so that each direction has a thread to wait in.
 class RadioPorts
 {
 public:
-    RadioPorts(std::shared_ptr<io::RadioDevice> device, const RadioPortsConfig& config);
+    using OpenDevice = std::function<std::unique_ptr<io::RadioDevice>()>;
 
-    /// Creates the sink and the source inside the block, and its port tx_done.
+    /// Opens the PTT line first, as some radios emit while they calibrate.
+    RadioPorts(const io::RadioPlan& plan, const OpenDevice& open_device);
+
+    /// Creates the sink and the source inside the block, and its message ports.
     static void wire(const std::shared_ptr<RadioPorts>& ports, gr::hier_block2& block);
 
+    io::Radio& radio() { return d_radio; }
     io::RadioCounters counters() const;
     std::string failure() const;
     io::RadioInfo info() const;
+    std::string status_json() const;
 
 private:
     class Sink;
     class Source;
+    using OnSent = std::function<void(std::optional<Duration> keying)>;
 
     bool running() const;
     void start(gr::logger& logger);
-    void stop();
+    void stop(gr::logger& logger);
     void turn_off();
     /// Runs the action; if it throws, turns the radio off for good and returns false.
     bool attempt(gr::logger& logger, const std::function<void()>& action);
 
-    const std::shared_ptr<io::RadioDevice> d_device;
-    const RadioPortsConfig d_config;
-    Counters d_counters{ "bursts_sent",
-                         "bursts_cut",
-                         "bursts_dropped",
-                         "bad_length_tags",
-                         "samples_outside_bursts",
-                         "samples_received" };
+    /// Calls back once the burst has left the antenna, before the tail; not at all if it failed.
+    void send(gr::logger& logger, phy::SampleView burst, const OnSent& on_sent);
+    void key_and_transmit(gr::logger& logger, phy::SampleView burst, const OnSent& on_sent);
+    void identify(gr::logger& logger, bool at_the_end);
+    void do_chores(gr::logger& logger);
+    void obey_commands(gr::logger& logger);
+    Metadata report() const;
+    std::string spill_warning() const;
+
+    const std::unique_ptr<io::Keyer> d_keyer; ///< none without a line, or if the radio keys its own
+    io::Radio d_radio;
+    Counters d_counters{ "bursts_sent",      "bursts_cut",     "bursts_dropped",
+                         "bad_length_tags",  "bad_commands",   "samples_outside_bursts",
+                         "samples_received", "identifications" };
+
+    std::mutex d_sending; ///< held from keying to releasing
+    io::Identifier d_identifier;
+
+    /// Both threads take from the source's queue, so that a command comes before the next burst.
+    std::mutex d_commands_mutex;
+    std::weak_ptr<gr::basic_block> d_source;
+
+    // Of the source's thread.
+    Time d_next_chores;
+    std::string d_spill_told;
 
     mutable std::mutex d_mutex;
     bool d_running = false;
+    bool d_stopping = false;
     std::string d_failure;
-};
+    io::FaultWatch d_faults;
 
-/// A public transceiver block over any radio.
-template <typename Interface>
-class TransceiverOf final : public Interface
-{
-public:
-    TransceiverOf(const std::string& name,
-                  std::shared_ptr<io::RadioDevice> device,
-                  const RadioPortsConfig& config)
-        : gr::hier_block2(
-              name, config.receive_only ? no_streams() : complex_stream(), complex_stream()),
-          d_ports(std::make_shared<RadioPorts>(std::move(device), config))
-    {
-        RadioPorts::wire(d_ports, *this);
-    }
-
-    io::RadioCounters counters() const override { return d_ports->counters(); }
-    std::string failure() const override { return d_ports->failure(); }
-    io::RadioInfo info() const override { return d_ports->info(); }
-
-private:
-    std::shared_ptr<RadioPorts> d_ports;
+    std::future<void> d_identifying; ///< last, as its thread uses the others
 };
 
 } // namespace gr::hamnet70

@@ -115,10 +115,12 @@ recording_source::sptr recording_source::make(const std::string& path,
                                               double sample_rate,
                                               bool swap_iq,
                                               bool repeat,
-                                              unsigned channel)
+                                              unsigned channel,
+                                              double fallback_rate)
 {
     require(!path.empty(), "path must name a file, a FIFO or - for standard input");
     require_range("sample_rate", sample_rate, 0, 1e12);
+    require_range("fallback_rate", fallback_rate, 0, 1e12);
     const io::RecordingOptions options{
         .format = format,
         .rate_hz = sample_rate > 0 ? std::optional(sample_rate) : std::nullopt,
@@ -126,6 +128,7 @@ recording_source::sptr recording_source::make(const std::string& path,
         .names = { "format", "sample_rate", "channel" },
         // Lets the flowgraph stop while a pipe is silent.
         .while_waiting = boost::this_thread::interruption_point,
+        .fallback_rate_hz = fallback_rate > 0 ? std::optional(fallback_rate) : std::nullopt,
     };
     return gnuradio::make_block_sptr<recording_source_impl>(path, options, swap_iq, repeat);
 }

@@ -36,6 +36,14 @@ public:
         return found->second->value;
     }
 
+    /// Also for the entries that there are.
+    void set_lifetime(Duration lifetime)
+    {
+        for (Entry& entry : d_entries)
+            entry.expires += lifetime - d_lifetime;
+        d_lifetime = lifetime;
+    }
+
     Value* find(const Key& key)
     {
         const auto found = d_index.find(key);

@@ -92,18 +92,31 @@ void add_link(const JsonNode& node, LinkConfig link, Config& config)
             }
         }
     }
+    if (link.kind == LinkKind::openbridge && link.passphrase.size() > hblink3_key_bytes)
+        config.warnings.push_back(fmt::format("{} has over {} characters, of which HBlink3 keeps "
+                                              "no more. Such a server takes our calls only once it "
+                                              "has sent one, so shorten it at both ends",
+                                              node["passphrase"].path(), hblink3_key_bytes));
     config.links.push_back(std::move(link));
 }
 
-void read_links(const JsonNode& list, decltype(read_outbound)& read, Config& config)
+void read_links(const JsonNode& list, LinkKind kind, Config& config)
 {
     std::vector<JsonNode> entries;
     read_or_leave_out(list, config, [&] { entries = list.items(); });
-    for (const JsonNode& entry : entries)
+    const auto read = kind == LinkKind::outbound ? read_outbound : read_trunk;
+    for (const JsonNode& entry : entries) {
+        const size_t mistakes = config.left_out.size();
+        std::string name = entry.path();
         read_or_leave_out(entry, config, [&] {
+            if (entry["name"].is_text())
+                name = printable(entry["name"].text());
             if (entry["enabled"].flag_or(true))
                 add_link(entry, read(entry, config.warnings), config);
         });
+        if (config.left_out.size() > mistakes)
+            config.broken_links.emplace_back(LinkName{ kind, name }, config.left_out.back());
+    }
 }
 
 } // namespace
@@ -121,6 +134,14 @@ Config parse_config(std::string_view text)
                             "timeout_duration", "max_missed", "stream_timeout", "stream_hang_time",
                             "ping_time", "user_cache", "logging", "web" },
                           config.warnings);
+    for (const std::string& key : global.keys())
+        if (global[key].is_null())
+            config.warnings.push_back(
+                fmt::format("{} is null, so its default is used{}", global[key].path(),
+                            key.starts_with("port_")
+                                ? fmt::format(", which is {}; an empty bind_{} switches it off",
+                                              homebrew_port, key.substr(5))
+                                : ""));
     if (!is_switched_off(global["bind_ipv4"]))
         config.listen.push_back(read_endpoint(global, false));
     if (!is_switched_off(global["bind_ipv6"]) && !global["disable_ipv6"].flag_or(false))
@@ -131,8 +152,8 @@ Config parse_config(std::string_view text)
     config.logging = read_logging(global["logging"], config.warnings);
     config.web = global["web"].text_or("");
     config.access = read_access(root, config.warnings);
-    read_links(root["outbound_connections"], read_outbound, config);
-    read_links(root["openbridge_connections"], read_trunk, config);
+    read_links(root["outbound_connections"], LinkKind::outbound, config);
+    read_links(root["openbridge_connections"], LinkKind::openbridge, config);
     read_or_leave_out(root["dashboard"], config,
                       [&] { config.dashboard = read_dashboard(root, config.warnings); });
     return config;

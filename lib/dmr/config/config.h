@@ -25,6 +25,8 @@ struct LogSettings {
     LogLevel console_level = LogLevel::info;
     LogLevel file_level = LogLevel::debug;
     std::string file; ///< none if empty
+
+    bool operator==(const LogSettings&) const = default;
 };
 
 struct Config {
@@ -38,6 +40,7 @@ struct Config {
     std::vector<std::string> warnings;
     /// One for each link or dashboard that is left out for a mistake. The rest works without it.
     std::vector<std::string> left_out;
+    std::vector<std::pair<LinkName, std::string>> broken_links; ///< the links among those
     std::string web; ///< as the option --web takes it; empty for no page
 };
 

@@ -16,11 +16,14 @@ struct ConnectionTypes {
         std::string RepeaterDetails::*field;
         std::string word; ///< in lower case, and looked for anywhere in the field
         std::string_view type;
+
+        bool operator==(const Sign&) const = default;
     };
     std::vector<Sign> signs; ///< the first that is found counts
 
     /// "repeater", "hotspot", "network" or "unknown".
     std::string_view type_of(const RepeaterDetails& details) const;
+    bool operator==(const ConnectionTypes&) const = default;
 };
 
 /// Where HBlink4's dashboard listens for events.
@@ -31,6 +34,7 @@ struct DashboardConfig {
     ConnectionTypes types;
 
     std::string address() const;
+    bool operator==(const DashboardConfig&) const = default;
 };
 
 /// Nothing if the config has no dashboard, or switches it off.

@@ -32,6 +32,8 @@ public:
     void warn_of_others(std::initializer_list<std::string_view> known,
                         std::vector<std::string>& warnings) const;
 
+    /// Written as null, and not merely absent.
+    bool is_null() const { return d_value && !*this; }
     bool is_text() const;
     std::string text() const;
     uint32_t integer(uint32_t low, uint32_t high) const;

@@ -25,6 +25,7 @@ struct LinkName {
     {
         return kind == LinkKind::outbound ? "outbound" : "openbridge";
     }
+    bool operator==(const LinkName&) const = default;
 };
 
 /// An entry of outbound_connections or openbridge_connections.
@@ -37,18 +38,27 @@ struct LinkConfig : LinkName {
     struct Outbound {
         RepeaterDetails details;
         std::string options;
+
+        bool operator==(const Outbound&) const = default;
     } outbound;
 
     struct Trunk {
         Endpoint local;
         std::map<RadioId, int> talkgroup_slots;
         bool preserve_source_peer = true;
+
+        bool operator==(const Trunk&) const = default;
     } trunk;
 
     const LinkName& label() const { return *this; }
     /// What it carries on slot 1 or 2.
     Talkgroups talkgroups_on(int slot) const;
+
+    bool operator==(const LinkConfig&) const = default;
 };
+
+/// HBlink3 keeps no more of a trunk's passphrase.
+inline constexpr size_t hblink3_key_bytes = 20;
 
 /// Each reads one entry, and throws std::runtime_error with the path of a mistake.
 LinkConfig read_outbound(const JsonNode& node, std::vector<std::string>& warnings);

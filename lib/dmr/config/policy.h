@@ -32,6 +32,8 @@ public:
     std::optional<Address> to_network(Address local) const { return find(d_to_network, local); }
     const std::map<Address, Address>& by_local() const { return d_to_network; }
 
+    bool operator==(const Translation&) const = default;
+
 private:
     static std::optional<Address> find(const std::map<Address, Address>& map, Address key)
     {
@@ -55,6 +57,7 @@ struct Policy {
     std::optional<RadioId> source; ///< what its group voice calls go out as, in place of the user
 
     bool allows(Address network) const { return slots[network.slot - 1].allows(network.dst); }
+    bool operator==(const Policy&) const = default;
 };
 
 } // namespace gr::hamnet70::dmr

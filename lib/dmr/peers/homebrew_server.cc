@@ -2,7 +2,6 @@
 #include "dmr/peers/homebrew_server.h"
 
 #include "common/text.h"
-#include "dmr/config/options.h"
 
 #include <fmt/format.h>
 #include <sodium/utils.h>
@@ -44,16 +43,50 @@ Policy configured_policy(const Session& session)
 } // namespace
 
 HomebrewServer::HomebrewServer(const Config& config, const Seed& seed, Log log, Callbacks callbacks)
-    : d_access(config.access),
-      d_max_missed_pings(config.timing.max_missed_pings),
-      d_log(std::move(log)),
+    : d_log(std::move(log)),
       d_callbacks(std::move(callbacks)),
       d_pending(seed),
       d_sessions(config.timing.ping_timeout)
 {
+    reconfigure(config, Time());
+}
+
+void HomebrewServer::reconfigure(const Config& config, Time now)
+{
+    d_access = std::make_shared<const Access>(config.access);
+    d_max_missed_pings = config.timing.max_missed_pings;
+    d_sessions.set_lifetime(config.timing.ping_timeout);
+    d_own_ids.clear();
     for (const LinkConfig& link : config.links)
         if (link.kind == LinkKind::outbound)
             d_own_ids.push_back(link.id);
+
+    for (auto next = d_sessions.entries().begin(); next != d_sessions.entries().end();) {
+        Session& session = *d_sessions.find((next++)->key);
+        if (const auto refusal = take_new_rule(session)) {
+            d_callbacks.send(session.endpoint, make_message("MSTNAK", session.id));
+            log_out(session, *refusal, now);
+        }
+    }
+}
+
+/// Says why not, if it may not stay.
+std::optional<std::string> HomebrewServer::take_new_rule(Session& session)
+{
+    if (const Ban* ban = d_access->ban_for(session.id, session.details.callsign))
+        return describe(*ban);
+    const Rule* rule = d_access->rule_for(session.id, session.details.callsign);
+    if (rule == nullptr || std::ranges::count(d_own_ids, session.id) > 0)
+        return "the config no longer admits it";
+    if (rule->passphrase != session.rule->passphrase)
+        return "its passphrase has changed";
+    session.rule = { d_access, rule };
+    Policy policy = configured_policy(session);
+    if (session.options)
+        policy = apply_options(*session.options, policy, rule->trusted).policy;
+    if (std::exchange(session.policy, policy) != policy)
+        d_callbacks.on_new_rule(session);
+    return std::nullopt;
 }
 
 void HomebrewServer::receive(const Endpoint& from, ByteView datagram, Time now)
@@ -70,6 +103,8 @@ void HomebrewServer::receive(const Endpoint& from, ByteView datagram, Time now)
         authenticate(from, *request, now);
     else if (request->kind == Request::Kind::configuration)
         configure(from, *request, now);
+    else if (request->kind == Request::Kind::gateway_greeting)
+        advise_gateway_user(from, request->id, now);
     else
         serve_session(from, *request, now);
 }
@@ -110,7 +145,7 @@ void HomebrewServer::begin_login(const Endpoint& from, RepeaterId id, Time now)
     const PendingLogins::Login* login = d_pending.begin(from, id, now);
     if (login == nullptr)
         d_counts[rate_limited]++;
-    else if (const Ban* ban = d_access.ban_for(id, ""))
+    else if (const Ban* ban = d_access->ban_for(id, ""))
         refuse(from, id, describe(*ban), now);
     else if (std::find(d_own_ids.begin(), d_own_ids.end(), id) != d_own_ids.end())
         refuse(from, id, "its id is the radio_id of one of our outbound links", now);
@@ -131,13 +166,13 @@ void HomebrewServer::authenticate(const Endpoint& from, const Request& request, 
     std::copy(request.body.begin(), request.body.end(), digest.begin());
     // The callsign comes only with the next step, so here any passphrase that it could need will
     // do.
-    const auto rules = d_access.possible_rules(request.id);
+    const auto rules = d_access->possible_rules(request.id);
     if (std::none_of(rules.begin(), rules.end(),
                      [&](const Rule* rule) { return proves(digest, login->salt, *rule); })) {
         d_pending.note_wrong_guess(from, now);
         const char* reason =
             rules.empty() ? "no pattern matches and there is no default" : "wrong passphrase";
-        return refuse(from, request.id, reason + hint_at_extensions(d_access, request.id), now);
+        return refuse(from, request.id, reason + hint_at_extensions(*d_access, request.id), now);
     }
     login->digest = digest;
     d_callbacks.send(from, make_message("RPTACK", request.id));
@@ -154,9 +189,9 @@ void HomebrewServer::configure(const Endpoint& from, const Request& request, Tim
 
     RepeaterDetails details = RepeaterDetails::parse(request);
     const std::string callsign = details.callsign = to_upper(details.callsign);
-    if (const Ban* ban = d_access.ban_for(id, callsign))
+    if (const Ban* ban = d_access->ban_for(id, callsign))
         return refuse(from, id, describe(*ban), now);
-    const Rule* rule = d_access.rule_for(id, callsign);
+    const Rule* rule = d_access->rule_for(id, callsign);
     if (rule == nullptr || !proves(*login->digest, login->salt, *rule))
         return refuse(from, id, "wrong passphrase for callsign " + printable(callsign), now);
     if (const Session* before = d_sessions.find(id))
@@ -165,7 +200,8 @@ void HomebrewServer::configure(const Endpoint& from, const Request& request, Tim
         return refuse(from, id, "the server is full", now);
 
     d_pending.finish(from, id);
-    Session& session = d_sessions.touch(id, now) = { id, from, rule, std::move(details) };
+    Session& session =
+        d_sessions.touch(id, now) = { id, from, { d_access, rule }, std::move(details) };
     session.policy = configured_policy(session);
     d_counts[logins]++;
     d_log(LogLevel::info, "Repeater {} ({}) logged in from {} under '{}'", id, printable(callsign),
@@ -216,7 +252,7 @@ void HomebrewServer::set_options(Session& session, const Request& request)
         d_log(LogLevel::warning, "Repeater {}: some of its options are not allowed: {}", session.id,
               fmt::join(refusals, "; "));
     session.policy = std::move(policy);
-    session.has_sent_options = true;
+    session.options = std::move(options);
     d_callbacks.on_policy(session);
 }
 
@@ -230,13 +266,14 @@ void HomebrewServer::refuse(const Endpoint& from, RepeaterId id, std::string_vie
               reason);
 }
 
-/// Strangers get one line a second after the first twenty, so that they cannot fill the disk.
-bool HomebrewServer::may_log_stranger(Time now)
+void HomebrewServer::advise_gateway_user(const Endpoint& from, RepeaterId id, Time now)
 {
-    if (d_log_quiet_at >= now + seconds(20))
-        return false;
-    d_log_quiet_at = std::max(d_log_quiet_at, now) + seconds(1);
-    return true;
+    d_counts[malformed]++;
+    if (d_gateway_lines.admits(std::to_string(id), now) && may_log_stranger(now))
+        d_log(LogLevel::warning,
+              "Repeater {} at {} expects a gateway here, and does not log in. Put DMRGateway in "
+              "between, or set Type=Direct under [DMR Network] in an MMDVMHost that has it",
+              id, from.to_string());
 }
 
 void HomebrewServer::log_out(const Session& session, std::string_view reason, Time now)

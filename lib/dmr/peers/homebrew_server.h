@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "common/log_limit.h"
 #include "dmr/config/config.h"
+#include "dmr/config/options.h"
 #include "dmr/peers/pending_logins.h"
 #include "dmr/wire/homebrew_message.h"
 
 #include <map>
+#include <memory>
 
 namespace gr::hamnet70::dmr {
 
@@ -13,11 +16,11 @@ namespace gr::hamnet70::dmr {
 struct Session {
     RepeaterId id = 0;
     Endpoint endpoint;
-    const Rule* rule = nullptr;
+    std::shared_ptr<const Rule> rule;
     RepeaterDetails details; ///< as it gave them, but with the callsign in upper case
     Policy policy;
-    bool has_sent_options = false;
-    int missed_pings = 0; ///< since it was last heard
+    std::optional<Options> options; ///< as it last sent them
+    int missed_pings = 0;           ///< since it was last heard
 };
 
 /// The master's side of the HomeBrew protocol: logins, options, pings and closing.
@@ -34,9 +37,15 @@ public:
         std::function<void(const Frame&, Time)> on_frame;
         /// After each change of Session::missed_pings.
         std::function<void(const Session&)> on_missed_pings = [](const Session&) {};
+        /// After a new config has changed its policy.
+        std::function<void(const Session&)> on_new_rule = [](const Session&) {};
     };
 
     HomebrewServer(const Config& config, const Seed& seed, Log log, Callbacks callbacks);
+
+    /// Repeaters stay logged in if they could do so with the same passphrase, and get their new
+    /// talkgroups. The others are told to log in again.
+    void reconfigure(const Config& config, Time now);
 
     void receive(const Endpoint& from, ByteView datagram, Time now);
 
@@ -73,17 +82,20 @@ private:
     void set_options(Session& session, const Request& request);
     void refuse(const Endpoint& from, RepeaterId id, std::string_view reason, Time now);
     void log_out(const Session& session, std::string_view reason, Time now);
-    bool may_log_stranger(Time now);
+    bool may_log_stranger(Time now) { return d_stranger_lines.admits("", now); }
+    void advise_gateway_user(const Endpoint& from, RepeaterId id, Time now);
+    std::optional<std::string> take_new_rule(Session& session);
     Session* hear(const Endpoint& from, RepeaterId id, Time now);
 
-    const Access d_access;
-    const int d_max_missed_pings;
+    std::shared_ptr<const Access> d_access;
+    int d_max_missed_pings = 0;
     std::vector<RepeaterId> d_own_ids; ///< those of our outbound links
     Log d_log;
     Callbacks d_callbacks;
     PendingLogins d_pending;
     AgingMap<RepeaterId, Session> d_sessions;
-    Time d_log_quiet_at = Time::min();
+    LogLimit d_stranger_lines{ 20, seconds(1) };
+    LogLimit d_gateway_lines{ 1, seconds(3600) };
     std::array<uint64_t, counts> d_counts{};
 };
 

@@ -14,7 +14,7 @@ constexpr Duration retry_interval = seconds(10);
 /// The other end may have a dynamic address.
 constexpr Duration lookup_interval = seconds(300);
 
-Signature sign(ByteView frame, const std::string& passphrase)
+Signature sign(ByteView frame, std::string_view passphrase)
 {
     Signature signature{};
     HMAC(EVP_sha1(), passphrase.data(), static_cast<int>(passphrase.size()), frame.data(),
@@ -55,8 +55,7 @@ void Trunk::receive(ByteView datagram, bool is_from_peer, Time now)
                      : std::nullopt;
     if (!frame)
         return drop(malformed, "a datagram that is no DMRD frame of 73 bytes");
-    const Signature expected = sign(datagram.first(Frame::short_size), d_config.passphrase);
-    if (CRYPTO_memcmp(expected.data(), &datagram[Frame::short_size], expected.size()) != 0)
+    if (!find_key(datagram))
         return drop(bad_hmac, "a frame with a bad HMAC, as if the passphrases differ");
 
     const auto& slots = d_config.trunk.talkgroup_slots;
@@ -66,6 +65,21 @@ void Trunk::receive(ByteView datagram, bool is_from_peer, Time now)
     frame->set_slot(slot->second);
     d_counts[frames_in]++;
     d_callbacks.on_frame(*frame, now);
+}
+
+/// We sign as the other end was last seen to.
+bool Trunk::find_key(ByteView datagram)
+{
+    const std::string_view whole = d_config.passphrase;
+    for (const std::string_view key :
+         { d_key, d_key == whole ? whole.substr(0, hblink3_key_bytes) : whole }) {
+        const Signature expected = sign(datagram.first(Frame::short_size), key);
+        if (CRYPTO_memcmp(expected.data(), &datagram[Frame::short_size], expected.size()) == 0) {
+            d_key = key;
+            return true;
+        }
+    }
+    return false;
 }
 
 /// Logs the 1st, 2nd, 4th, 8th and so on, so that a flood cannot fill the log.
@@ -82,7 +96,7 @@ void Trunk::send_frame(Frame frame)
     if (!d_config.trunk.preserve_source_peer)
         frame.set_repeater_id(d_config.id);
     const ByteView content = frame.bytes().first(Frame::short_size);
-    const Signature signature = sign(content, d_config.passphrase);
+    const Signature signature = sign(content, d_key);
     std::array<uint8_t, Frame::short_size + sizeof signature> datagram{};
     std::copy(signature.begin(), signature.end(),
               std::copy(content.begin(), content.end(), datagram.begin()));

@@ -22,8 +22,10 @@ public:
 private:
     enum Count { frames_in, frames_out, malformed, wrong_source, bad_hmac, not_allowed, counts };
 
+    bool find_key(ByteView datagram);
     void drop(Count cause, std::string_view what);
 
+    std::string_view d_key = d_config.passphrase;
     std::array<uint64_t, counts> d_counts{};
 };
 

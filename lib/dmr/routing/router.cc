@@ -40,6 +40,14 @@ Router::Router(const Timing& timing, Log log, EventHandler on_event)
 {
 }
 
+void Router::set_timing(const Timing& timing)
+{
+    d_timing = timing;
+    d_receiving.set_lifetime(timing.stream_timeout);
+    d_hanging.set_lifetime(timing.hang_time);
+    d_users.set_lifetime(timing.user_lifetime);
+}
+
 Peer* Router::find(PeerId id)
 {
     const auto found = d_peers.find(id);

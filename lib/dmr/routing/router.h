@@ -28,6 +28,8 @@ public:
 
     Router(const Timing& timing, Log log, EventHandler on_event);
 
+    void set_timing(const Timing& timing);
+
     /// Adds a repeater or a link, or changes its policy for streams to come. False if there is no
     /// room.
     bool set_peer(PeerId id, const Policy& policy, const std::optional<LinkName>& link = {});

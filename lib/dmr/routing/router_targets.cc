@@ -132,7 +132,8 @@ void Router::deliver(const Slot& source, const Frame& frame)
         if (target->peer->is_link() && !stream.is_data)
             copy.set_stream_id(stream.call.stream_id);
         if (target->fed_dst != stream.call.dst || stream.network_call.src != stream.call.src)
-            readdress(copy, stream.link_control, stream.network_call.src, target->fed_dst);
+            readdress(copy, stream.link_control, stream.network_call.src, target->fed_dst,
+                      stream.asides.current());
     }
     d_counts[forwarded] += d_deliveries.size();
 }

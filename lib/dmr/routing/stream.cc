@@ -30,6 +30,7 @@ void Stream::add(const Frame& frame, Time now)
     if (const uint32_t id = frame.call().stream_id; id != call.stream_id || packets == 0)
         latest_stream_id = id;
     has_data_blocks |= frame.is_data_block();
+    asides.add(frame);
     last_seen = now;
     packets++;
 }

@@ -28,6 +28,7 @@ struct Stream {
     RepeaterId origin = 0; ///< the repeater that its frames name
     bool is_data = false;
     LinkControl link_control{};
+    Asides asides;
     Time started;
     Time last_seen;
     uint64_t packets = 0;

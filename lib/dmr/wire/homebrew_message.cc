@@ -19,15 +19,16 @@ using enum Request::Kind;
 constexpr size_t any_length = 1500;
 
 // RPTCL begins like RPTC; their lengths tell them apart.
-constexpr std::array<Format, 9> formats{ { { "RPTL", login, 0, 0 },
-                                           { "RPTK", authenticate, 32, 32 },
-                                           { "RPTC", configuration, 294, any_length },
-                                           { "RPTO", options, 0, any_length },
-                                           { "RPTPING", ping, 0, 0 },
-                                           { "RPTCL", close, 0, 0 },
-                                           { "DMRA", information, 0, any_length },
-                                           { "DMRG", information, 0, any_length },
-                                           { "RPTG", information, 0, any_length } } };
+constexpr std::array<Format, 10> formats{ { { "RPTL", login, 0, 0 },
+                                            { "RPTK", authenticate, 32, 32 },
+                                            { "RPTC", configuration, 294, any_length },
+                                            { "RPTO", options, 0, any_length },
+                                            { "RPTPING", ping, 0, 0 },
+                                            { "RPTCL", close, 0, 0 },
+                                            { "DMRA", information, 0, any_length },
+                                            { "DMRG", information, 0, any_length },
+                                            { "RPTG", information, 0, any_length },
+                                            { "DMRC", gateway_greeting, 0, any_length } } };
 
 } // namespace
 

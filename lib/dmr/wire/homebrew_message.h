@@ -8,13 +8,14 @@ namespace gr::hamnet70::dmr {
 /// A datagram from a repeater, other than DMRD.
 struct Request {
     enum class Kind {
-        login,         ///< RPTL
-        authenticate,  ///< RPTK
-        configuration, ///< RPTC
-        options,       ///< RPTO
-        ping,          ///< RPTPING
-        close,         ///< RPTCL
-        information,   ///< DMRA, DMRG and RPTG: talker alias and positions
+        login,            ///< RPTL
+        authenticate,     ///< RPTK
+        configuration,    ///< RPTC
+        options,          ///< RPTO
+        ping,             ///< RPTPING
+        close,            ///< RPTCL
+        information,      ///< DMRA, DMRG and RPTG: talker alias and positions
+        gateway_greeting, ///< DMRC, from an MMDVMHost that expects a DMRGateway
     };
 
     Kind kind;

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dmr/wire/link_control.h"
 
-#include "dmr/wire/product_code.h"
-
 #include <algorithm>
+#include <utility>
 
 namespace gr::hamnet70::dmr {
 namespace {
@@ -89,12 +88,34 @@ LinkControl link_control_of(const Frame& frame)
     return implied;
 }
 
-void readdress(Frame& frame, LinkControl control, RadioId src, RadioId dst)
+void Asides::add(const Frame& frame)
+{
+    const int burst = frame.voice_burst().value_or(0);
+    if (std::exchange(d_last_burst, burst) > burst)
+        d_current = std::exchange(d_next, std::nullopt);
+    if (burst >= 1 && burst <= 4)
+        d_quarters[burst - 1] = read_quarter(frame.burst());
+    if (burst != 4)
+        return;
+    // The alias's header and three blocks, and GPS Info (ETSI TS 102 361-2, 7.1.1).
+    constexpr int first_opcode = 4;
+    constexpr int last_opcode = 8;
+    if (const auto control = read_embedded(d_quarters); control &&
+                                                        (control->front() & 0x3F) >= first_opcode &&
+                                                        (control->front() & 0x3F) <= last_opcode)
+        d_next = control;
+}
+
+void readdress(Frame& frame,
+               LinkControl control,
+               RadioId src,
+               RadioId dst,
+               const std::optional<LinkControl>& aside)
 {
     put_parties(std::span(control).subspan(3), src, dst);
     const int burst = frame.voice_burst().value_or(0);
     if (burst >= 1 && burst <= 4)
-        write_embedded(control, burst - 1, frame.writable_burst());
+        write_embedded(aside.value_or(control), burst - 1, frame.writable_burst());
     else if (frame.is_voice_header())
         write_block(with_parity(control, voice_header_mask), frame.writable_burst());
     else if (frame.is_terminator())

@@ -102,18 +102,26 @@ void write_block(const Block& block, std::span<uint8_t> burst)
         set_bit(burst, place_in_burst(i), matrix[i]);
 }
 
-void write_embedded(std::span<const uint8_t, 9> control, int quarter, std::span<uint8_t> burst)
+namespace {
+
+// Seven rows of the same Hamming code, each with an overall parity bit, and a row of column
+// parities. The last data bit of rows 2 to 6 belongs to a checksum. It is sent by columns.
+constexpr size_t data_rows = 7;
+using EmbeddedMatrix = std::array<std::array<bool, columns + 1>, data_rows + 1>;
+constexpr size_t first_bit = 116;
+constexpr size_t fragment_bits = 32;
+
+bool holds_checksum(size_t row, size_t column) { return row >= 2 && column == data_columns - 1; }
+
+EmbeddedMatrix embed(std::span<const uint8_t, 9> control)
 {
-    // Seven rows of the same Hamming code, each with an overall parity bit, and a row of column
-    // parities. The last data bit of rows 2 to 6 belongs to a checksum. It is sent by columns.
-    constexpr size_t data_rows = 7;
-    std::array<std::array<bool, columns + 1>, data_rows + 1> matrix{};
+    EmbeddedMatrix matrix{};
     const unsigned checksum = std::accumulate(control.begin(), control.end(), 0U) % 31;
     size_t next = 0;
     for (size_t row = 0; row < data_rows; row++) {
         auto& bits = matrix[row];
         for (size_t column = 0; column < data_columns; column++)
-            bits[column] = row >= 2 && column == data_columns - 1
+            bits[column] = holds_checksum(row, column)
                                ? (checksum >> (data_rows - 1 - row) & 1) != 0
                                : bit_of(control, next++);
         Line{ bits.data(), 1, columns }.add_parity();
@@ -121,8 +129,42 @@ void write_embedded(std::span<const uint8_t, 9> control, int quarter, std::span<
         for (size_t column = 0; column < bits.size(); column++)
             matrix.back()[column] ^= bits[column];
     }
-    constexpr size_t first_bit = 116;
-    constexpr size_t fragment_bits = 32;
+    return matrix;
+}
+
+} // namespace
+
+uint32_t read_quarter(ByteView burst)
+{
+    return static_cast<uint32_t>(read_be(burst.subspan(first_bit / 8, 5)) >> 4);
+}
+
+std::optional<std::array<uint8_t, 9>> read_embedded(const Embedded& quarters)
+{
+    EmbeddedMatrix matrix{};
+    for (size_t sent = 0; sent < quarters.size() * fragment_bits; sent++)
+        matrix[sent % matrix.size()][sent / matrix.size()] =
+            (quarters[sent / fragment_bits] >> (fragment_bits - 1 - sent % fragment_bits) & 1) != 0;
+    std::array<uint8_t, 9> control{};
+    size_t next = 0;
+    for (size_t row = 0; row < data_rows; row++) {
+        Line{ matrix[row].data(), 1, columns }.mend_one_bit();
+        for (size_t column = 0; column < data_columns; column++)
+            if (!holds_checksum(row, column))
+                set_bit(control, next++, matrix[row][column]);
+    }
+    const EmbeddedMatrix expected = embed(control);
+    size_t differences = 0;
+    for (size_t row = 0; row < matrix.size(); row++)
+        for (size_t column = 0; column <= columns; column++)
+            differences += matrix[row][column] != expected[row][column] ? 1 : 0;
+    // The parity row and column have not been mended. A wrong checksum makes at least eight.
+    return differences < 4 ? std::optional(control) : std::nullopt;
+}
+
+void write_embedded(std::span<const uint8_t, 9> control, int quarter, std::span<uint8_t> burst)
+{
+    const EmbeddedMatrix matrix = embed(control);
     for (size_t i = 0; i < fragment_bits; i++) {
         const size_t sent = quarter * fragment_bits + i;
         set_bit(burst, first_bit + i, matrix[sent % matrix.size()][sent / matrix.size()]);

@@ -27,6 +27,8 @@ struct RepeaterDetails {
     static RepeaterDetails parse(const Request& configuration);
     /// The body of RPTC. A field that is too long is cut.
     Bytes serialise() const;
+
+    bool operator==(const RepeaterDetails&) const = default;
 };
 
 } // namespace gr::hamnet70::dmr

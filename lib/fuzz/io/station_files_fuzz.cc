@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "io/config/lease_file.h"
 #include "io/config/station_config.h"
+#include "io/config/station_key.h"
 
 #include <cstdlib>
 #include <stdexcept>
@@ -16,6 +17,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
         config.digipeater.default_the_pools();
         config.validate();
     } catch (const std::invalid_argument&) {
+    }
+    try {
+        io::parse_station_key("hamnet70-station-key " + text);
+    } catch (const std::runtime_error&) {
     }
     std::vector<link::Lease> leases;
     try {

@@ -30,7 +30,7 @@ std::optional<AirMessage> parse_air_message(ByteView datagram)
 {
     if (datagram.size() < AirMessage::header_bytes || datagram.size() > AirMessage::max_bytes ||
         !std::equal(signature.begin(), signature.end(), datagram.begin()) ||
-        datagram[type_at] > static_cast<uint8_t>(AirMessage::Type::set_fading))
+        datagram[type_at] > static_cast<uint8_t>(AirMessage::Type::set_terrain))
         return std::nullopt;
 
     AirMessage message{ .type = static_cast<AirMessage::Type>(datagram[type_at]) };

@@ -16,13 +16,13 @@ struct AirMessage {
         gap,        ///< the station read too slowly, and samples are missing here
         burst_done, ///< once for each burst
         // From a station, which has one burst at a time
-        join,        ///< value: the position
+        join,        ///< value: the position; a sample, if any: the station's path loss in dB
         join_leaky,  ///< the same, for a station that hears its own bursts
         burst_part,  ///< samples, to be held until the burst is complete
         burst_live,  ///< samples, to air at once with more to follow
         burst_end,   ///< the burst is complete
         burst_abort, ///< the burst ends with what has aired
-        // From anyone; value: the new setting
+        // From anyone; value: the new setting. The channel also tells stations of a new cfo
         set_esn0,
         set_cfo,
         set_loss,
@@ -32,6 +32,9 @@ struct AirMessage {
         set_voices,
         set_impulses,
         set_fading,
+        set_stalls,
+        set_dmr_stations,
+        set_terrain,
     };
 
     static constexpr size_t header_bytes = 16;

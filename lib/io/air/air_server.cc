@@ -31,7 +31,7 @@ bool would_block() { return errno == EAGAIN || errno == EINTR; }
 } // namespace
 
 AirServer::AirServer(const std::string& path, sim::AirMixer mixer)
-    : d_listener(path), d_mixer(std::move(mixer))
+    : d_listener(path, SOCK_SEQPACKET), d_mixer(std::move(mixer))
 {
 }
 
@@ -55,14 +55,21 @@ Time AirServer::time_of(uint64_t sample) const
 
 bool AirServer::wait_and_serve(int stop_fd, const Recorder& recorder)
 {
-    std::vector<pollfd> watched{ { stop_fd, POLLIN }, { d_listener.fd(), POLLIN } };
-    for (const auto& [fd, client] : d_clients)
-        watched.push_back(
-            { fd, static_cast<short>(POLLIN | (client.backlog.empty() ? 0 : POLLOUT)) });
-
-    const bool idle = !d_mixer.busy() && Clock::now() > d_last_busy + busy_hangover;
-    const timespec tick{ .tv_nsec =
-                             std::chrono::nanoseconds(idle ? idle_tick : busy_tick).count() };
+    std::vector<pollfd> watched{ { stop_fd, POLLIN },
+                                 { std::exchange(d_accepts, true) ? d_listener.descriptor() : -1,
+                                   POLLIN } };
+    const Time now = Clock::now();
+    bool idle = !d_mixer.busy() && now > d_last_busy + busy_hangover;
+    for (auto& [fd, client] : d_clients) {
+        client.stalled =
+            client.joined && client.stalls.resumes_at(d_mixer.conditions().stalls, now) > now;
+        idle = idle && !client.stalled;
+        if (!client.stalled)
+            watched.push_back(
+                { fd, static_cast<short>(POLLIN | (client.backlog.empty() ? 0 : POLLOUT)) });
+    }
+    const timespec tick{ .tv_nsec = static_cast<long>(
+                             std::chrono::nanoseconds(idle ? idle_tick : busy_tick).count()) };
     if (::ppoll(watched.data(), watched.size(), &tick, nullptr) < 0 && errno != EINTR)
         throw_errno("cannot wait for the stations");
 
@@ -107,6 +114,9 @@ void AirServer::catch_up(Time now, const Recorder& recorder)
 
 void AirServer::deliver(Client& client, const sim::AirDelivery& delivery, size_t dropped)
 {
+    const double cfo_hz = d_mixer.conditions().cfo_hz;
+    if (std::exchange(client.told_cfo_hz, cfo_hz) != cfo_hz)
+        post(client, serialise_air_message(Type::set_cfo, cfo_hz));
     if (client.backlog_bytes > max_backlog_bytes) {
         client.lost_samples = true;
         d_counters.samples_unread += delivery.heard.size();
@@ -124,13 +134,15 @@ void AirServer::deliver(Client& client, const sim::AirDelivery& delivery, size_t
 
 void AirServer::accept_clients()
 {
-    while (FileDescriptor socket = d_listener.accept()) {
+    while (FileDescriptor socket{
+        ::accept4(d_listener.descriptor(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC) }) {
         if (d_clients.size() >= max_clients)
             continue;
         Client& client = d_clients[socket.get()];
         client.socket = std::move(socket);
         post(client, serialise_air_message(Type::welcome, d_mixer.sample_rate_hz()));
     }
+    d_accepts = would_block();
 }
 
 void AirServer::read_from(Client& client)
@@ -149,17 +161,26 @@ void AirServer::read_from(Client& client)
     }
 }
 
+bool AirServer::join(Client& client, const AirMessage& message)
+{
+    const double loss_db = message.samples.empty() ? 0 : message.samples.front().real();
+    const bool sound = std::abs(message.value) <= max_position && loss_db >= 0;
+    if (std::exchange(client.joined, true) || !sound)
+        return false;
+    client.stalls = sim::HostStalls(d_stall_seeds());
+    d_mixer.join(client.socket.get(), { .position = static_cast<int>(message.value),
+                                        .hears_itself = message.type == Type::join_leaky,
+                                        .loss_db = loss_db });
+    return true;
+}
+
 bool AirServer::obey(Client& client, const AirMessage& message)
 {
     const int id = client.socket.get();
     switch (message.type) {
     case Type::join:
     case Type::join_leaky:
-        if (std::exchange(client.joined, true) || std::abs(message.value) > max_position)
-            return false;
-        d_mixer.join(id, { .position = static_cast<int>(message.value),
-                           .hears_itself = message.type == Type::join_leaky });
-        return true;
+        return join(client, message);
     case Type::burst_live:
         if (client.joined)
             d_mixer.key_up(id);
@@ -202,7 +223,7 @@ void AirServer::post(Client& client, Bytes datagram)
 {
     client.backlog_bytes += datagram.size();
     client.backlog.push_back(std::move(datagram));
-    if (client.backlog.size() == 1)
+    if (client.backlog.size() == 1 && !client.stalled)
         send_backlog(client);
     // Only a client that keeps asking and never reads gets this far.
     if (client.backlog_bytes > 2 * max_backlog_bytes)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/air/air_socket.h"
+#include "io/net/unix_socket.h"
 #include "sim/channel/air_mixer.h"
 
 #include <deque>
@@ -39,6 +40,9 @@ private:
         bool joined = false;
         bool lost_samples = false;
         bool gone = false;
+        sim::HostStalls stalls{ 0 };
+        bool stalled = false; ///< nothing passes in either direction meanwhile
+        double told_cfo_hz = 0;
         std::deque<Bytes> backlog;
         size_t backlog_bytes = 0;
     };
@@ -49,18 +53,21 @@ private:
     bool wait_and_serve(int stop_fd, const Recorder& recorder);
     void accept_clients();
     void read_from(Client& client);
+    bool join(Client& client, const AirMessage& message);
     bool obey(Client& client, const AirMessage& message);
     bool adjust(const AirMessage& message);
     static void post(Client& client, Bytes datagram);
     static void send_backlog(Client& client);
 
-    AirListener d_listener;
+    UnixListener d_listener;
+    bool d_accepts = true; ///< not in the round after descriptors have run out, or it would spin
     sim::AirMixer d_mixer;
     std::map<int, Client> d_clients; ///< by descriptor, which is also the mixer's station id
     Time d_epoch;
     uint64_t d_mixed = 0;
     Time d_last_busy;
     size_t d_to_drop = 0;
+    std::mt19937 d_stall_seeds;
     Bytes d_buffer = Bytes(AirMessage::max_bytes + 1);
     AirServerCounters d_counters;
 };

@@ -15,16 +15,24 @@ std::vector<Signal> unpack_signals(const phy::Samples& samples)
     return signals;
 }
 
+auto unpack_dmr_stations(const phy::Samples& samples)
+{
+    auto stations = unpack_signals<sim::InterferenceConfig::Dmr>(samples);
+    for (size_t i = 0; i < stations.size(); i++)
+        stations[i].doppler_hz = samples[2 * i + 1].imag();
+    return stations;
+}
+
 } // namespace
 
 phy::Samples pack_air_setting(Type type, const sim::AirConditions& conditions)
 {
     phy::Samples samples;
-    const auto add = [&](double first, double second, double third) {
+    const auto add = [&](double first, double second, double third, double fourth = 0) {
         samples.emplace_back(first, second);
-        samples.emplace_back(third, 0);
+        samples.emplace_back(third, fourth);
     };
-    const auto& [carriers, voices, impulses] = conditions.interference;
+    const auto& [carriers, voices, impulses, dmr_stations] = conditions.interference;
     if (type == Type::set_carriers)
         for (const auto& carrier : carriers)
             add(carrier.offset_hz, carrier.level_db, carrier.drift_hz_per_s);
@@ -35,6 +43,13 @@ phy::Samples pack_air_setting(Type type, const sim::AirConditions& conditions)
         add(impulses.per_s, impulses.level_db, 0);
     if (type == Type::set_fading)
         add(conditions.fading.doppler_hz, conditions.fading.direct_db, 0);
+    if (type == Type::set_stalls)
+        add(conditions.stalls.per_s, conditions.stalls.mean_s, 0);
+    if (type == Type::set_dmr_stations)
+        for (const auto& station : dmr_stations)
+            add(station.offset_hz, station.level_db, station.slots, station.doppler_hz);
+    if (type == Type::set_terrain)
+        add(static_cast<int>(conditions.multipath.terrain), conditions.multipath.km_per_h, 0);
     return samples;
 }
 
@@ -56,6 +71,14 @@ bool unpack_air_setting(const AirMessage& message, sim::AirConditions& condition
         conditions.interference.impulses = { samples[0].real(), samples[0].imag() };
     else if (message.type == Type::set_fading && samples.size() == 2)
         conditions.fading = { samples[0].real(), samples[0].imag() };
+    else if (message.type == Type::set_stalls && samples.size() == 2)
+        conditions.stalls = { samples[0].real(), samples[0].imag() };
+    else if (message.type == Type::set_dmr_stations && samples.size() % 2 == 0)
+        conditions.interference.dmr_stations = unpack_dmr_stations(samples);
+    else if (message.type == Type::set_terrain && samples.size() == 2 && samples[0].real() >= 0 &&
+             samples[0].real() < sim::terrain_names.size())
+        conditions.multipath = { static_cast<sim::Terrain>(static_cast<int>(samples[0].real())),
+                                 samples[0].imag() };
     else
         return false;
     return true;

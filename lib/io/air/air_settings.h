@@ -7,7 +7,8 @@
 namespace gr::hamnet70::io {
 
 // Settings of several numbers travel as the samples of an AirMessage: two samples, which is to say
-// four floats, for each carrier, each FM signal, the impulses or the fading.
+// four floats, for each carrier, each FM signal, each DMR station, the impulses, the fading, the
+// stalls or the terrain.
 
 /// The part of the conditions that a message of this type sets.
 phy::Samples pack_air_setting(AirMessage::Type type, const sim::AirConditions& conditions);

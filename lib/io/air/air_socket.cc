@@ -2,13 +2,12 @@
 #include "io/air/air_socket.h"
 
 #include "common/require.h"
+#include "io/net/unix_socket.h"
 
 #include <algorithm>
 #include <fmt/core.h>
 #include <poll.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
-#include <sys/un.h>
 #include <thread>
 
 namespace gr::hamnet70::io {
@@ -17,57 +16,12 @@ namespace {
 constexpr Duration startup_patience = seconds(3);
 constexpr int answer_patience_s = 20;
 
-class UnixAddress
-{
-public:
-    explicit UnixAddress(const std::string& path)
-    {
-        require(!path.empty() && path.size() < sizeof d_address.sun_path,
-                fmt::format("the socket path must have 1 to {} characters",
-                            sizeof d_address.sun_path - 1));
-        path.copy(d_address.sun_path, path.size());
-    }
-
-    bool bind(int fd) const { return ::bind(fd, generic(), sizeof d_address) == 0; }
-    bool connect(int fd) const { return ::connect(fd, generic(), sizeof d_address) == 0; }
-
-private:
-    const sockaddr* generic() const { return reinterpret_cast<const sockaddr*>(&d_address); }
-
-    sockaddr_un d_address{ .sun_family = AF_UNIX };
-};
-
-FileDescriptor open_socket(int flags)
-{
-    FileDescriptor socket(::socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | flags, 0));
-    if (!socket)
-        throw_errno("cannot open a socket");
-    return socket;
-}
-
-void remove_abandoned_socket(const std::string& path)
-{
-    struct stat status {
-    };
-    if (::lstat(path.c_str(), &status) != 0)
-        return;
-    if (!S_ISSOCK(status.st_mode))
-        throw std::runtime_error(fmt::format("{} exists and is not a socket", path));
-    const FileDescriptor probe = open_socket(SOCK_NONBLOCK);
-    if (UnixAddress(path).connect(probe.get()) || errno != ECONNREFUSED)
-        throw std::runtime_error(fmt::format("{} is in use by another program", path));
-    ::unlink(path.c_str());
-}
-
 FileDescriptor connect_patiently(const std::string& path)
 {
-    const UnixAddress address(path);
-    FileDescriptor socket = open_socket(0);
-    const timeval send_limit{ .tv_sec = answer_patience_s };
-    ::setsockopt(socket.get(), SOL_SOCKET, SO_SNDTIMEO, &send_limit, sizeof send_limit);
-
     const Time deadline = Clock::now() + startup_patience;
-    while (!address.connect(socket.get())) {
+    for (;;) {
+        if (FileDescriptor socket = connect_unix(path, SOCK_SEQPACKET, answer_patience_s))
+            return socket;
         if (errno != ENOENT && errno != ECONNREFUSED && errno != EINTR)
             throw_errno("cannot connect to " + path);
         if (Clock::now() > deadline)
@@ -75,26 +29,9 @@ FileDescriptor connect_patiently(const std::string& path)
                 "no simulated channel runs at {0}; start one with 'hamnet70 air {0}'", path));
         std::this_thread::sleep_for(seconds(0.02));
     }
-    return socket;
 }
 
 } // namespace
-
-AirListener::AirListener(std::string path)
-    : d_path(std::move(path)), d_socket(open_socket(SOCK_NONBLOCK))
-{
-    const UnixAddress address(d_path);
-    remove_abandoned_socket(d_path);
-    if (!address.bind(fd()) || ::listen(fd(), SOMAXCONN) != 0)
-        throw_errno("cannot listen on " + d_path);
-}
-
-AirListener::~AirListener() { ::unlink(d_path.c_str()); }
-
-FileDescriptor AirListener::accept() const
-{
-    return FileDescriptor(::accept4(fd(), nullptr, nullptr, SOCK_NONBLOCK | SOCK_CLOEXEC));
-}
 
 AirConnection::AirConnection(std::string path)
     : d_path(std::move(path)), d_socket(connect_patiently(d_path))

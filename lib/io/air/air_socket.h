@@ -7,23 +7,6 @@
 
 namespace gr::hamnet70::io {
 
-/// The listening socket of a simulated channel. It replaces the file of one that was killed,
-/// and removes its own.
-class AirListener
-{
-public:
-    explicit AirListener(std::string path);
-    ~AirListener();
-
-    int fd() const { return d_socket.get(); }
-    /// A connection that never blocks, or none.
-    FileDescriptor accept() const;
-
-private:
-    std::string d_path;
-    FileDescriptor d_socket;
-};
-
 /// A station's connection to a simulated channel. One thread may send while another receives.
 /// Once the channel has gone, every call throws std::runtime_error.
 class AirConnection

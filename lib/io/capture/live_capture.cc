@@ -5,6 +5,7 @@
 #include "io/capture/pcapng.h"
 
 #include <fcntl.h>
+#include <filesystem>
 #include <poll.h>
 #include <sys/stat.h>
 
@@ -23,18 +24,39 @@ bool is_pipe(const std::string& path)
 
 } // namespace
 
-LiveCapture::LiveCapture(const std::string& path) : d_path(path), d_is_pipe(is_pipe(path))
+LiveCapture::LiveCapture(const std::string& path, uint64_t max_bytes)
+    : d_path(path), d_is_pipe(is_pipe(path))
 {
-    if (!d_is_pipe || path == "-")
+    if (!d_is_pipe) {
+        begin_file();
+        // A device cannot be renamed. Behind a link, the file itself is meant.
+        if (path != "-" && std::filesystem::is_regular_file(path)) {
+            d_path = std::filesystem::canonical(path);
+            d_max_bytes = max_bytes;
+        }
+        return;
+    }
+    if (path == "-")
         d_file.emplace(path);
     else if (::access(path.c_str(), W_OK) != 0)
         throw_errno("cannot write " + printable(path));
-    if (d_is_pipe) {
-        d_thread = std::thread([this] { serve_pipe(); });
-        return;
-    }
+    d_thread = std::thread([this] { serve_pipe(); });
+}
+
+void LiveCapture::begin_file()
+{
+    d_file.emplace(d_path);
     d_file->write(pcapng_header());
     d_file->flush();
+}
+
+void LiveCapture::make_room(size_t bytes)
+{
+    if (d_max_bytes == 0 || d_file->bytes_written() + bytes <= d_max_bytes)
+        return;
+    if (::rename(d_path.c_str(), (d_path + ".1").c_str()) != 0 && errno != ENOENT)
+        throw_errno("cannot rename " + printable(d_path));
+    begin_file();
 }
 
 LiveCapture::~LiveCapture()
@@ -89,6 +111,7 @@ std::string LiveCapture::error() const
 bool LiveCapture::write_now(ByteView block)
 {
     try {
+        make_room(block.size());
         d_file->write(block);
         d_file->flush();
         return true;

@@ -26,7 +26,8 @@ public:
     static constexpr size_t max_backlog_packets = 4096;
 
     /// "-" is standard output. Throws std::system_error if the path cannot be written.
-    explicit LiveCapture(const std::string& path);
+    /// A file that would grow beyond `max_bytes` becomes PATH.1, and is begun anew. 0 is no limit.
+    explicit LiveCapture(const std::string& path, uint64_t max_bytes = 0);
     ~LiveCapture();
 
     /// Takes a block from pcapng_packet().
@@ -41,11 +42,14 @@ public:
 private:
     void serve_pipe();
     bool connect();
+    void begin_file();
+    void make_room(size_t bytes);
     bool write_now(ByteView block);
 
     std::string d_path;
     std::optional<OutputFile> d_file;
     bool d_is_pipe = false;
+    uint64_t d_max_bytes = 0;
     bool d_header_sent = false;
 
     mutable std::mutex d_mutex;

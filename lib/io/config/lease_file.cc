@@ -2,6 +2,7 @@
 #include "io/config/lease_file.h"
 
 #include "common/text.h"
+#include "io/file/state_file.h"
 #include "io/file/text_file.h"
 
 #include <algorithm>
@@ -89,14 +90,11 @@ std::vector<link::Lease> parse_leases(std::string_view text)
     return leases;
 }
 
-std::vector<link::Lease> read_leases(const std::string& path)
+SavedLeases read_leases(const std::string& path)
 {
-    std::error_code ignored;
-    if (!fs::exists(path, ignored))
-        return {};
-    const std::string text = read_text_file(path);
+    const StateText file = read_state_file(path);
     try {
-        return parse_leases(text);
+        return { parse_leases(file.text), file.damage };
     } catch (const std::runtime_error& error) {
         throw std::runtime_error(fmt::format("{}: {}", path, error.what()));
     }

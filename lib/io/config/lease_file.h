@@ -9,8 +9,14 @@ std::string format_leases(const std::vector<link::Lease>& leases);
 /// Throws std::runtime_error.
 std::vector<link::Lease> parse_leases(std::string_view text);
 
-/// No leases if there is no such file. Throws std::runtime_error, with the path, for a bad one.
-std::vector<link::Lease> read_leases(const std::string& path);
+struct SavedLeases {
+    std::vector<link::Lease> leases;
+    std::string damage; ///< as read_state_file() tells it
+};
+
+/// No leases if there is no such file. Throws std::runtime_error, with the path, for one that was
+/// edited wrongly or is of another kind.
+SavedLeases read_leases(const std::string& path);
 /// Makes the folder if need be.
 void write_leases(const std::string& path, const std::vector<link::Lease>& leases);
 

@@ -120,6 +120,8 @@ phy::Modcod mesh_modcod(const MeshSettings& settings)
     return *modcod;
 }
 
+Time unix_epoch() { return Clock::now() - std::chrono::system_clock::now().time_since_epoch(); }
+
 MeshSetup load_mesh_setup(const MeshSettings& settings)
 {
     require(!settings.key_file.empty(),
@@ -134,7 +136,7 @@ MeshSetup load_mesh_setup(const MeshSettings& settings)
                .timing = mesh::timing_for(settings.symbol_rate_hz, settings.turnaround_s,
                                           mesh_modcod(settings)),
                .seed = read_be(ByteView(mesh::crypto::random_key()).first(8)),
-               .unix_epoch = Clock::now() - std::chrono::system_clock::now().time_since_epoch() };
+               .unix_epoch = unix_epoch() };
     config.timing.contention = settings.contention;
     config.validate();
     for (const std::string& peer : settings.peers)

@@ -26,4 +26,7 @@ mesh::PublicKey require_address(std::string_view parameter, std::string_view tex
 /// Throws std::invalid_argument if the settings name none.
 phy::Modcod mesh_modcod(const MeshSettings& settings);
 
+/// The start of 1970, by the system's date as it is set now.
+Time unix_epoch();
+
 } // namespace gr::hamnet70::io

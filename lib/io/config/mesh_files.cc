@@ -2,6 +2,7 @@
 #include "io/config/mesh_files.h"
 
 #include "common/text.h"
+#include "io/file/state_file.h"
 #include "io/file/text_file.h"
 
 #include <algorithm>
@@ -27,9 +28,11 @@ constexpr uint64_t counter_limit = uint64_t{ 1 } << 32;
     throw std::runtime_error(fmt::format("{}: {}", printable(path), cause));
 }
 
-uint64_t read_counter_file(const std::string& path)
+/// Nothing if it is missing or damaged.
+std::optional<uint64_t> read_counter_file(const std::string& path)
 {
-    std::istringstream text(read_text_file(path, max_file_size));
+    const StateText file = read_state_file(path, max_file_size);
+    std::istringstream text(file.text);
     std::string format;
     unsigned version = 0;
     uint64_t next = 0;
@@ -38,8 +41,14 @@ uint64_t read_counter_file(const std::string& path)
         fail(path, "written by a later release");
     // Without its line end the number may have been cut short.
     if (format != counter_format || !(text >> next) || text.get() != '\n' || next > counter_limit)
-        fail(path, "damaged, so the key's used frame counters are unknown; make a new key");
+        return std::nullopt;
     return next;
+}
+
+void write_counter_file(const std::string& path, uint64_t next)
+{
+    write_file_atomically(path, fmt::format("{} {}\n{}\n", counter_format, counter_version, next),
+                          owner_only);
 }
 
 /// A key file without its comments and white space.
@@ -62,7 +71,7 @@ mesh::Key parse_key_file(const std::string& path, const std::string& content)
     if (const auto key = mesh::parse_key(digits))
         return *key;
     // The message must not quote a secret.
-    if (digits.starts_with(mesh::channel_key_scheme))
+    if (digits.starts_with(mesh::channel_key_scheme) || digits.starts_with("umsh:gk:"))
         fail(path, "this is a channel's key, where a node's private key is needed");
     if (const auto key = mesh::parse_address(content); key && mesh::crypto::is_public_key(*key))
         fail(path, "this is a node's public address, where a secret key is needed");
@@ -81,7 +90,7 @@ mesh::Key read_key_file(const std::string& path)
 mesh::ChannelSpec read_channel_key_file(const std::string& path)
 {
     const std::string content = read_key_text(path);
-    mesh::ChannelSpec channel = to_lower(content).starts_with(mesh::channel_key_scheme)
+    mesh::ChannelSpec channel = mesh::is_uri(content)
                                     ? mesh::parse_channel(content)
                                     : mesh::ChannelSpec{ .key = parse_key_file(path, content) };
     if (channel.name.empty())
@@ -127,13 +136,32 @@ FrameCounterFile::FrameCounterFile(const std::string& key_path)
     if (::flock(d_lock.get(), LOCK_EX | LOCK_NB) != 0)
         fail(key_path, "another node is using this key");
     d_path = beside_key(key_path, ".counter");
-    if (fs::exists(d_path))
-        d_next = read_counter_file(d_path);
-    reserve(); // A folder that cannot be written shows now, not at the first message.
+    d_ceiling = read_counter_file(ceiling_path()).value_or(0);
+    if (const auto stored = read_counter_file(d_path)) {
+        d_next = *stored;
+    } else if (fs::exists(d_path) && d_ceiling > 0) {
+        d_next = d_ceiling;
+        d_damage = printable(d_path) + " was damaged, so the frame counter has leapt ahead";
+    } else if (fs::exists(d_path)) {
+        d_is_lost = true;
+        d_damage = printable(d_path) +
+                   " is damaged, so the key's used frame counters are unknown. The node "
+                   "repeats and receives, but cannot send messages until you make a new key";
+        return;
+    }
+    try {
+        reserve();
+    } catch (const std::system_error& error) {
+        // A folder that cannot be written shows now. A full disk may have room again later.
+        if (error.code() != std::errc::no_space_on_device)
+            throw;
+    }
 }
 
 uint32_t FrameCounterFile::next(uint32_t at_least)
 {
+    if (d_is_lost)
+        throw std::runtime_error(d_damage);
     d_next = std::max<uint64_t>(d_next, at_least);
     if (d_next >= d_reserved_until)
         reserve();
@@ -145,8 +173,12 @@ void FrameCounterFile::reserve()
     if (d_next == counter_limit)
         fail(d_path, "the key has used all its frame counters; make a new key");
     const uint64_t until = std::min(d_next + block_size, counter_limit);
-    write_file_atomically(
-        d_path, fmt::format("{} {}\n{}\n", counter_format, counter_version, until), owner_only);
+    if (until > d_ceiling) {
+        const uint64_t ceiling = std::min(until + ceiling_step, counter_limit);
+        write_counter_file(ceiling_path(), ceiling);
+        d_ceiling = ceiling;
+    }
+    write_counter_file(d_path, until);
     d_reserved_until = until;
 }
 

@@ -19,27 +19,46 @@ mesh::StateSinks MeshState::sinks()
              .contacts = std::bind_front(&RecordFile::add, &d_contacts) };
 }
 
-void MeshState::restore(mesh::Node& node, Time now) const
+std::vector<std::string> MeshState::restore(mesh::Node& node, Time now)
 {
-    d_replay.load([&](std::string_view record) { node.replay_guard().restore(record, now); });
-    d_contacts.load([&](std::string_view record) { node.contacts().restore(record, now); });
+    std::vector<std::string> warnings;
+    if (const std::string damage = d_replay.load(
+            [&](std::string_view record) { node.replay_guard().restore(record, now); });
+        !damage.empty()) {
+        node.replay_guard().distrust_counters();
+        warnings.push_back(damage + "; each sender must now prove its frame counter");
+    }
+    if (const std::string damage =
+            d_contacts.load([&](std::string_view record) { node.contacts().restore(record, now); });
+        !damage.empty())
+        warnings.push_back(damage + "; some callsigns may have to be pinned anew");
     node.learn_contacts();
+    return warnings;
 }
 
-void MeshState::commit(mesh::Node& node)
+MeshState::Changes MeshState::take(mesh::Node& node)
 {
-    const auto commit_contacts = [&] {
-        d_contacts.commit([&](const RecordFile::Sink& sink) { node.contacts().store(sink); },
-                          false);
-    };
+    return { d_replay.take([&](const RecordFile::Sink& sink) { node.replay_guard().store(sink); }),
+             d_contacts.take([&](const RecordFile::Sink& sink) { node.contacts().store(sink); }) };
+}
+
+void MeshState::write(const Changes& changes)
+{
     try {
-        d_replay.commit([&](const RecordFile::Sink& sink) { node.replay_guard().store(sink); },
-                        true);
+        d_replay.write(changes.replay, true);
     } catch (const std::runtime_error&) {
-        commit_contacts(); // Or its records would pile up in memory.
+        d_contacts.write(changes.contacts, false);
         throw;
     }
-    commit_contacts();
+    d_contacts.write(changes.contacts, false);
+}
+
+void MeshState::set_unix_epoch(mesh::Node& node, Time epoch, Time now)
+{
+    node.replay_guard().set_unix_epoch(epoch);
+    node.contacts().set_unix_epoch(epoch, now);
+    d_replay.start_afresh();
+    d_contacts.start_afresh();
 }
 
 } // namespace gr::hamnet70::io

@@ -15,10 +15,23 @@ public:
 
     /// For the node's constructor. This object must outlive the node.
     mesh::StateSinks sinks();
-    /// Call it once the key is locked, and before the node hears anything.
-    void restore(mesh::Node& node, Time now) const;
-    /// Call it before passing deliveries on, so that no restart can make one a second time.
-    void commit(mesh::Node& node);
+    /// Call it once the key is locked, and before the node hears anything. Returns a sentence for
+    /// each file that was damaged.
+    std::vector<std::string> restore(mesh::Node& node, Time now);
+
+    struct Changes {
+        RecordFile::Change replay;
+        RecordFile::Change contacts;
+    };
+
+    bool has_changes() const { return d_replay.has_change() || d_contacts.has_change(); }
+    /// As in RecordFile. Write before passing deliveries on, so that no restart can make one a
+    /// second time.
+    Changes take(mesh::Node& node);
+    void write(const Changes& changes);
+
+    /// The system's date has been set, so that all stored times are to be written anew.
+    void set_unix_epoch(mesh::Node& node, Time epoch, Time now);
 
 private:
     RecordFile d_replay;

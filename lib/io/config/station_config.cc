@@ -6,8 +6,10 @@
 #include "io/config/toml_table.h"
 #include "io/file/text_file.h"
 #include "io/keying/ptt.h"
+#include "link/keys/handshake.h"
 
 #include <algorithm>
+#include <filesystem>
 
 namespace gr::hamnet70::io {
 namespace {
@@ -57,6 +59,9 @@ void read_link(TomlTable table, link::Config& config)
     take(config.extensions, table.flag("extensions"));
     take(config.selective_repeat, table.flag("selective_repeat"));
     take(config.ladder, table.flag("ladder"));
+    take(config.power_control, table.flag("power_control"));
+    take(config.compact_calls, table.flag("compact_calls"));
+    take(config.follow_frequency, table.flag("follow_frequency"));
     if (const auto name = table.text("modcod"); name && to_lower(trim(*name)) != "auto") {
         config.modcod = phy::parse_modcod(trim(*name));
         require(config.modcod.has_value(),
@@ -78,7 +83,9 @@ void read_reservations(TomlTable clients, link::DigipeaterConfig& config)
         config.reservations.push_back({ link::require_callsign(clients.where(call), call),
                                         { checked(table, "ipv4", link::require_ip_address),
                                           checked(table, "ipv6", link::require_ip_address) },
-                                        checked_list(table, "subnets", link::require_ip_prefix) });
+                                        checked_list(table, "subnets", link::require_ip_prefix),
+                                        table.flag("router").value_or(false),
+                                        checked(table, "key", link::require_public_key) });
         table.refuse_unknown_keys();
     }
 }
@@ -89,6 +96,9 @@ void read_digipeater(TomlTable table, StationConfig& station)
     config.pool = { checked(table, "ipv4", link::require_ip_prefix),
                     checked(table, "ipv6", link::require_ip_prefix) };
     config.dns = checked_list(table, "dns", link::require_ip_address);
+    config.routes = checked_list(table, "routes", link::require_ip_prefix);
+    take(config.require_keys, table.flag("require_keys"));
+    take(station.digipeater_key_file, table.text("key_file"));
     config.allow = checked_list(table, "allow", require_pattern);
     config.deny = checked_list(table, "deny", require_pattern);
     take(config.max_clients, table.count("max_clients"));
@@ -102,8 +112,11 @@ void read_digipeater(TomlTable table, StationConfig& station)
     table.refuse_unknown_keys();
 }
 
-void read_client(TomlTable table, link::Config& config)
+void read_client(TomlTable table, StationConfig& station)
 {
+    link::Config& config = station.link;
+    take(station.client_key_file, table.text("key_file"));
+    config.digipeater_keys = checked_list(table, "digipeater_key", link::require_public_key);
     config.only_digipeater = checked(table, "digipeater", link::require_callsign);
     table.refuse_unknown_keys();
 }
@@ -113,6 +126,7 @@ void read_tun(TomlTable table, StationConfig& station)
     take(station.tun, table.text("name"));
     take(station.mtu, table.count("mtu"));
     take(station.default_route, table.flag("default_route"));
+    take(station.accept_routes, table.flag("accept_routes"));
     take(station.use_dns, table.flag("dns"));
     for (const link::IpPrefix& route : checked_list(table, "routes", link::require_ip_prefix))
         station.routes.push_back(route.to_string());
@@ -146,14 +160,20 @@ StationConfig parse_station_config(std::string_view text, const std::string& fil
     station.role = checked(root, "role", link::require_role);
     take(station.link.call, checked(root, "call", link::require_callsign));
     take(station.pcap, root.text("pcap"));
-    if (const auto keys = root.keys(); std::count(keys.begin(), keys.end(), "web") > 0)
-        station.web = { "web", root.as_typed("web"), root.where("web") };
+    station.pcap_limit = root.quantity("pcap_limit");
+    for (const auto& [key, port] : { std::pair{ "web", &station.web }, { "kiss", &station.kiss } })
+        if (std::ranges::count(root.keys(), key) > 0)
+            *port = { key, root.as_typed(key), root.where(key) };
     read_radio(root.table("radio"), station);
     read_tun(root.table("tun"), station);
     read_link(root.table("link"), station.link);
     read_digipeater(root.table("digipeater"), station);
-    read_client(root.table("client"), station.link);
+    read_client(root.table("client"), station);
+    for (std::string* path : { &station.client_key_file, &station.digipeater_key_file })
+        if (!path->empty())
+            *path = std::filesystem::path(file_name).parent_path() / *path;
     root.refuse_unknown_keys();
+    station.values = root.values();
     return station;
 }
 

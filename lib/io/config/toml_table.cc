@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <fmt/format.h>
+#include <sstream>
 #include <toml++/toml.h>
 
 namespace gr::hamnet70::io {
@@ -130,6 +131,19 @@ std::string TomlTable::as_typed(const std::string& key)
     if (node != nullptr && node->is_number())
         return fmt::format("{}", *quantity(key));
     return text(key).value_or("");
+}
+
+std::map<std::string, std::string> TomlTable::values() const
+{
+    std::map<std::string, std::string> all;
+    for (const std::string& key : keys()) {
+        const toml::node_view node(d_source->find(key));
+        if (node.is_table())
+            all.merge(TomlTable(*this).table(key).values());
+        else
+            all[d_path + printable(key)] = (std::ostringstream() << node).str();
+    }
+    return all;
 }
 
 std::string TomlTable::where(const std::string& key) const

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <set>
@@ -30,6 +31,9 @@ public:
     std::vector<std::string> texts(const std::string& key);
     /// Any string, number or boolean, as one would type it.
     std::string as_typed(const std::string& key);
+
+    /// Every value in this table and those below it, as TOML, by "TABLE.KEY".
+    std::map<std::string, std::string> values() const;
 
     /// "FILE:LINE: TABLE.KEY", to begin a message with.
     std::string where(const std::string& key) const;

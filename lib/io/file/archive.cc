@@ -7,6 +7,7 @@
 #include <archive_entry.h>
 #include <clocale>
 #include <fmt/core.h>
+#include <malloc.h>
 
 namespace gr::hamnet70::io {
 namespace {
@@ -31,33 +32,21 @@ private:
     locale_t d_before;
 };
 
-/// libarchive holds zstd to this, but would give xz up to 4 GiB.
-constexpr uint64_t max_window_bytes = 128 << 20;
+constexpr int64_t max_window_bytes = 128 << 20;
 
-[[noreturn]] void refuse_window(std::string_view compression, std::string_view command)
+[[noreturn]] void refuse_window(std::string_view compression)
 {
     throw std::runtime_error(
         fmt::format("its {} compression needs more than the limit of {} MiB; unpack it with: {}",
-                    compression, max_window_bytes >> 20, command));
+                    compression, max_window_bytes >> 20,
+                    compression == "zstd" ? "unzstd --long=31 FILE"
+                    : compression == "xz" ? "unxz FILE"
+                                          : "7z x FILE"));
 }
 
-/// The window that an xz file's first block asks for, or 0 if its header is not whole.
-uint64_t xz_window_bytes(ByteStream& file)
-{
-    constexpr size_t stream_header_bytes = 12;
-    constexpr size_t crc_bytes = 4;
-    const ByteView start = file.peek(stream_header_bytes + 1);
-    if (start.size() <= stream_header_bytes || start.back() == 0)
-        return 0;
-    const size_t end = stream_header_bytes + 4 * (start.back() + size_t{ 1 }) - crc_bytes;
-    // LZMA2 is the last filter: its ID, the length 1, the window's code, and then only padding.
-    const std::string_view header = as_text(file.peek(end));
-    const size_t last = header.find_last_not_of('\0');
-    if (header.size() < end || header.substr(last - 2, 2) != "\x21\x01")
-        return 0;
-    const unsigned code = static_cast<uint8_t>(header[last]) % 64;
-    return uint64_t{ 2 + code % 2 } << (code / 2 + 11);
-}
+/// libarchive holds zstd to the limit, but would give xz, LZMA and PPMd gigabytes, in any layer and
+/// block. Each takes its window in one piece before it fills it, and malloc maps such pieces.
+int64_t mapped_bytes() { return static_cast<int64_t>(::mallinfo2().hblkhd); }
 
 } // namespace
 
@@ -85,7 +74,9 @@ public:
             archive_read_support_filter_bzip2(d_archive.get());
             archive_read_support_filter_lz4(d_archive.get());
         }
-        check(archive_read_open2(d_archive.get(), this, nullptr, on_read, on_skip, nullptr));
+        check(within_window([this] {
+            return archive_read_open2(d_archive.get(), this, nullptr, on_read, on_skip, nullptr);
+        }));
     }
 
     /// Null at the end.
@@ -94,7 +85,8 @@ public:
         archive_entry* entry = nullptr;
         if (d_ended)
             return nullptr;
-        const int status = archive_read_next_header(d_archive.get(), &entry);
+        const int status =
+            within_window([&] { return archive_read_next_header(d_archive.get(), &entry); });
         // An archive that breaks off still gives what it has.
         d_broke_off = status < ARCHIVE_WARN && d_input_ended && d_has_entry;
         d_ended = d_broke_off || status == ARCHIVE_EOF;
@@ -107,8 +99,9 @@ public:
 
     size_t read(std::span<uint8_t> out)
     {
-        const la_ssize_t count =
-            d_ended ? 0 : archive_read_data(d_archive.get(), out.data(), out.size());
+        const la_ssize_t count = d_ended ? 0 : within_window([&] {
+            return archive_read_data(d_archive.get(), out.data(), out.size());
+        });
         if (count >= 0)
             return count;
         if (!d_input_ended)
@@ -120,6 +113,22 @@ public:
     bool broke_off() const { return d_broke_off || d_file.broke_off(); }
 
 private:
+    template <typename Call>
+    std::invoke_result_t<Call> within_window(const Call& call)
+    {
+        // Smaller pieces are buffers, perhaps of another thread.
+        constexpr int64_t least_window_bytes = 16 << 20;
+        const int64_t before = mapped_bytes();
+        const auto result = call();
+        if (const int64_t taken = mapped_bytes() - before; std::abs(taken) >= least_window_bytes)
+            d_window_bytes = std::max<int64_t>(d_window_bytes + taken, 0);
+        if (d_window_bytes > max_window_bytes + least_window_bytes && !d_failure)
+            refuse_window(archive_filter_count(d_archive.get()) > 1
+                              ? archive_filter_name(d_archive.get(), 0)
+                              : "zip");
+        return result;
+    }
+
     void check(int status)
     {
         if (d_failure)
@@ -129,7 +138,7 @@ private:
         const char* said = archive_error_string(d_archive.get());
         const std::string cause = printable(said != nullptr ? said : "damaged");
         if (cause.starts_with("Zstd") && cause.find("too much memory") != std::string::npos)
-            refuse_window("zstd", "unzstd --long=31 FILE");
+            refuse_window("zstd");
         throw std::runtime_error(fmt::format("{} {}cannot be unpacked ({})", d_subject,
                                              d_input_ended ? "is cut short or damaged, and " : "",
                                              cause));
@@ -163,6 +172,7 @@ private:
     std::string d_subject = "the archive";
     std::unique_ptr<archive, int (*)(archive*)> d_archive{ archive_read_new(), archive_read_free };
     std::exception_ptr d_failure;
+    int64_t d_window_bytes = 0;
     bool d_has_entry = false;
     bool d_input_ended = false;
     bool d_ended = false;
@@ -211,9 +221,6 @@ std::string_view compression_of(ByteView start)
 std::unique_ptr<ByteStream> decompress(ByteStream& file)
 {
     using Unpacker = Archive::Unpacker;
-    if (compression_of(file.peek(compression_signature_bytes)) == "xz" &&
-        xz_window_bytes(file) > max_window_bytes)
-        refuse_window("xz", "unxz FILE");
     auto unpacker = std::make_shared<Unpacker>(file, Unpacker::Layer::compression);
     unpacker->next_entry();
     return std::make_unique<Member>(std::move(unpacker), std::nullopt);

@@ -76,7 +76,8 @@ void ByteStream::skip(uint64_t size)
             d_fetched += std::min(size, end - d_fetched);
             return;
         }
-        const size_t count = read_some({ piece.data(), std::min<uint64_t>(size, piece.size()) });
+        const size_t count =
+            read_some(std::span(piece).first(std::min<uint64_t>(size, piece.size())));
         if (count == 0)
             return;
         size -= count;

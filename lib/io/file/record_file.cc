@@ -2,11 +2,11 @@
 #include "io/file/record_file.h"
 
 #include "common/text.h"
+#include "io/file/state_file.h"
 #include "io/file/text_file.h"
 
 #include <algorithm>
 #include <fcntl.h>
-#include <filesystem>
 #include <fmt/core.h>
 #include <sstream>
 #include <utility>
@@ -15,6 +15,8 @@ namespace gr::hamnet70::io {
 namespace {
 
 constexpr size_t max_record_file_size = 64 << 20;
+/// Beyond this, while a disk hangs, the changes give way to a later snapshot.
+constexpr size_t max_added_bytes = 1 << 20;
 constexpr size_t least_room = 64 << 10;
 
 } // namespace
@@ -24,11 +26,13 @@ RecordFile::RecordFile(std::string path, std::string format, unsigned version)
 {
 }
 
-void RecordFile::load(const std::function<void(std::string_view)>& restore) const
+std::string RecordFile::load(const std::function<void(std::string_view)>& restore)
 {
-    if (!std::filesystem::exists(d_path))
-        return;
-    std::istringstream text(read_text_file(d_path, max_record_file_size));
+    const StateText file = read_state_file(d_path, max_record_file_size);
+    d_must_rewrite = !file.damage.empty();
+    if (file.text.empty())
+        return file.damage;
+    std::istringstream text(file.text);
     const auto damaged = [&](size_t line, std::string_view cause) {
         return std::runtime_error(fmt::format(
             "{}: line {} is damaged ({}); mend it, or remove the file to start without it",
@@ -52,42 +56,51 @@ void RecordFile::load(const std::function<void(std::string_view)>& restore) cons
             throw damaged(line, error.what());
         }
     }
+    return file.damage;
 }
 
 void RecordFile::add(const std::string& record)
 {
-    d_added += record;
-    d_added += '\n';
+    if (d_added.size() > max_added_bytes)
+        d_must_rewrite = true;
+    else
+        d_added += record + '\n';
 }
 
-void RecordFile::commit(const Snapshot& snapshot, bool durably)
+RecordFile::Change RecordFile::take(const Snapshot& snapshot)
 {
-    if (d_added.empty())
+    if (!has_change())
+        return {};
+    Change change{ std::exchange(d_added, {}) };
+    // Nothing is appended to a file of an earlier run, which may end in a torn line.
+    if (d_must_rewrite.exchange(false) || !d_file || d_file->bytes_written() > d_room) {
+        change = { header() + '\n', true };
+        snapshot([&](const std::string& record) { change.text += record + '\n'; });
+    }
+    return change;
+}
+
+void RecordFile::write(const Change& change, bool durably)
+{
+    if (change.text.empty())
         return;
-    const std::string added = std::exchange(d_added, {});
     try {
-        // Nothing is appended to a file of an earlier run, which may end in a torn line.
-        if (!d_file || d_file->bytes_written() > d_room) {
-            rewrite(snapshot);
-            return;
-        }
-        d_file->write(added);
+        if (change.is_whole)
+            return rewrite(change.text);
+        d_file->write(change.text);
         d_file->flush();
         if (durably && ::fdatasync(d_file->descriptor()) != 0)
             throw_errno("cannot write " + printable(d_path));
     } catch (...) {
-        d_file.reset();
+        start_afresh();
         throw;
     }
 }
 
 std::string RecordFile::header() const { return fmt::format("{} {}", d_format, d_version); }
 
-void RecordFile::rewrite(const Snapshot& snapshot)
+void RecordFile::rewrite(const std::string& content)
 {
-    add(header());
-    snapshot([this](const std::string& record) { add(record); });
-    const std::string content = std::exchange(d_added, {});
     write_file_atomically(d_path, content, 0600);
     FileDescriptor file(::open(d_path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
     if (!file)

@@ -83,7 +83,7 @@ std::string normalise_text(std::string_view bytes)
     return text;
 }
 
-std::string read_text_file(const std::string& path, size_t max_bytes)
+std::string read_file(const std::string& path, size_t max_bytes)
 {
     const std::string name = printable(path);
     const FileDescriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
@@ -98,10 +98,16 @@ std::string read_text_file(const std::string& path, size_t max_bytes)
         if (bytes.size() > max_bytes)
             throw std::runtime_error(fmt::format("{} is larger than {} bytes", name, max_bytes));
     }
+    return bytes;
+}
+
+std::string read_text_file(const std::string& path, size_t max_bytes)
+{
+    const std::string bytes = read_file(path, max_bytes);
     try {
         return normalise_text(bytes);
     } catch (const std::runtime_error& error) {
-        throw std::runtime_error(fmt::format("{}: {}", name, error.what()));
+        throw std::runtime_error(fmt::format("{}: {}", printable(path), error.what()));
     }
 }
 

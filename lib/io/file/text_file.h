@@ -11,6 +11,9 @@ namespace gr::hamnet70::io {
 /// Throws std::runtime_error, with the line, for any other encoding.
 std::string normalise_text(std::string_view bytes);
 
+/// The bytes of a file. Throws std::runtime_error with the path and the cause.
+std::string read_file(const std::string& path, size_t max_bytes);
+
 /// The normalised text of a file. Throws std::runtime_error with the path and the cause.
 std::string read_text_file(const std::string& path, size_t max_bytes = 16 << 20);
 

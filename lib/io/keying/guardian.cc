@@ -3,33 +3,68 @@
 
 #include <algorithm>
 #include <array>
+#include <climits>
 #include <csignal>
+#include <dlfcn.h>
 #include <fcntl.h>
+#include <filesystem>
 #include <poll.h>
-#include <sys/prctl.h>
+#include <spawn.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 
 namespace gr::hamnet70::io {
 namespace {
 
-constexpr Duration guardian_patience = seconds(15);
-
-/// Leaves the parent's process group and files. Returns where the lifeline is now.
-FileDescriptor detach(const char* name, int lifeline)
+/// In a folder beside the library. This code is linked into the hamnet70 program too, so it asks
+/// for the library by name and not for the file that it is in.
+std::filesystem::path guardian_program()
 {
-    ::setsid();
-    ::prctl(PR_SET_NAME, name); // so that "killall -9 hamnet70" spares it
-    for (const int number : { SIGINT, SIGTERM, SIGQUIT, SIGHUP, SIGPIPE })
-        std::signal(number, SIG_IGN);
-    constexpr int kept = STDERR_FILENO + 1;
-    ::dup2(lifeline, kept);
-    // A library's log lines must not go to whatever is opened next.
-    const int nowhere = ::open("/dev/null", O_RDWR);
+    const std::unique_ptr<void, int (*)(void*)> library(
+        ::dlopen(HAMNET70_SONAME, RTLD_LAZY | RTLD_NOLOAD), ::dlclose);
+    std::array<char, PATH_MAX> folder{};
+    if (!library || ::dlinfo(library.get(), RTLD_DI_ORIGIN, folder.data()) != 0)
+        throw std::runtime_error("a guardian process needs " HAMNET70_SONAME " to be loaded");
+    return std::filesystem::path(folder.data()) / "gnuradio-hamnet70" / "guardian";
+}
+
+/// Starts the program outside our process group, with the lifeline as its only file.
+pid_t spawn_guardian(std::vector<std::string>& command, int lifeline)
+{
+    const std::filesystem::path program = guardian_program();
+    std::vector<char*> words(command.size() + 1);
+    std::ranges::transform(command, words.begin(), [](std::string& word) { return word.data(); });
+
+    posix_spawn_file_actions_t files;
+    ::posix_spawn_file_actions_init(&files);
+    ::posix_spawn_file_actions_adddup2(&files, lifeline, guardian_lifeline_fd);
     for (const int standard : { STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO })
-        ::dup2(nowhere, standard);
-    ::closefrom(kept + 1);
-    return FileDescriptor(kept);
+        ::posix_spawn_file_actions_addopen(&files, standard, "/dev/null", O_RDWR, 0);
+    ::posix_spawn_file_actions_addclosefrom_np(&files, guardian_lifeline_fd + 1);
+
+    sigset_t blocked;
+    sigset_t all;
+    ::sigemptyset(&blocked);
+    for (const int number : { SIGINT, SIGTERM, SIGQUIT, SIGHUP, SIGPIPE })
+        ::sigaddset(&blocked, number);
+    ::sigfillset(&all);
+    posix_spawnattr_t attributes;
+    ::posix_spawnattr_init(&attributes);
+    ::posix_spawnattr_setsigmask(&attributes, &blocked);
+    ::posix_spawnattr_setsigdefault(&attributes, &all);
+    ::posix_spawnattr_setflags(&attributes,
+                               POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+
+    pid_t child = -1;
+    const int error =
+        ::posix_spawn(&child, program.c_str(), &files, &attributes, words.data(), environ);
+    ::posix_spawnattr_destroy(&attributes);
+    ::posix_spawn_file_actions_destroy(&files);
+    if (error != 0)
+        throw std::runtime_error(
+            "cannot start " + program.string() + " (" + std::generic_category().message(error) +
+            "), which turns the transmitter off after a crash; install gr-hamnet70 again");
+    return child;
 }
 
 } // namespace
@@ -66,24 +101,14 @@ std::optional<std::string> Lifeline::receive() const
 
 void Lifeline::hang_up() const { ::shutdown(d_socket.get(), SHUT_WR); }
 
-Guardian::Guardian(const char* name, const std::function<void(const Lifeline&)>& guard)
+Guardian::Guardian(std::vector<std::string> command)
 {
     std::array<int, 2> ends{};
     if (::socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0)
         throw_errno("cannot start a guardian process");
     const FileDescriptor childs_end(ends[0]);
     d_lifeline = Lifeline(FileDescriptor(ends[1]));
-    d_child = ::fork();
-    if (d_child < 0)
-        throw_errno("cannot start a guardian process");
-    if (d_child > 0)
-        return;
-    try {
-        guard(Lifeline(detach(name, childs_end.get())));
-    } catch (...) {
-        ::_exit(EXIT_FAILURE); // never unwind into the parent's code
-    }
-    ::_exit(EXIT_SUCCESS);
+    d_child = spawn_guardian(command, childs_end.get());
 }
 
 Guardian::~Guardian()

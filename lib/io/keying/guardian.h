@@ -4,10 +4,15 @@
 #include "common/time.h"
 #include "io/file/file_descriptor.h"
 
-#include <functional>
 #include <optional>
+#include <vector>
 
 namespace gr::hamnet70::io {
+
+/// A guardian's own waits are shorter; this is for a name server or a driver that hangs.
+inline constexpr Duration guardian_patience = seconds(15);
+/// Where a guardian finds its end of the Lifeline.
+inline constexpr int guardian_lifeline_fd = STDERR_FILENO + 1;
 
 /// One end of the connection between a program and its guardian. It keeps messages whole.
 class Lifeline
@@ -28,12 +33,15 @@ private:
 };
 
 /// A child process that outlives a crash or a SIGKILL of ours, to leave hardware in a safe state.
-/// It has none of our descriptors, and ignores the signals that ask a program to stop.
+/// It runs the program of lib/guardian, because the mere fork of a process with threads may not
+/// call drivers. It has none of our descriptors, and ignores the signals that ask a program to
+/// stop.
 class Guardian
 {
 public:
-    /// The child, which `ps` shows under the name, runs the function and ends.
-    Guardian(const char* name, const std::function<void(const Lifeline&)>& guard);
+    /// The first word is the name that `ps` shows, and says what is guarded. Throws
+    /// std::runtime_error if the program is missing.
+    explicit Guardian(std::vector<std::string> command);
     /// Hangs up, and waits for the child to finish.
     ~Guardian();
 

@@ -14,9 +14,15 @@ class KeyLine
 public:
     virtual ~KeyLine() = default;
 
+    /// Restores a connection to the line that has been lost, or throws std::runtime_error. It
+    /// switches nothing, whereas a set() that fails may have.
+    virtual void reach() {}
     /// Returns once the line has switched, or throws std::runtime_error.
     virtual void set(bool keyed) = 0;
 };
+
+/// Opens a line of any kind, and releases it.
+std::unique_ptr<KeyLine> open_released_line(const Ptt& ptt);
 
 std::unique_ptr<KeyLine> open_rigctld_line(const Ptt& ptt);
 std::unique_ptr<KeyLine> open_serial_line(const Ptt& ptt);

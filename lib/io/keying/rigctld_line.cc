@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 #include <netdb.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <sys/socket.h>
 
 namespace gr::hamnet70::io {
@@ -47,12 +48,19 @@ class RigctldLine final : public KeyLine
 public:
     explicit RigctldLine(const Ptt& ptt) : d_host(ptt.device), d_port(ptt.number) { connect(); }
 
+    void reach() override
+    {
+        pollfd hung_up{ .fd = d_socket.get(), .events = POLLRDHUP };
+        if (::poll(&hung_up, 1, 0) != 0)
+            connect(); // it may have been restarted
+    }
+
     void set(bool keyed) override
     {
         try {
             set_ptt(keyed);
         } catch (const ConnectionLost&) {
-            connect(); // it may have been restarted
+            connect(); // a computer that was restarted says so only when it is spoken to
             set_ptt(keyed);
         }
     }
@@ -62,15 +70,25 @@ private:
     {
         d_socket = connect_to(d_host, d_port);
         d_unanswered = 0;
-        // Started with --vfo, it wants one named in every command.
-        const std::string answer = ask("\\chk_vfo");
-        d_names_vfo = answer == "1" || answer == "CHKVFO 1";
+        d_names_vfo.reset();
+        names_vfo();
+    }
+
+    /// Started with --vfo, it wants one named in every command. One that is still opening its rig
+    /// may answer too late, and is asked again.
+    bool names_vfo()
+    {
+        if (!d_names_vfo) {
+            const std::string answer = ask("\\chk_vfo");
+            d_names_vfo = answer == "1" || answer == "CHKVFO 1";
+        }
+        return *d_names_vfo;
     }
 
     void set_ptt(bool keyed)
     {
         const std::string answer =
-            ask(fmt::format("T {}{:d}", d_names_vfo ? "currVFO " : "", keyed));
+            ask(fmt::format("T {}{:d}", names_vfo() ? "currVFO " : "", keyed));
         if (answer != "RPRT 0")
             throw std::runtime_error(
                 fmt::format("rigctld answers '{}'; is its rig on, and was it given a --ptt-type?",
@@ -110,7 +128,7 @@ private:
     unsigned d_port;
     FileDescriptor d_socket;
     int d_unanswered = 0;
-    bool d_names_vfo = false;
+    std::optional<bool> d_names_vfo;
 };
 
 } // namespace

@@ -11,6 +11,8 @@
 namespace gr::hamnet70::io {
 namespace {
 
+constexpr size_t longest_request_bytes = 256;
+
 template <typename Header>
 Header& add_header(nlmsghdr* request)
 {
@@ -34,11 +36,15 @@ NetlinkSocket open_socket(unsigned groups)
 
 } // namespace
 
-LinkWatch::LinkWatch() : d_socket(open_socket(RTMGRP_LINK)) {}
+NetworkWatch::NetworkWatch(Subject subject)
+    : d_socket(open_socket(subject == Subject::routes ? RTMGRP_IPV4_ROUTE | RTMGRP_IPV6_ROUTE
+                                                      : RTMGRP_LINK))
+{
+}
 
-int LinkWatch::descriptor() const { return mnl_socket_get_fd(d_socket.get()); }
+int NetworkWatch::descriptor() const { return mnl_socket_get_fd(d_socket.get()); }
 
-bool LinkWatch::take_news()
+bool NetworkWatch::take_news()
 {
     bool news = false;
     while (::recv(descriptor(), nullptr, 0, MSG_DONTWAIT | MSG_TRUNC) > 0 || errno == ENOBUFS)
@@ -123,9 +129,33 @@ bool Netlink::routes_through(unsigned interface, const link::IpAddress& address)
     return found == interface;
 }
 
+int Netlink::list_routes(const std::function<void(const nlmsghdr&)>& visit)
+{
+    nlmsghdr* request = begin(RTM_GETROUTE, 0);
+    request->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
+    add_header<rtmsg>(request);
+    if (mnl_socket_sendto(d_socket.get(), request, request->nlmsg_len) < 0)
+        return errno;
+    // A list that a change has disturbed is read to its end too: that change brings another.
+    for (;;) {
+        auto left =
+            static_cast<int>(mnl_socket_recvfrom(d_socket.get(), d_buffer.data(), d_buffer.size()));
+        if (left < 0 && errno != EINTR)
+            return errno;
+        for (const auto* message = reinterpret_cast<const nlmsghdr*>(d_buffer.data());
+             mnl_nlmsg_ok(message, left); message = mnl_nlmsg_next(message, &left)) {
+            if (message->nlmsg_type == NLMSG_DONE)
+                return 0;
+            if (message->nlmsg_type == NLMSG_ERROR)
+                return -static_cast<const nlmsgerr*>(mnl_nlmsg_get_payload(message))->error;
+            visit(*message);
+        }
+    }
+}
+
 nlmsghdr* Netlink::begin(uint16_t type, uint16_t flags)
 {
-    d_buffer.fill(0);
+    std::fill_n(d_buffer.begin(), longest_request_bytes, 0);
     nlmsghdr* request = mnl_nlmsg_put_header(d_buffer.data());
     request->nlmsg_type = type;
     request->nlmsg_flags = NLM_F_REQUEST | NLM_F_ACK | flags;

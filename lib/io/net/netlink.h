@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/wire/ip_address.h"
+#include "link/ip/interface.h"
 
+#include <functional>
 #include <memory>
 
 struct mnl_socket;
@@ -12,12 +13,14 @@ namespace gr::hamnet70::io {
 
 using NetlinkSocket = std::unique_ptr<mnl_socket, int (*)(mnl_socket*)>;
 
-/// Hears of interfaces that go up, go down or are deleted.
-class LinkWatch
+/// Hears of interfaces that go up, go down or are deleted, or of changes to the routing tables.
+class NetworkWatch
 {
 public:
+    enum class Subject : uint8_t { interfaces, routes };
+
     /// Throws std::system_error.
-    LinkWatch();
+    explicit NetworkWatch(Subject subject);
 
     /// Readable when there is news.
     int descriptor() const;
@@ -43,13 +46,15 @@ public:
     int set_route(unsigned interface, const link::IpPrefix& network, bool present);
     /// Whether packets for this address leave through the interface.
     bool routes_through(unsigned interface, const link::IpAddress& address);
+    /// Shows each route of every table.
+    int list_routes(const std::function<void(const nlmsghdr&)>& visit);
 
 private:
     nlmsghdr* begin(uint16_t type, uint16_t flags);
     int submit(nlmsghdr* request);
 
     NetlinkSocket d_socket;
-    alignas(8) std::array<char, 8192> d_buffer{};
+    alignas(8) std::array<char, 32768> d_buffer{};
     uint32_t d_sequence = 0;
 };
 

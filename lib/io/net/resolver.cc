@@ -54,16 +54,18 @@ bool succeeds(std::vector<std::string> words, const std::string& input = "")
 
 bool set_dns_servers(const std::string& interface, const std::vector<link::IpAddress>& servers)
 {
+    // Debian's resolvconf ranks records by name, and puts tunnels first. Openresolv has a metric.
+    const std::string record = "tun." + interface;
     if (servers.empty())
         return succeeds({ "resolvectl", "revert", interface }) ||
-               succeeds({ "resolvconf", "-d", interface });
+               succeeds({ "resolvconf", "-d", record });
     std::vector<std::string> command{ "resolvectl", "dns", interface };
     std::string resolv_conf;
     for (const link::IpAddress& server : servers) {
         command.push_back(server.to_string());
         resolv_conf += "nameserver " + server.to_string() + "\n";
     }
-    return succeeds(command) || succeeds({ "resolvconf", "-a", interface }, resolv_conf);
+    return succeeds(command) || succeeds({ "resolvconf", "-a", record, "-m", "0" }, resolv_conf);
 }
 
 } // namespace gr::hamnet70::io

@@ -3,6 +3,7 @@
 
 #include "common/require.h"
 #include "common/text.h"
+#include "link/ip/ip_packet.h"
 
 #include <algorithm>
 #include <cstring>
@@ -17,8 +18,9 @@
 namespace gr::hamnet70::io {
 namespace {
 
-/// Packets wait in the MAC's fair queue. The kernel's only has to take a TCP window at once.
-constexpr unsigned kernel_queue_packets = 128;
+/// Packets wait in the MAC's fair queue. The kernel's drops blindly, so it must hold a flood for
+/// as long as our thread may be kept from reading.
+constexpr unsigned kernel_queue_packets = 2048;
 constexpr size_t largest_ip_packet = 65535;
 
 [[noreturn]] void fail(const std::string& name, int error)
@@ -95,25 +97,28 @@ TunDevice::TunDevice(const std::string& name, unsigned mtu)
 
 TunDevice::~TunDevice() { configure({}); }
 
-std::vector<std::string> TunDevice::configure(const Setup& setup)
+void TunDevice::remove_all_but(const Setup& setup)
 {
     for (const link::IpPrefix& route : d_setup.routes)
         if (!contains(setup.routes, route))
             d_netlink.set_route(d_index, route, false);
+    for (const link::IpPrefix& route : d_setup.optional_routes)
+        if (!contains(setup.optional_routes, route))
+            d_netlink.set_route(d_index, route, false);
     for (const link::IpPrefix& address : d_setup.addresses)
         if (!contains(setup.addresses, address) && !contains(d_given_addresses, address.address))
             d_netlink.set_address(d_index, address, false);
+}
+
+std::vector<std::string> TunDevice::configure(const Setup& setup)
+{
+    remove_all_but(setup);
     d_setup = setup;
 
     std::vector<std::string> problems;
     const auto note = [&](int error, const char* what, const link::IpPrefix& prefix) {
-        if (error == EPERM)
-            problems.push_back(
-                fmt::format("the {0} {1} is missing; run 'sudo ip {0} add {1} dev {2}'", what,
-                            prefix.to_string(), d_name));
-        else if (error != 0)
-            problems.push_back(fmt::format("cannot add the {} {}: {}", what, prefix.to_string(),
-                                           std::strerror(error)));
+        if (error != 0 && !contains(problems, explain(error, what, prefix)))
+            problems.push_back(explain(error, what, prefix));
     };
     for (const link::IpPrefix& address : setup.addresses)
         if (const int error = d_netlink.set_address(d_index, address, true);
@@ -123,6 +128,8 @@ std::vector<std::string> TunDevice::configure(const Setup& setup)
         if (const int error = d_netlink.set_route(d_index, route, true);
             error != EPERM || !d_netlink.routes_through(d_index, address_within(route)))
             note(error, "route", route);
+    for (const link::IpPrefix& route : setup.optional_routes)
+        d_netlink.set_route(d_index, route, true);
 
     const auto known = std::exchange(d_problems, problems);
     std::erase_if(problems, [&](const std::string& problem) { return contains(known, problem); });
@@ -149,6 +156,26 @@ std::vector<link::IpAddress> TunDevice::present_addresses() const
             add(reinterpret_cast<const sockaddr_in6*>(entry->ifa_addr)->sin6_addr);
     }
     return addresses;
+}
+
+std::string TunDevice::explain(int error, const char* what, const link::IpPrefix& prefix) const
+{
+    if (prefix.address.family() == link::IpFamily::v6 && mtu() < link::min_ipv6_mtu)
+        return fmt::format("an MTU of {} is too small for IPv6, so only IPv4 works; set tun.mtu to "
+                           "{} or more",
+                           mtu(), link::min_ipv6_mtu);
+    if (error == EPERM)
+        return fmt::format("the {0} {1} is missing; run 'sudo ip {0} add {1} dev {2}'", what,
+                           prefix.to_string(), d_name);
+    return fmt::format("cannot add the {} {}: {}", what, prefix.to_string(), std::strerror(error));
+}
+
+unsigned TunDevice::mtu() const
+{
+    ifreq request{};
+    d_name.copy(request.ifr_name, IFNAMSIZ - 1);
+    const bool known = ::ioctl(d_control.get(), SIOCGIFMTU, &request) == 0;
+    return known ? static_cast<unsigned>(request.ifr_mtu) : largest_ip_packet;
 }
 
 std::optional<Bytes> TunDevice::read()

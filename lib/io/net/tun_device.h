@@ -18,6 +18,8 @@ public:
     struct Setup {
         std::vector<link::IpPrefix> addresses;
         std::vector<link::IpPrefix> routes;
+        /// The link works without these, so their lack is not reported.
+        std::vector<link::IpPrefix> optional_routes;
     };
 
     enum class State : uint8_t { up, down, gone };
@@ -37,9 +39,14 @@ public:
     bool write(ByteView packet);
 
     State state() const;
+    unsigned index() const { return d_index; }
 
 private:
+    void remove_all_but(const Setup& setup);
     std::vector<link::IpAddress> present_addresses() const;
+    unsigned mtu() const;
+    /// Why an address or a route could not be added.
+    std::string explain(int error, const char* what, const link::IpPrefix& prefix) const;
 
     const std::string d_name;
     FileDescriptor d_device;

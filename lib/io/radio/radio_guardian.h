@@ -10,8 +10,9 @@ namespace gr::hamnet70::io {
 class RadioGuardian
 {
 public:
-    /// `turn_off` runs in the child. It throws while the radio cannot be opened.
-    explicit RadioGuardian(const std::function<void()>& turn_off);
+    /// The kind is one of the table in lib/guardian/radio_guard.cc, and the arguments say which
+    /// radio of that kind. Throws std::runtime_error if the guardian cannot be started.
+    RadioGuardian(const std::string& kind, const std::string& arguments);
 
     /// Says whether the radio is open, and so needs guarding.
     void arm(bool armed) const;

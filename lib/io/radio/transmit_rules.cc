@@ -11,6 +11,11 @@
 namespace gr::hamnet70::io {
 namespace {
 
+constexpr double narrow_band_low_hz = 430e6;
+constexpr double narrow_band_high_hz = 440e6;
+constexpr double satellites_low_hz = 435e6;
+constexpr double satellites_high_hz = 438e6;
+
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_letter(char c) { return c >= 'A' && c <= 'Z'; }
 
@@ -62,9 +67,23 @@ void require_in_band(double frequency_hz, double symbol_rate_hz, std::string_vie
                         band_high_hz / 1e6, override_name));
 }
 
-double oscillator_offset_hz(double frequency_hz, double distance_hz)
+Spill spill_of(double frequency_hz, double offset_hz, double symbol_rate_hz)
 {
-    return frequency_hz > (band_low_hz + band_high_hz) / 2 ? -distance_hz : distance_hz;
+    const double leak_hz = frequency_hz + offset_hz;
+    const double image_hz = leak_hz + offset_hz;
+    const double half_width_hz = symbol_rate_hz * (1 + phy::roll_off) / 2;
+    const double low_hz = std::min(leak_hz, image_hz - half_width_hz);
+    const double high_hz = std::max(leak_hz, image_hz + half_width_hz);
+    const auto leaves = [&](double from_hz, double to_hz) {
+        return frequency_hz >= from_hz && frequency_hz <= to_hz &&
+               (low_hz < from_hz || high_hz > to_hz);
+    };
+    if (leaves(band_low_hz, band_high_hz))
+        return Spill::beyond_band;
+    if (high_hz >= satellites_low_hz && low_hz <= satellites_high_hz)
+        return Spill::satellites;
+    return leaves(narrow_band_low_hz, narrow_band_high_hz) ? Spill::beyond_narrow_band
+                                                           : Spill::none;
 }
 
 } // namespace gr::hamnet70::io

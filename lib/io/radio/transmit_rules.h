@@ -17,8 +17,10 @@ void require_real_callsign(std::string_view callsign);
 /// offers `override_name` as the way out.
 void require_in_band(double frequency_hz, double symbol_rate_hz, std::string_view override_name);
 
-/// Where to put the oscillator, relative to the channel: towards the middle of the band, so that
-/// its leak and the mixer's image stay inside.
-double oscillator_offset_hz(double frequency_hz, double distance_hz);
+/// What a mixer's leak and image may fall on, from the harmless to the worst.
+enum class Spill { none, beyond_narrow_band, satellites, beyond_band };
+
+/// For an oscillator at this offset from the channel. The image lies twice as far away.
+Spill spill_of(double frequency_hz, double offset_hz, double symbol_rate_hz);
 
 } // namespace gr::hamnet70::io

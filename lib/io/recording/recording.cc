@@ -116,8 +116,9 @@ void Recording::settle_tuning(Tuning& tuning)
 
     const Hints* rate = first_with([](const Hints* in) { return if_stated(in->tuning.rate_hz); });
     d_stated_rate_hz = rate != nullptr ? rate->tuning.rate_hz : std::nullopt;
-    if (rate == nullptr && !d_options.rate_hz) {
-        const Hints* doubt = first_with([](const Hints* in) { return !in->doubtful_rate.empty(); });
+    const Hints* doubt = first_with([](const Hints* in) { return !in->doubtful_rate.empty(); });
+    if (rate == nullptr && !d_options.rate_hz &&
+        (doubt != nullptr || !d_options.fallback_rate_hz)) {
         throw std::invalid_argument(fmt::format(
             "{}: {}; give it with {}", d_name,
             doubt != nullptr
@@ -126,7 +127,11 @@ void Recording::settle_tuning(Tuning& tuning)
             d_options.names.rate));
     }
     tuning.rate_hz = d_options.rate_hz ? d_options.rate_hz : d_stated_rate_hz;
-    d_origins.rate = d_options.rate_hz ? d_options.names.rate : rate->origin;
+    d_origins.rate = d_options.rate_hz ? d_options.names.rate
+                     : rate != nullptr ? rate->origin
+                                       : "fallback_rate";
+    if (!tuning.rate_hz)
+        tuning.rate_hz = d_options.fallback_rate_hz;
 
     const Hints* centre = first_with([&](const Hints* in) {
         return if_stated(in->tuning.centre_hz) &&

@@ -23,6 +23,7 @@ struct RecordingOptions {
     size_t channel = 0;            ///< of a SigMF recording that has several
     OptionNames names;
     WaitHook while_waiting;
+    std::optional<double> fallback_rate_hz; ///< for a recording that gives no hint of its own
 };
 
 /// A run of samples with no header between them.

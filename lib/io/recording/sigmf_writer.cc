@@ -144,4 +144,17 @@ void AnnotationWriter::finish(const RecordingInfo& info)
     d_file.flush();
 }
 
+void describe_raw_recording(const std::string& path, const Tuning& tuning)
+{
+    const std::string metadata_path = stem_of(path) + ".sigmf-meta";
+    std::error_code ignored;
+    // Not /dev/stdout either, even where that leads to a file.
+    const bool is_plain =
+        std::filesystem::is_regular_file(std::filesystem::symlink_status(path, ignored));
+    if (!is_plain || metadata_path == path || !AnnotationWriter::may_write(metadata_path))
+        return;
+    const RecordingInfo info{ .dataset = path };
+    AnnotationWriter(metadata_path, info, { .tuning = tuning }).finish(info);
+}
+
 } // namespace gr::hamnet70::io

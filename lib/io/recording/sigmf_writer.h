@@ -47,4 +47,8 @@ private:
     bool d_empty = true;
 };
 
+/// Writes a .sigmf-meta file beside a file of complex floats, so that readers need not be told its
+/// rate. It leaves a pipe undescribed, and another program's metadata as it is.
+void describe_raw_recording(const std::string& path, const Tuning& tuning);
+
 } // namespace gr::hamnet70::io

@@ -7,7 +7,8 @@
 
 namespace gr::hamnet70::io {
 
-/// An object with `signals`, `impulses_per_s` and `signal_dbfs`, as docs/interference.md describes.
+/// An object with `signals`, `impulses_per_s` and `signal_dbfs`, as docs/reference/interference.md
+/// describes.
 std::string to_json(const phy::InterferenceReport& report);
 
 /// Throws nlohmann::json::exception for anything else.

@@ -5,12 +5,14 @@
 #include "link/arq/selective_repeat.h"
 
 #include <algorithm>
+#include <fmt/core.h>
 
 namespace gr::hamnet70::link {
 namespace {
 
 constexpr size_t max_handshakes = 32;
-constexpr size_t max_waiting_resets = 4;
+constexpr size_t max_waiting_notices = 32;
+constexpr size_t notices_per_burst = 6;
 
 // A station that has its parameters believes in the connection, so we keep calling for a while.
 constexpr unsigned prompt_calls = 4;
@@ -20,10 +22,11 @@ constexpr Duration patience = seconds(15);
 
 } // namespace
 
-Admission::Admission(const Config& config, Router& router, Counters& counters)
+Admission::Admission(const Config& config, Router& router, Counters& counters, Warnings& warnings)
     : d_config(config),
       d_router(router),
       d_counters(counters),
+      d_warnings(warnings),
       d_random(config.seed),
       d_next_id(static_cast<uint8_t>(d_random()))
 {
@@ -33,11 +36,22 @@ bool Admission::request(const Request& request, size_t members, Time now)
 {
     const Address client = request.client;
     if (!is_pending(client)) {
-        const auto lease = d_closed || !d_config.digipeater.admits(client)
-                               ? std::nullopt
-                               : make_room(client, members);
+        const bool is_welcome = !d_closed && d_config.digipeater.admits(client);
+        const auto lease = is_welcome ? make_room(client, members, now) : std::nullopt;
         if (!lease) {
             d_counters.add(Counter::requests_refused);
+            if (is_welcome)
+                d_warnings.add("full", now, [&] {
+                    return fmt::format("refused {}, as we are full: {}", client.to_string(),
+                                       members >= d_config.digipeater.max_clients
+                                           ? "raise max_clients in [digipeater]"
+                                           : "give [digipeater] a larger pool of addresses");
+                });
+            if (d_config.digipeater.require_keys && !d_config.digipeater.key_of(client))
+                d_warnings.add("no key", now, [&] {
+                    return fmt::format("refused {0}, which has no key in [digipeater.clients.{0}]",
+                                       client.to_string());
+                });
             reset(client, request.signal.modcod);
             return false;
         }
@@ -46,20 +60,30 @@ bool Admission::request(const Request& request, size_t members, Time now)
         d_handshakes.push_back({ *lease,
                                  { .ladder = d_config.uses_ladder(),
                                    .connection_id = d_next_id,
-                                   .deaf_time = d_config.deafness() } });
+                                   .deaf_time = d_config.deafness(),
+                                   .router = d_router.routers().contains(client),
+                                   .short_address = short_address_for(client) } });
     }
-    std::erase_if(d_resets, [&](const Outgoing& reset) { return reset.frame.dst == client; });
+    std::erase_if(d_notices, [&](const Outgoing& notice) { return notice.frame.dst == client; });
     Handshake& handshake = at(client);
     handshake.offer.esn0_db = request.signal.esn0_db;
     handshake.offer.beacons_since_request = 0;
+    handshake.offer.power_control = d_config.uses_power_control();
     handshake.modcod = modcod_for(request.signal.modcod);
     handshake.requested = handshake.due = now;
     if (request.turnaround)
         handshake.turnaround.add(*request.turnaround);
+    if (const auto key = d_config.digipeater.key_of(client); key && !handshake.challenger) {
+        // These parameters cannot change, and with keys no twin can mistake them for its own.
+        handshake.offer.beacons_since_request = UINT8_MAX;
+        handshake.challenger =
+            Challenger(d_config.call, d_config.secret_key.value_or(d_passing_key), client, *key,
+                       parameters_of(handshake));
+    }
     return true;
 }
 
-std::optional<Lease> Admission::make_room(Address client, size_t members)
+std::optional<Lease> Admission::make_room(Address client, size_t members, Time now)
 {
     if (members >= d_config.digipeater.max_clients)
         return std::nullopt;
@@ -68,7 +92,7 @@ std::optional<Lease> Admission::make_room(Address client, size_t members)
     for (;;) {
         if (d_handshakes.size() <
             std::min(max_handshakes, d_config.digipeater.max_clients - members))
-            if (const auto lease = d_router.leases().offer(client))
+            if (const auto lease = d_router.leases().offer(client, now))
                 return lease;
         if (d_handshakes.empty())
             return std::nullopt;
@@ -76,16 +100,46 @@ std::optional<Lease> Admission::make_room(Address client, size_t members)
     }
 }
 
+std::optional<Address> Admission::short_address_for(Address client)
+{
+    if (!d_config.uses_compact_calls())
+        return std::nullopt;
+    // A callsign keeps its number, so that what a listener has learnt stays true.
+    auto place = std::ranges::find(d_short_addresses, client);
+    if (place == d_short_addresses.end() && d_short_addresses.size() < Address::last_temporary)
+        place = d_short_addresses.insert(place, client);
+    if (place == d_short_addresses.end())
+        place = std::ranges::find_if(d_short_addresses, [&](Address holder) {
+            return !d_router.is_attached(holder) && !is_pending(holder);
+        });
+    if (place == d_short_addresses.end())
+        return std::nullopt;
+    *place = client;
+    return Address::temporary(static_cast<uint16_t>(place - d_short_addresses.begin() + 1));
+}
+
+std::optional<Address> Admission::holder_of(Address short_address) const
+{
+    const auto index = static_cast<size_t>(short_address.value() >> 48) - 1;
+    return index < d_short_addresses.size() ? std::optional(d_short_addresses[index])
+                                            : std::nullopt;
+}
+
 void Admission::give_up(Address client)
 {
     d_counters.add(Counter::handshakes_failed);
-    d_router.leases().release(client);
+    d_router.leases().withdraw_offer(client);
     d_handshakes.erase(find(client));
 }
 
 void Admission::close()
 {
     d_closed = true;
+    give_up_all();
+}
+
+void Admission::give_up_all()
+{
     while (!d_handshakes.empty()) {
         reset(d_handshakes.front().lease.call, d_handshakes.front().modcod);
         give_up(d_handshakes.front().lease.call);
@@ -118,18 +172,25 @@ std::optional<PendingCall> Admission::next() const
     return first;
 }
 
-Admission::Call Admission::call(Address client)
+Parameters Admission::parameters_of(const Handshake& handshake) const
 {
-    Handshake& handshake = at(client);
+    if (handshake.challenger)
+        return handshake.challenger->parameters();
     Parameters parameters = d_router.parameters(handshake.lease, d_config.extensions);
     if (d_config.uses_selective_repeat())
         parameters.announcement->offer = handshake.offer;
+    return parameters;
+}
+
+Admission::Call Admission::call(Address client)
+{
+    Handshake& handshake = at(client);
     // The request took no preparing, and may have answered an earlier beacon.
     const Duration longest = d_config.longest_turnaround();
     return { { { .type = FrameType::management,
                  .src = d_config.call,
                  .dst = client,
-                 .payload = serialise(parameters) },
+                 .payload = serialise(parameters_of(handshake)) },
                handshake.modcod },
              ++handshake.calls % 3 == 0 ? longest : handshake.turnaround.bound(longest) };
 }
@@ -140,6 +201,8 @@ void Admission::unanswered(Address client, Time now)
         return;
     Handshake& handshake = at(client);
     handshake.due = handshake.calls < prompt_calls ? handshake.due : now + call_interval;
+    if (handshake.challenger && handshake.calls == least_calls)
+        warn_of_key(client, now);
     const Duration age = now - handshake.requested;
     if ((handshake.calls >= least_calls && age >= d_config.timeout) || age >= patience)
         give_up(client);
@@ -151,6 +214,17 @@ std::optional<Member> Admission::answer(const Frame& frame, Time now)
     if (frame.type == FrameType::connectionless || at(frame.src).calls == 0)
         return std::nullopt;
     const Handshake handshake = at(frame.src);
+    const auto& challenger = handshake.challenger;
+    const auto sealer = challenger ? challenger->check(frame) : std::nullopt;
+    if (challenger && !sealer) {
+        d_counters.add(Counter::dropped_unauthentic);
+        // One that knows no keys would go on answering, and drown out the key's holder.
+        if (frame.seal.empty() && !is_key_answer(frame)) {
+            warn_of_key(frame.src, now);
+            give_up(frame.src);
+        }
+        return std::nullopt;
+    }
     auto connection = connection_for(handshake, frame, now);
     if (!connection) {
         // The station is still in an earlier connection, or is leaving.
@@ -160,14 +234,26 @@ std::optional<Member> Admission::answer(const Frame& frame, Time now)
         return std::nullopt;
     }
     d_handshakes.erase(find(frame.src));
-    d_router.attach(handshake.lease);
-    return Member(d_config, std::move(connection), handshake.lease, handshake.calls - 1);
+    if (sealer)
+        connection->seal_with(*sealer);
+    return Member(d_config, std::move(connection), handshake.lease,
+                  challenger ? std::optional(challenger->client_key()) : std::nullopt,
+                  handshake.calls - 1);
+}
+
+void Admission::warn_of_key(Address client, Time now)
+{
+    d_warnings.add(
+        fmt::format("a station that sends the callsign {0} has not proved the key in "
+                    "[digipeater.clients.{0}]: it has none or another, or cannot hear us",
+                    client.to_string()),
+        now);
 }
 
 std::unique_ptr<Connection>
 Admission::connection_for(const Handshake& handshake, const Frame& frame, Time now)
 {
-    if (is_stream_frame(frame)) {
+    if (is_stream_frame(frame) || handshake.challenger) {
         if (!d_config.uses_selective_repeat() ||
             frame.connection_id() != handshake.offer.connection_id)
             return nullptr;
@@ -182,11 +268,33 @@ Admission::connection_for(const Handshake& handshake, const Frame& frame, Time n
 
 void Admission::reset(Address client, phy::Modcod heard_in)
 {
-    const auto is_for_client = [&](const Outgoing& reset) { return reset.frame.dst == client; };
-    if (d_resets.size() < max_waiting_resets &&
-        std::none_of(d_resets.begin(), d_resets.end(), is_for_client))
-        d_resets.push_back({ management_frame(Management::connection_reset, d_config.call, client),
-                             modcod_for(heard_in) });
+    queue_notice({ management_frame(Management::connection_reset, d_config.call, client),
+                   modcod_for(heard_in) });
+}
+
+void Admission::reset(Member& member)
+{
+    if (const auto word = member.connection().parting_word())
+        queue_notice(*word);
+    else
+        reset(member.call(), phy::Modcod::qpsk);
+}
+
+void Admission::queue_notice(const Outgoing& notice)
+{
+    std::erase_if(d_notices,
+                  [&](const Outgoing& old) { return old.frame.dst == notice.frame.dst; });
+    if (d_notices.size() < max_waiting_notices)
+        d_notices.push_back(notice);
+}
+
+std::vector<Outgoing> Admission::take_notices()
+{
+    const auto end =
+        d_notices.begin() + static_cast<ptrdiff_t>(std::min(d_notices.size(), notices_per_burst));
+    std::vector<Outgoing> notices(d_notices.begin(), end);
+    d_notices.erase(d_notices.begin(), end);
+    return notices;
 }
 
 phy::Modcod Admission::modcod_for(phy::Modcod heard_in) const

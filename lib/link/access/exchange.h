@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/access/beacon_schedule.h"
 #include "link/access/medium.h"
 #include "link/access/member.h"
 
 namespace gr::hamnet70::link {
 
-/// One burst of the digipeater's, and the wait for what it asked for.
+/// One burst of the digipeater's, and the wait for what it asked of one addressee. In a round,
+/// several exchanges share a burst.
 class Exchange
 {
 public:
@@ -15,16 +17,19 @@ public:
         handshake, ///< after Connection Parameters
         turn,
         offer, ///< a turn that the client may let pass
+        slot,  ///< a turn in a round
     };
 
     struct Opening {
         Kind kind = Kind::turn;
         Address addressee;
         Time start;
-        Duration airtime{};   ///< of our burst
-        Duration allowance{}; ///< from its end to the first sign of a reply
+        Duration airtime{}; ///< of our burst; in a round, of this client's frames both ways
+        Duration
+            allowance{}; ///< from its end to the first sign of a reply, or in a round to its end
         bool sent_data = false;
-        bool for_several = false; ///< a window that stays open after the first answer
+        bool has_slots = false; ///< a window that stays open after the first answer
+        Duration delay{};       ///< that the client was told, in a round
     };
 
     Exchange(const Config& config, const Medium& medium, const Opening& opening)
@@ -34,18 +39,18 @@ public:
 
     Kind kind() const { return d_opening.kind; }
     Address addressee() const { return d_opening.addressee; }
-    /// Whether this station may transmit now.
-    bool is_turn_of(Address station) const { return station == d_opening.addressee; }
-
-    bool is_for_several() const { return d_opening.for_several; }
+    bool has_slots() const { return d_opening.has_slots; }
 
     /// When to stop waiting, as things stand.
     Time deadline() const;
-    bool heard_anything() const { return d_frames_heard > 0 || d_first_garble; }
+    bool heard_anything() const { return d_frames_heard > 0 || d_garbled; }
     /// From the end of our burst to the start of one that began with this frame, which ends now.
+    /// A delay that we asked for does not count.
     Duration turnaround_of(const Frame& frame, const Signal& signal, Time now) const;
 
     void packet_lost(Time now);
+    /// In a window: a request or a reminder, with its turnaround if that is known.
+    void answer_heard(std::optional<Duration> turnaround, Time now);
     /// A frame of the reply. `ends_in` is the time to the reply's end, where the frame tells that.
     void frame_heard(const Frame& frame,
                      const Signal& signal,
@@ -57,8 +62,7 @@ public:
     TurnReport report(Time now) const;
     /// Of our burst, and as much again for an answer that may have come.
     Duration keyed_time() const { return d_opening.airtime * (heard_anything() ? 2 : 1); }
-    /// From the end of our burst to the end of the first packet that was lost.
-    std::optional<Duration> first_garble() const { return d_first_garble; }
+    const Answers& answers() const { return d_answers; }
 
 private:
     const Config& d_config;
@@ -70,7 +74,9 @@ private:
     size_t d_frames_heard = 0;
     size_t d_data_frames_heard = 0;
     bool d_replied = false;
-    std::optional<Duration> d_first_garble;
+    bool d_garbled = false;
+    Answers d_answers;
+    Time d_last_collision;
 };
 
 } // namespace gr::hamnet70::link

@@ -54,12 +54,15 @@ public:
     Member(const Config& config,
            std::unique_ptr<Connection> connection,
            const Lease& lease,
+           const std::optional<Key>& key,
            unsigned misses);
 
     Connection& connection() { return *d_connection; }
     const Connection& connection() const { return *d_connection; }
     Address call() const { return d_lease.call; }
     const Lease& lease() const { return d_lease; }
+    /// The one that it has proved to hold.
+    const std::optional<Key>& key() const { return d_key; }
     const Turnaround& turnaround() const { return d_turnaround; }
 
     /// How long after its burst it cannot hear us, as told or as learnt.
@@ -70,6 +73,9 @@ public:
     Duration first_frame_time(Time now) const;
     /// Whether its next turn may be a mere offer. Silence proves nothing, so not every one can.
     bool may_be_offered_turn(Time now) const;
+
+    /// Whether it has a call, and its answer can be timed.
+    bool may_share_a_round(Time now) const;
 
     /// Says whether the sample counts.
     bool note_reply_start(Duration turnaround);
@@ -87,7 +93,7 @@ public:
     /// Whether that has happened more than once lately.
     bool has_twin(Time now) const { return d_twins.seen_within(TwinWatch::memory, now); }
     /// The request, once the old connection has stayed silent.
-    std::optional<Request> successor() const;
+    std::optional<Request> take_successor();
 
     /// A silent client is polled like an idle one, whatever is waiting for it.
     bool silent() const { return d_misses > 4; }
@@ -99,6 +105,7 @@ private:
     const Config& d_config;
     std::unique_ptr<Connection> d_connection;
     Lease d_lease;
+    std::optional<Key> d_key;
     Turnaround d_turnaround;
     ReplyDelay d_reply_delay;
     unsigned d_misses; ///< turns in a row without a reply
@@ -108,7 +115,5 @@ private:
     TwinWatch d_twins;
     Duration d_airtime{};
 };
-
-std::vector<IpAddress> addresses_of(const Lease& lease);
 
 } // namespace gr::hamnet70::link

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/access/neighbours.h"
 
-#include "link/access/turnaround.h"
-
 #include <algorithm>
 #include <utility>
 
@@ -13,11 +11,10 @@ constexpr size_t max_entries = 16;
 /// A digipeater that has been silent for longer may be gone.
 constexpr Duration presence = seconds(12);
 constexpr Duration rival_presence = seconds(5);
-constexpr Duration survey_time = seconds(2.4);
-/// No other digipeater could give much more.
-constexpr double ample_db = 23;
 constexpr double better_db = 1.5;
 
+/// More than our own weak request could look like.
+constexpr unsigned crowd_that_explains_silence = 12;
 constexpr unsigned requests_before_others = 4;
 constexpr unsigned requests_before_complaint = 12;
 constexpr Duration wait_after_refusal = seconds(5);
@@ -31,56 +28,51 @@ void Neighbours::hear(const Beacon& beacon, Time now)
     const auto longest_silent = [](const auto& a, const auto& b) {
         return a.second.last_heard < b.second.last_heard;
     };
-    if (std::all_of(d_entries.begin(), d_entries.end(),
-                    [&](const auto& each) { return now - each.second.last_heard > presence; }))
-        d_survey_began = now;
     if (!d_entries.contains(beacon.digipeater)) {
         if (d_entries.size() >= max_entries)
             d_entries.erase(std::min_element(d_entries.begin(), d_entries.end(), longest_silent));
         d_entries.emplace(beacon.digipeater,
-                          Entry{ { Contention(d_random()), Contention(d_random()) } });
+                          Entry{ { Contention(d_random(), d_config.extensions),
+                                   Contention(d_random(), d_config.extensions) } });
     }
     Entry& entry = d_entries.at(beacon.digipeater);
     entry.last_heard = now;
     entry.beacons_since_asked++;
+    if (beacon.slots && beacon.slots->crowd >= crowd_that_explains_silence)
+        entry.unanswered = 0;
     if (phy::is_ladder(beacon.signal.modcod))
         entry.last_on_ladder = now;
     if (const auto& esn0_db = beacon.signal.esn0_db)
         entry.esn0_db = (entry.esn0_db.value_or(*esn0_db) + *esn0_db) / 2;
 }
 
-bool Neighbours::should_request(const Beacon& beacon, Time now)
+std::optional<unsigned>
+Neighbours::slot_for_request(const Beacon& beacon, std::optional<Address> leaving, Time now)
 {
     const Entry& entry = d_entries.at(beacon.digipeater);
     if (d_config.only_digipeater.value_or(beacon.digipeater) != beacon.digipeater ||
-        (entry.refused && now - *entry.refused < wait_after_refusal) || !suits(entry, beacon, now))
-        return false;
-    // Another may be better, and every digipeater beacons within the time of the survey.
-    const bool could_do_better =
-        !d_config.only_digipeater && entry.esn0_db.value_or(ample_db) < ample_db;
-    if (could_do_better && now - *d_survey_began < survey_time)
-        return false;
-    return !is_outranked(entry, now) && contention_for(beacon).may_answer(now);
+        (entry.refused && now - *entry.refused < wait_after_refusal) ||
+        is_outranked(entry, leaving, now))
+        return std::nullopt;
+    return slot_for_reminder(beacon, now);
 }
 
-bool Neighbours::may_remind(const Beacon& beacon, Time now)
+std::optional<double> Neighbours::prospect_db(Address digipeater) const
 {
-    return suits(d_entries.at(beacon.digipeater), beacon, now) &&
-           contention_for(beacon).may_answer(now);
+    const Entry& entry = d_entries.at(digipeater);
+    return is_promising(entry) ? entry.esn0_db : std::nullopt;
 }
 
-Duration Neighbours::spread(const Beacon& beacon, Duration turnaround)
+std::optional<unsigned> Neighbours::slot_for_reminder(const Beacon& beacon, Time now)
 {
-    if (!d_config.extensions || turnaround < least_turnaround_to_spread ||
-        !contention_for(beacon).in_train())
-        return {};
-    return seconds(to_seconds(turnaround) *
-                   std::uniform_real_distribution(0.0, crowd_spread)(d_random));
+    if (!suits(d_entries.at(beacon.digipeater), beacon, now))
+        return std::nullopt;
+    return contention_for(beacon).draw_slot(beacon.slots, now);
 }
 
 bool Neighbours::suits(const Entry& entry, const Beacon& beacon, Time now)
 {
-    const bool weak = entry.esn0_db.value_or(ample_db) < qpsk_suffices_db + 1;
+    const bool weak = entry.esn0_db && *entry.esn0_db < qpsk_suffices_db + 1;
     const bool has_ladder = entry.last_on_ladder && now - *entry.last_on_ladder < presence;
     // A plain beacon may get through by luck, but the longer parameters would not. And where it is
     // strong, the ladder's slow frames are only for an uplink that has proved weak.
@@ -94,12 +86,13 @@ bool Neighbours::is_promising(const Entry& entry)
     return !entry.refused && entry.unanswered < requests_before_others;
 }
 
-bool Neighbours::is_outranked(const Entry& entry, Time now) const
+bool Neighbours::is_outranked(const Entry& entry, std::optional<Address> leaving, Time now) const
 {
     return !d_config.only_digipeater &&
            std::any_of(d_entries.begin(), d_entries.end(), [&](const auto& each) {
                const Entry& other = each.second;
-               return now - other.last_heard < rival_presence && is_promising(other) &&
+               return each.first != leaving && now - other.last_heard < rival_presence &&
+                      is_promising(other) &&
                       (!is_promising(entry) ||
                        other.esn0_db.value_or(0) > entry.esn0_db.value_or(0) + better_db);
            });
@@ -128,7 +121,7 @@ void Neighbours::requested(const Beacon& beacon, Time now)
 void Neighbours::reminded(const Beacon& beacon)
 {
     if (Entry* entry = find(beacon.digipeater)) {
-        entry->unanswered++;
+        entry->unanswered += beacon.slots ? 0 : 1; // in a crowd, most answers collide
         contention_for(beacon).answered();
         d_last_answered = beacon;
     }

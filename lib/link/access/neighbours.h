@@ -19,6 +19,7 @@ public:
         Address digipeater;
         Signal signal;
         Duration deaf_time{};
+        std::optional<Slots> slots;
     };
 
     explicit Neighbours(const Config& config)
@@ -27,12 +28,13 @@ public:
     }
 
     void hear(const Beacon& beacon, Time now);
-    /// Both are for a beacon just heard, and may be asked once.
-    bool should_request(const Beacon& beacon, Time now);
-    bool may_remind(const Beacon& beacon, Time now);
-
-    /// How much later than it could a radio with this turnaround should answer that beacon.
-    Duration spread(const Beacon& beacon, Duration turnaround);
+    /// Nothing unless it may well take us.
+    std::optional<double> prospect_db(Address digipeater) const;
+    /// The slot in which to answer a beacon just heard, if any. Ask only once. `leaving` is a
+    /// digipeater that we are with.
+    std::optional<unsigned>
+    slot_for_request(const Beacon& beacon, std::optional<Address> leaving, Time now);
+    std::optional<unsigned> slot_for_reminder(const Beacon& beacon, Time now);
 
     /// We have answered that beacon, with a request or with a reminder.
     void requested(const Beacon& beacon, Time now);
@@ -68,7 +70,7 @@ private:
 
     static bool is_promising(const Entry& entry);
     static bool suits(const Entry& entry, const Beacon& beacon, Time now);
-    bool is_outranked(const Entry& entry, Time now) const;
+    bool is_outranked(const Entry& entry, std::optional<Address> leaving, Time now) const;
     Contention& contention_for(const Beacon& beacon);
     Entry* find(Address digipeater);
 
@@ -76,7 +78,6 @@ private:
     std::mt19937_64 d_random;
     std::map<Address, Entry> d_entries;
     std::optional<Beacon> d_last_answered;
-    std::optional<Time> d_survey_began;
 };
 
 } // namespace gr::hamnet70::link

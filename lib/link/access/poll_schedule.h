@@ -33,6 +33,7 @@ public:
     /// When next() will have a client.
     Time next_due() const;
     bool anyone_busy() const { return !queue(Demand::busy).empty(); }
+    bool is_busy(Address client) const { return d_entries.at(client).demand == Demand::busy; }
 
 private:
     /// Busy clients are in order of the airtime they have had, the others of their due time.

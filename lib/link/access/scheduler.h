@@ -2,15 +2,14 @@
 #pragma once
 
 #include "link/access/beacon_schedule.h"
-#include "link/access/joining_budget.h"
 #include "link/access/member.h"
 
 namespace gr::hamnet70::link {
 
 /// Decides what the digipeater does next: a client's turn, a handshake, or a beacon.
 ///
-/// Regular beacons come on time. What else joining takes, trains of beacons and repeated
-/// handshakes, lives on a JoiningBudget.
+/// Regular beacons come on time. Further windows and handshakes get half of the time while stations
+/// get in by them, and a small share when none does.
 class Scheduler
 {
 public:
@@ -37,6 +36,7 @@ public:
     void
     end_turn(Address client, const TurnReport& turn, const Member::Appointment& next, Time now);
     bool anyone_busy() const { return d_polls.anyone_busy(); }
+    bool is_busy(Address client) const { return d_polls.is_busy(client); }
     void note_reply(Time now) { d_last_reply = now; }
     void note_turnaround(const Turnaround& turnaround, Time now);
     void note_voice(Time until) { d_voice_until = std::max(d_voice_until, until); }
@@ -44,14 +44,11 @@ public:
 
     // Joining.
     BeaconSchedule::Window open_window(bool on_ladder, Time now);
-    /// `turnaround` is that of the answer, if there was one.
-    void close_window(BeaconSchedule::Outcome outcome,
-                      std::optional<Duration> turnaround,
-                      Duration keyed,
-                      Time now);
-    void expect_request(bool on_ladder) { beacons(on_ladder).expect_request(); }
+    /// `keyed` is for how long the transmitters were on.
+    void close_window(const Answers& answers, Duration keyed, Time now);
+    void expect_request(bool on_ladder) { beacons(on_ladder).expect_more(); }
     void end_handshake(const TurnReport& turn, Duration keyed, Time now);
-    void note_admission(bool on_ladder, Duration turnaround, Time now);
+    void note_admission(bool on_ladder, Time now);
 
 private:
     BeaconSchedule& beacons(bool on_ladder)
@@ -71,7 +68,7 @@ private:
     Time d_window_opened;
     bool d_window_on_ladder = false;
     bool d_window_is_extra = false;
-    JoiningBudget d_joining_budget;
+    Time d_waste_paid_at;      ///< when the share will have covered all since the last admission
     Duration d_joining_lead{}; ///< what joining may take before the clients' turns go on
 
     Time d_voice_until;

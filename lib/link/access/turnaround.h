@@ -8,12 +8,6 @@
 
 namespace gr::hamnet70::link {
 
-/// A slow radio's window after a beacon is many requests long. In a train of beacons, such a client
-/// delays its request by a random share of its own turnaround, up to this one, and the digipeater
-/// listens on after the first. So several get through in each window.
-inline constexpr double crowd_spread = 0.4;
-inline constexpr Duration least_turnaround_to_spread = seconds(0.02);
-
 /// The time from the end of our burst to the start of the reply, smoothed as in RFC 6298.
 class Turnaround
 {
@@ -27,6 +21,8 @@ public:
     }
 
     std::optional<Duration> mean() const { return d_mean; }
+
+    Duration deviation() const { return d_deviation; }
 
     /// Whether one slow start no longer dominates the mean.
     bool settled() const { return d_samples >= 16; }

@@ -9,6 +9,10 @@
 
 namespace gr::hamnet70::link {
 
+/// By so much may a receiver on an overloaded computer fall behind. What it hears in that time may
+/// be our own past, or an answer to it.
+inline constexpr Duration longest_lag = seconds(10);
+
 /// Tells a station that uses our callsign from the echo of our own frames, which a radio with
 /// separate paths hears.
 class TwinWatch
@@ -18,17 +22,20 @@ public:
     void sent(ByteView frame, Time end, Time now)
     {
         while (!d_sent.empty() &&
-               (d_sent.front().echo_until < now || d_sent.size() >= max_remembered))
+               (d_sent.front().end + longest_lag < now || d_sent.size() >= max_remembered))
             d_sent.pop_front();
-        d_sent.push_back({ fingerprint(frame), end + echo_patience });
+        d_sent.push_back({ fingerprint(frame), end });
     }
 
-    /// Of a frame from our own callsign.
-    bool is_echo(ByteView frame, Time now) const
+    /// Of a frame from our own callsign. A twin would send the same bytes if it is `commonplace`.
+    bool is_echo(ByteView frame, bool commonplace, Time now)
     {
-        return std::any_of(d_sent.begin(), d_sent.end(), [&](const Sent& sent) {
-            return now <= sent.echo_until && sent.fingerprint == fingerprint(frame);
+        const Duration patience = commonplace && !d_hears_itself ? prompt_echo : longest_lag;
+        const bool found = std::any_of(d_sent.begin(), d_sent.end(), [&](const Sent& sent) {
+            return now <= sent.end + patience && sent.fingerprint == fingerprint(frame);
         });
+        d_hears_itself |= found && !commonplace;
+        return found;
     }
 
     /// One sign may be a frame that was delayed. Says whether there is now more than one.
@@ -51,12 +58,12 @@ public:
 private:
     struct Sent {
         uint64_t fingerprint = 0;
-        Time echo_until;
+        Time end;
     };
 
     /// Two digipeaters' beacons are the same bytes. This is under half the time between them.
-    static constexpr Duration echo_patience = seconds(0.4);
-    static constexpr size_t max_remembered = 256;
+    static constexpr Duration prompt_echo = seconds(0.4);
+    static constexpr size_t max_remembered = 4096;
 
     static uint64_t fingerprint(ByteView frame)
     {
@@ -64,6 +71,7 @@ private:
     }
 
     std::deque<Sent> d_sent;
+    bool d_hears_itself = false;
     std::optional<Time> d_last_sign;
     std::optional<Time> d_last_certain;
 };

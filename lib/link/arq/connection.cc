@@ -1,48 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/arq/connection.h"
 
+#include "link/radio/identification.h"
 #include "link/wire/stream.h"
 
-#include <cmath>
+#include <utility>
 
 namespace gr::hamnet70::link {
 namespace {
 
 /// One full frame beside a few voice packets.
 constexpr Duration voice_burst = seconds(0.06);
-constexpr Duration voice_hang_time = seconds(2);
-constexpr Duration flush_time = seconds(1.5);
 constexpr double rate_memory_s = 3;
-/// A reading so far from the average is news, and not noise.
-constexpr double step_db = 4;
 
 } // namespace
-
-void Connection::RateMeter::update(uint64_t total_bytes, Time now)
-{
-    if (total_bytes == d_total_bytes)
-        return;
-    d_bit_rate =
-        bit_rate(now) + 8 * static_cast<double>(total_bytes - d_total_bytes) / rate_memory_s;
-    d_total_bytes = total_bytes;
-    d_updated = now;
-}
-
-double Connection::RateMeter::bit_rate(Time now) const
-{
-    return d_bit_rate * std::exp(-to_seconds(now - d_updated) / rate_memory_s);
-}
 
 Connection::Connection(const Config& config, Address peer, Counters& totals, Time now)
     : d_config(config),
       d_peer(peer),
       d_counters(&totals),
+      d_timers(now),
       d_backlog(config, d_counters),
       d_rate_control(config),
-      d_opened(now),
-      d_last_heard(now),
-      d_last_proof(now),
-      d_last_data(now)
+      d_rx_rate(rate_memory_s),
+      d_tx_rate(rate_memory_s)
 {
 }
 
@@ -54,49 +35,65 @@ void Connection::enqueue(Bytes packet, const IpHeader& header, Time now)
     } else if (packet.size() > max_packet_bytes) {
         d_counters.add(Counter::dropped_too_big);
     } else {
-        note_packet(header, now);
-        d_backlog.push(std::move(packet), header, now);
+        note_packet(d_tx_calls, header, packet.size(), now);
+        d_backlog.push(std::move(packet), header);
     }
+}
+
+bool Connection::is_authentic(const Frame& frame)
+{
+    const bool authentic = frame.type == FrameType::connectionless ||
+                           (d_sealer ? d_sealer->verify(frame) : frame.seal.empty());
+    d_counters.add(Counter::dropped_unauthentic, authentic ? 0 : 1);
+    return authentic;
+}
+
+void Connection::seal(Frame& frame)
+{
+    if (d_sealer)
+        d_sealer->seal(frame);
 }
 
 void Connection::hear(const Frame& frame, const Signal& signal, Time now)
 {
-    d_last_heard = now;
-    if (frame.type == FrameType::data && frame.dst == d_config.call && !over_in(frame))
+    d_timers.mark(Moment::heard, now);
+    d_last_signal = signal;
+    if (frame.type == FrameType::data && frame.dst == d_config.call && carries_data(frame))
         d_rx_modcod = signal.modcod;
     if (frame.type == FrameType::connectionless &&
-        frame.payload[0] != connectionless_protocol::link_extension)
-        d_last_data = now; // a sender of datagrams wants prompt polls too
+        frame.payload[0] != connectionless_protocol::link_extension && !is_identification(frame))
+        d_timers.mark(Moment::data, now); // a sender of datagrams wants prompt polls too
     if (!signal.esn0_db)
         return;
-    // A long frame gives the better estimate.
-    const double usual_weight =
-        std::clamp(static_cast<double>(frame.payload.size()) / 1000, 0.1, 0.4);
-    const double before_db = d_esn0_db.value_or(*signal.esn0_db);
-    const bool step = std::abs(*signal.esn0_db - before_db) >= step_db;
-    d_esn0_db = std::lerp(before_db, *signal.esn0_db, step ? 1 : usual_weight);
-    d_rate_control.measured(*d_esn0_db);
+    d_level.add(*signal.esn0_db, frame.payload.size());
+    d_rate_control.measured(*d_level.db(), d_level.fades());
 }
 
 void Connection::note_proof(Time now)
 {
-    d_last_proof = now;
+    d_timers.mark(Moment::proof, now);
     d_turns_without_proof = 0;
+}
+
+void Connection::note_acknowledged(Time now)
+{
+    const uint64_t total = d_counters[Counter::bytes_acknowledged];
+    d_tx_rate.add(total - std::exchange(d_metered_bytes, total), now);
 }
 
 void Connection::note_received(ByteView packet, Time now)
 {
-    note_packet(*parse_ip_header(packet), now);
+    note_packet(d_rx_calls, *parse_ip_header(packet), packet.size(), now);
     d_counters.add(Counter::packets_received);
     d_counters.add(Counter::bytes_received, packet.size());
-    d_rx_rate.update(d_counters[Counter::bytes_received], now);
+    d_rx_rate.add(packet.size(), now);
 }
 
-void Connection::note_packet(const IpHeader& header, Time now)
+void Connection::note_packet(CallMeter& meter, const IpHeader& header, size_t bytes, Time now)
 {
-    d_last_data = now;
-    if (header.expedited())
-        d_voice_until = now + voice_hang_time;
+    d_timers.mark(Moment::data, now);
+    if (meter.add(header, bytes, now))
+        d_timers.mark(Moment::call, now);
 }
 
 Duration Connection::burst_limit(Duration suitable, bool voice) const
@@ -112,11 +109,16 @@ void Connection::address(std::vector<Outgoing>& frames)
     for (Outgoing& outgoing : frames) {
         outgoing.frame.src = d_config.call;
         outgoing.frame.dst = d_peer;
+        seal(outgoing.frame);
     }
     d_counters.add(Counter::frames_sent, frames.size());
 }
 
-void Connection::close(Time now) { d_flush_until = std::min(d_flush_until, now + flush_time); }
+void Connection::close(Time now)
+{
+    if (!closing())
+        d_timers.mark(Moment::close, now);
+}
 
 Bytes Connection::farewell() const
 {
@@ -133,17 +135,19 @@ PeerStatus Connection::status(Time now) const
              .extensions = extended(),
              .selective_repeat = d_conditions.selective,
              .ladder = on_ladder(),
-             .connected_s = to_seconds(now - d_opened),
-             .last_heard_s = to_seconds(now - d_last_heard),
-             .rx_esn0_db = d_esn0_db,
+             .authenticated = sealed(),
+             .connected_s = to_seconds(d_timers.since(Moment::opened, now)),
+             .last_heard_s = to_seconds(d_timers.since(Moment::heard, now)),
+             .rx_esn0_db = d_level.db(),
              .tx_esn0_db = d_rate_control.reported_db(),
+             .backoff_db = d_client_backoff_db,
              .rx_modcod = d_rx_modcod,
              .tx_modcod = plan.modcod,
              .burst_frames = plan.frames,
              .frame_bytes = plan.frame_bytes,
-             .reply_delay_s = to_seconds(std::max(d_config.reply_delay, d_peer_deaf_time)),
-             .rx_bit_rate = d_rx_rate.bit_rate(now),
-             .tx_bit_rate = d_tx_rate.bit_rate(now),
+             .reply_delay_s = to_seconds(std::max(d_config.reply_delay, peer_deaf_time())),
+             .rx_bit_rate = 8 * d_rx_rate.byte_rate(now),
+             .tx_bit_rate = 8 * d_tx_rate.byte_rate(now),
              .queued_packets = queued_packets(),
              .counters = d_counters.by_name() };
 }

@@ -20,9 +20,6 @@ constexpr double ample_esn0_db = 17;
 /// A client that knows the extensions sends a report in every turn until it has had one.
 constexpr unsigned frames_to_await_report = 8;
 
-/// A client that has had no sign of being heard for so long asks for a report in every turn.
-constexpr Duration time_before_asking = seconds(1);
-
 constexpr unsigned max_impossible_acks = 6;
 /// One in millions, even if half of all frames are lost.
 constexpr unsigned max_bursts_out_of_order = 24;
@@ -56,7 +53,7 @@ Connection::Received GoBackNConnection::receive(const Frame& frame, Time now)
     Received received;
     if (frame.ends_burst()) {
         received.turn_in = Duration();
-        d_turns_without_proof += now - last_proof() >= time_before_asking ? 1 : 0;
+        d_turns_without_proof += d_timers.runs(timer::trust, now) ? 0 : 1;
         d_reports_in_a_row = std::exchange(d_report_in_turn, false) ? d_reports_in_a_row + 1 : 0;
     }
     if (frame.type == FrameType::connectionless) {
@@ -153,7 +150,7 @@ Connection::Sent GoBackNConnection::take_turn(const Turn& turn, Time now)
 {
     say_farewell_when_flushed(now);
     d_opening_was_lost = false;
-    const bool voice = turn.voice_nearby || now < voice_until();
+    const bool voice = turn.voice_nearby || d_timers.runs(timer::call, now);
     const auto report = due_report(voice, now);
     const size_t room =
         max_burst_frames - std::min(turn.frames_before + (report ? 1 : 0), max_burst_frames - 1);
@@ -189,12 +186,11 @@ Frame GoBackNConnection::empty_frame() const
 
 std::optional<Report> GoBackNConnection::due_report(bool voice, Time now)
 {
-    const bool wants_proof =
-        d_config.role == Role::client && now - last_proof() >= time_before_asking;
+    const bool wants_proof = d_config.role == Role::client && !d_timers.runs(timer::trust, now);
     const Report report{ .wants_report = !d_their_report || wants_proof,
                          .short_bursts = voice && d_config.role == Role::digipeater,
-                         .esn0_db = d_esn0_db };
-    const bool in_use = !idle() || now - last_data() < report_interval;
+                         .esn0_db = d_level.db() };
+    const bool in_use = !idle() || d_timers.runs(timer::reporting, now);
     const bool news = report.short_bursts != d_our_report.short_bursts ||
                       changed_notably(d_our_report.esn0_db, report.esn0_db) ||
                       now - d_our_report_sent >= report_interval;

@@ -20,7 +20,7 @@ public:
 
     Received receive(const Frame& frame, Time now) override;
     Sent take_turn(const Turn& turn, Time now) override;
-    Frame reminder() override { return empty_frame(); }
+    Frame reminder(Time /*now*/) override { return empty_frame(); }
     Duration cost_of_poll() const override;
 
     bool extended() const override { return d_extended; }

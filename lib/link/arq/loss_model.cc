@@ -5,6 +5,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gr::hamnet70::link {
 namespace {
@@ -29,6 +30,10 @@ constexpr std::array shares_lost{ 0.0F, 0.02F, 0.05F, 0.1F, 0.17F, 0.25F, 0.35F,
 constexpr std::array hits_in_1000_symbols{ 0.015F, 0.04F, 0.08F, 0.16F, 0.35F, 0.8F };
 static_assert(shares_lost.size() + hits_in_1000_symbols.size() == LossModel::losses);
 
+/// Standard deviations of the level from frame to frame.
+constexpr std::array<float, LossModel::fades> fade_spreads_db{ 1.5F, 3, 5 };
+
+constexpr float prior_of_each_fade = 3;
 constexpr float prior_of_no_loss = 0.6F;
 /// No single frame rules an explanation out.
 constexpr float mishap = 0.003F;
@@ -68,6 +73,18 @@ ByError survival_in_noise(Modcod modcod, size_t frame_bytes, double esn0_db)
     return survival;
 }
 
+/// By a polynomial close to the normal distribution.
+ByError survival_in_fades(double margin_db, float spread_db)
+{
+    ByError survival{};
+    for (size_t i = 0; i < survival.size(); i++) {
+        const float x = std::clamp(
+            (static_cast<float>(margin_db) + errors_db[i]) / (2.65F * spread_db), -1.0F, 1.0F);
+        survival[i] = 0.5F + x * (15 + x * x * (3 * x * x - 10)) / 16;
+    }
+    return survival;
+}
+
 ByLoss survival_of_losses(Modcod modcod, size_t frame_bytes)
 {
     const float thousands = static_cast<float>(phy::packet_symbols(frame_bytes, modcod)) / 1000;
@@ -87,13 +104,18 @@ void LossModel::observe(Modcod modcod, size_t frame_bytes, double esn0_db, bool 
 {
     const ByError noise = survival_in_noise(modcod, frame_bytes, esn0_db);
     const ByLoss other = survival_of_losses(modcod, frame_bytes);
-    for (size_t loss = 0; loss < losses; loss++) {
+    const auto weigh = [arrived](ByError& weights, const ByError& survival, float share) {
         for (size_t error = 0; error < errors; error++) {
-            const float success = other[loss] * noise[error];
-            float& weight = d_weights[loss][error];
-            weight = std::max(weight * ((arrived ? success : 1 - success) + mishap), least_weight);
+            const float success = share * survival[error];
+            weights[error] = std::max(weights[error] * ((arrived ? success : 1 - success) + mishap),
+                                      least_weight);
         }
-    }
+    };
+    for (size_t loss = 0; loss < losses; loss++)
+        weigh(d_weights[loss], noise, other[loss]);
+    const double margin_db = esn0_db - phy::threshold_db(modcod, frame_bytes);
+    for (size_t fade = 0; fade < fades && d_fades_are_seen; fade++)
+        weigh(d_fade_weights[fade], survival_in_fades(margin_db, fade_spreads_db[fade]), 1);
     normalise();
 }
 
@@ -101,15 +123,25 @@ void LossModel::forget(double share)
 {
     static const std::array error_priors{ error_prior(false), error_prior(true) };
     const auto given = static_cast<float>(share);
-    for (size_t loss = 0; loss < losses; loss++) {
-        const float loss_prior =
-            loss == 0 ? prior_of_no_loss : (1 - prior_of_no_loss) / (losses - 1);
+    const auto give_back = [&](ByError& weights, float prior) {
         for (size_t error = 0; error < errors; error++)
-            d_weights[loss][error] +=
-                given *
-                (loss_prior * error_priors[d_reported ? 1 : 0][error] - d_weights[loss][error]);
-    }
+            weights[error] +=
+                given * (prior * error_priors[d_reported ? 1 : 0][error] - weights[error]);
+    };
+    for (size_t loss = 0; loss < losses; loss++)
+        give_back(d_weights[loss],
+                  loss == 0 ? prior_of_no_loss : (1 - prior_of_no_loss) / (losses - 1));
+    for (ByError& weights : d_fade_weights)
+        give_back(weights, d_fades_are_seen ? prior_of_each_fade : 0);
     normalise();
+}
+
+void LossModel::expect_fades(bool fades_are_seen)
+{
+    if (std::exchange(d_fades_are_seen, fades_are_seen) == fades_are_seen)
+        return;
+    d_fade_weights = {};
+    forget(0.1);
 }
 
 LossModel::Prospect LossModel::predict(Modcod modcod, size_t frame_bytes, double esn0_db) const
@@ -119,7 +151,12 @@ LossModel::Prospect LossModel::predict(Modcod modcod, size_t frame_bytes, double
                         1.0);
     };
     const double noise = mean(survival_in_noise(modcod, frame_bytes, esn0_db), d_error_weights);
-    return { noise, noise * mean(survival_of_losses(modcod, frame_bytes), d_loss_weights) };
+    const double margin_db = esn0_db - phy::threshold_db(modcod, frame_bytes);
+    double in_fades = 0;
+    for (size_t fade = 0; fade < fades && d_fades_are_seen; fade++)
+        in_fades += mean(survival_in_fades(margin_db, fade_spreads_db[fade]), d_fade_weights[fade]);
+    return { noise + in_fades,
+             noise * mean(survival_of_losses(modcod, frame_bytes), d_loss_weights) + in_fades };
 }
 
 void LossModel::normalise()
@@ -128,14 +165,19 @@ void LossModel::normalise()
     for (const ByError& row : d_weights)
         for (size_t error = 0; error < errors; error++)
             d_error_weights[error] += row[error];
-    const float scale = 1 / std::reduce(d_error_weights.begin(), d_error_weights.end());
-    for (float& weight : d_error_weights)
-        weight *= scale;
-    for (size_t loss = 0; loss < losses; loss++) {
-        for (float& weight : d_weights[loss])
-            weight *= scale;
-        d_loss_weights[loss] = std::reduce(d_weights[loss].begin(), d_weights[loss].end());
-    }
+    const float steady = std::reduce(d_error_weights.begin(), d_error_weights.end());
+    float total = steady;
+    for (const ByError& row : d_fade_weights)
+        total += std::reduce(row.begin(), row.end());
+    const auto scale = [total](ByError& row) {
+        for (float& weight : row)
+            weight /= total;
+    };
+    for (size_t loss = 0; loss < losses; loss++)
+        d_loss_weights[loss] = std::reduce(d_weights[loss].begin(), d_weights[loss].end()) / steady;
+    scale(d_error_weights);
+    std::for_each(d_weights.begin(), d_weights.end(), scale);
+    std::for_each(d_fade_weights.begin(), d_fade_weights.end(), scale);
 }
 
 } // namespace gr::hamnet70::link

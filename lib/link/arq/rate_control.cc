@@ -39,6 +39,13 @@ RateControl::RateControl(const Config& config)
 {
 }
 
+void RateControl::measured(double esn0_db, bool fades)
+{
+    d_measured_db = esn0_db;
+    for (LossModel& model : d_models)
+        model.expect_fades(fades);
+}
+
 void RateControl::reported(double esn0_db)
 {
     if (!d_reported_db)
@@ -70,6 +77,8 @@ void RateControl::observe(Modcod modcod, size_t frame_bytes, unsigned failures, 
         d_probed.reset();
         d_next_probe = now;
     }
+    if (!phy::is_ladder(modcod) && frame_bytes >= frame_lengths.back())
+        d_standard_success = std::lerp(d_standard_success, failures == 0 ? 1 : 0, 0.2);
     d_models[model_index(modcod)].observe(modcod, frame_bytes, esn0_db(), failures == 0);
 }
 
@@ -90,7 +99,10 @@ RateControl::Plan RateControl::best_plan(const Conditions& conditions) const
     const auto consider = [&](Modcod modcod, size_t bytes) {
         if (best_burst(modcod, bytes, 1, conditions).byte_rate < best.byte_rate)
             return;
-        const Plan plan = best_burst(modcod, bytes, predict(modcod, bytes).arrives, conditions);
+        const bool must_prove = conditions.ladder && !phy::is_ladder(modcod) && !d_config.modcod;
+        const double success =
+            std::min(predict(modcod, bytes).arrives, must_prove ? d_standard_success : 1);
+        const Plan plan = best_burst(modcod, bytes, success, conditions);
         // The sturdiest comes last and wins a tie, as when nothing is expected to arrive.
         if (plan.byte_rate >= best.byte_rate)
             best = plan;

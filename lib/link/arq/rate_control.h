@@ -29,8 +29,9 @@ public:
 
     explicit RateControl(const Config& config);
 
-    /// The Es/N0 at which we hear the peer. It stands in until the peer reports its own.
-    void measured(double esn0_db) { d_measured_db = esn0_db; }
+    /// The Es/N0 at which we hear the peer. It stands in until the peer reports its own. If that
+    /// direction fades, so does the other.
+    void measured(double esn0_db, bool fades = false);
     void reported(double esn0_db);
     std::optional<double> reported_db() const { return d_reported_db; }
 
@@ -67,6 +68,9 @@ private:
     std::optional<double> d_reported_db;
     /// For the specification's code and for the ladder's, which interference hurts differently.
     std::array<LossModel, 2> d_models;
+    /// Of the last few long frames in the specification's code. It beats the ladder only at a
+    /// receiver of version 1.1 under FM, so it must first prove itself in probes.
+    double d_standard_success = 0;
     Time d_forgotten;
     Time d_long_frames_blocked_until;
     std::optional<Plan> d_probed;

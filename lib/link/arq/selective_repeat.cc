@@ -9,6 +9,7 @@ namespace {
 /// 97% efficient with a quick radio, and a ping waits half of it on average.
 constexpr Duration usual_turn = seconds(0.28);
 constexpr size_t usual_over_bytes = 10;
+constexpr double voice_rate_memory_s = 0.5;
 
 constexpr unsigned max_foreign_turns = 3;
 constexpr unsigned max_impossible_receipts = 6;
@@ -30,14 +31,17 @@ SelectiveConnection::SelectiveConnection(const Config& config,
                                          Time now)
     : Connection(config, peer, totals, now),
       d_id(offer.connection_id),
-      d_framing_bytes(frame_overhead(config.call, peer)),
       d_turns(first_turn),
       d_senders{ { Lane::ordinary, d_counters }, { Lane::voice, d_counters } },
       d_receivers{ StreamReceiver(d_counters), StreamReceiver(d_counters) },
+      d_power_control(offer.power_control && config.uses_power_control()),
+      d_short_address(config.uses_compact_calls() ? offer.short_address : std::nullopt),
+      d_voice_rate(voice_rate_memory_s),
       d_peer_takes_ladder(offer.ladder)
 {
     if (config.role == Role::client) {
         d_peer_deaf_time = offer.deaf_time;
+        take_up_compact_calls();
         if (offer.esn0_db)
             d_rate_control.reported(*offer.esn0_db);
     }
@@ -69,12 +73,14 @@ Connection::Received SelectiveConnection::receive(const Frame& frame, Time now)
         return { .farewell = true, .turn_in = Duration() };
     if (management)
         return { .farewell = true };
-    if (frame.type == FrameType::empty)
+    if (frame.type == FrameType::empty) {
+        d_obedience.hear(d_last_signal, d_ordered_db, d_turns.unanswered() == 0);
         return { .belongs = d_config.role == Role::client,
                  .turn_in = Duration(),
                  .offer_only = true };
-    if (const auto over = parse_over(frame.payload))
-        return receive_over(*over, now);
+    }
+    if (auto over = parse_over(frame.payload))
+        return receive_over(std::move(*over), now);
     if (const auto chunk = parse_chunk(frame.payload))
         return receive_chunk(*chunk, now);
     d_counters.add(Counter::dropped_bad_frame);
@@ -96,10 +102,14 @@ Connection::Received SelectiveConnection::receive_parameters(const Frame& frame)
     return { .turn_in = Duration() };
 }
 
-Connection::Received SelectiveConnection::receive_over(const Over& over, Time now)
+Connection::Received SelectiveConnection::receive_over(Over over, Time now)
 {
+    const Bytes carried = std::exchange(over.chunk, {});
     const uint64_t echoed_before = d_turns.echoed();
-    const auto novelty = d_turns.hear(over);
+    const size_t symbols_of_copy =
+        phy::packet_symbols(framing_bytes() + serialise(over).size(), d_last_signal.modcod);
+    const auto novelty =
+        d_turns.hear(over, static_cast<unsigned>(over.symbols_to_follow / symbols_of_copy));
     if (novelty == TurnNumbers::Novelty::stale)
         return { .belongs = false };
     if (novelty == TurnNumbers::Novelty::fresh) {
@@ -110,14 +120,53 @@ Connection::Received SelectiveConnection::receive_over(const Over& over, Time no
         d_peer_takes_ladder = over.ladder;
         d_peer_wants_short_bursts = over.short_bursts;
         d_peer_has_backlog = over.backlog;
+        note_slot_use(over.slot_too_short);
+        if (over.compact_calls)
+            take_up_compact_calls();
+        if (over.short_bursts && d_config.role == Role::digipeater)
+            d_timers.mark(Moment::call, now);
         d_peer_unanswered = over.unanswered;
         d_peer_deaf_time = over.deaf_time;
         // The new Es/N0 comes first, since it may be what explains the losses.
         if (over.esn0_db)
             d_rate_control.reported(*over.esn0_db);
         take_receipts(over, now);
+        take_power_control(over, now);
     }
-    return { .turn_in = d_config.symbol_time(over.symbols_to_follow) };
+    const auto chunk = parse_chunk(carried);
+    Received received = chunk ? receive_chunk(*chunk, now) : Received();
+    received.turn_in = d_config.symbol_time(over.symbols_to_follow);
+    if (d_compact_calls)
+        received.slot = over.slot;
+    return received;
+}
+
+void SelectiveConnection::take_power_control(const Over& over, Time now)
+{
+    if (!d_power_control)
+        return;
+    if (d_config.role == Role::client) {
+        d_ordered_db = over.backoff_db.value_or(0);
+        d_obedience.hear(d_last_signal, d_ordered_db, d_turns.unanswered() == 0);
+    } else if ((d_client_backoff_db = over.backoff_db)) {
+        d_power_order.hear(d_last_signal, *over.backoff_db, now);
+    }
+}
+
+unsigned SelectiveConnection::backoff_db() const
+{
+    return std::min(d_obedience.backoff_db(), static_cast<unsigned>(d_config.max_backoff_db));
+}
+
+std::optional<uint8_t> SelectiveConnection::backoff_to_tell()
+{
+    if (d_config.role == Role::digipeater)
+        return d_client_backoff_db ? std::optional<uint8_t>(d_power_order.backoff_db())
+                                   : std::nullopt;
+    d_obedience.begin_turn();
+    const bool can_obey = d_power_control && d_config.max_backoff_db >= 1;
+    d_client_backoff_db = can_obey ? std::optional(backoff_db()) : std::nullopt;
+    return d_client_backoff_db;
 }
 
 void SelectiveConnection::take_receipts(const Over& over, Time now)
@@ -138,6 +187,8 @@ void SelectiveConnection::take_receipts(const Over& over, Time now)
 Connection::Received SelectiveConnection::receive_chunk(const Chunk& chunk, Time now)
 {
     d_owes_receipt = true;
+    if (chunk.lane == Lane::voice)
+        d_voice_rate.add(chunk.data.size(), now);
     Received received{ .packets = d_receivers[chunk.lane].add(chunk) };
     for (const Bytes& packet : received.packets)
         note_received(packet, now);
@@ -148,18 +199,20 @@ Connection::Sent SelectiveConnection::take_turn(const Turn& turn, Time now)
 {
     flush_for_farewell(now);
     d_opening_was_lost = false;
-    const bool voice = turn.voice_nearby || now < voice_until();
+    const bool voice = turn.voice_nearby || d_timers.runs(timer::call, now);
     d_conditions = conditions(turn.turnarounds, voice || d_peer_wants_short_bursts);
+    if (turn.slot)
+        return take_slot(turn, now);
 
     const size_t room = max_packets_in_burst - Over::max_copies - 2 - turn.frames_before;
     Draft draft{ .max_frames = std::min(
                      { room, max_selective_frames, d_config.burst_frames.value_or(SIZE_MAX) }) };
     const bool with_data = may_send_data();
     const bool owed_receipt = d_owes_receipt;
-    Over over = next_over(voice);
+    Over over = next_over(voice, now);
     if (with_data)
         add_data(draft, now);
-    over.backlog = wants_turn();
+    over.backlog = takes_slots(now) ? has_unsent(Lane::ordinary) : wants_turn();
     const bool has_data = !draft.frames.empty();
 
     std::vector<Outgoing>& frames = draft.frames;
@@ -189,7 +242,7 @@ void SelectiveConnection::add_data(Draft& draft, Time now)
     const Duration budget = plan.frames * full_frame - full_frame / 2;
     const auto add_until = [&](Lane lane, const auto& enough) {
         while (draft.frames.size() < draft.max_frames && !enough() &&
-               add_chunk(draft, lane, plan, now)) {
+               add_chunk(draft, lane, plan)) {
         }
     };
 
@@ -203,7 +256,7 @@ void SelectiveConnection::add_data(Draft& draft, Time now)
     if (draft.frames.size() < draft.max_frames && d_backlog.bytes() >= plan.frame_bytes &&
         !draft.cut_short)
         if (const auto probe = d_rate_control.probe(plan, d_conditions, now))
-            add_chunk(draft, Lane::ordinary, *probe, now);
+            add_chunk(draft, Lane::ordinary, *probe);
     add_until(Lane::ordinary, [&] { return draft.cut_short || draft.airtime >= budget; });
     d_last_burst_was_cut_short = draft.cut_short;
     draft.may_be_cut_short = false;
@@ -211,14 +264,14 @@ void SelectiveConnection::add_data(Draft& draft, Time now)
     d_backlog.end_turn(now);
 }
 
-bool SelectiveConnection::add_chunk(Draft& draft, Lane lane, const Plan& plan, Time now)
+bool SelectiveConnection::add_chunk(Draft& draft, Lane lane, const Plan& plan)
 {
     const size_t longest = d_rate_control.longest_frame_bytes(plan.modcod, d_conditions);
     auto payload =
-        d_senders[lane].cut(plan.frame_bytes - d_framing_bytes, longest - d_framing_bytes, [&] {
+        d_senders[lane].cut(plan.frame_bytes - framing_bytes(), longest - framing_bytes(), [&] {
             const auto wanted =
                 lane == Lane::voice ? Backlog::Class::expedited : Backlog::Class::ordinary;
-            auto packet = draft.cut_short ? std::nullopt : d_backlog.pop(now, wanted);
+            auto packet = draft.cut_short ? std::nullopt : d_backlog.pop(wanted);
             draft.cut_short |= draft.may_be_cut_short && packet &&
                                d_backlog.popped_a_lone_packet() &&
                                d_backlog.bytes() >= plan.frame_bytes && asks_for_answer(*packet);
@@ -226,7 +279,7 @@ bool SelectiveConnection::add_chunk(Draft& draft, Lane lane, const Plan& plan, T
         });
     if (!payload)
         return false;
-    const size_t bytes = d_framing_bytes + payload->size();
+    const size_t bytes = framing_bytes() + payload->size();
     const phy::Modcod modcod = bytes <= plan.frame_bytes / 4
                                    ? d_rate_control.modcod_for_short(bytes, d_conditions)
                                    : plan.modcod;
@@ -236,14 +289,18 @@ bool SelectiveConnection::add_chunk(Draft& draft, Lane lane, const Plan& plan, T
     return true;
 }
 
-Over SelectiveConnection::next_over(bool voice)
+Over SelectiveConnection::next_over(bool voice, Time now)
 {
     Over over{ .ladder = d_config.uses_ladder(),
-               .short_bursts = voice && d_config.role == Role::digipeater,
+               .short_bursts =
+                   d_config.role == Role::digipeater ? voice : d_timers.runs(timer::call, now),
                .backlog = wants_turn(),
-               .esn0_db = d_esn0_db,
+               .esn0_db = d_level.db(),
                .deaf_time = d_config.deafness(),
-               .receipts = { d_receivers.ordinary.receipt(), d_receivers.voice.receipt() } };
+               .receipts = { d_receivers.ordinary.receipt(), d_receivers.voice.receipt() },
+               .backoff_db = backoff_to_tell(),
+               .compact_calls =
+                   d_config.role == Role::client && d_compact_calls && d_turns.echoed() == 0 };
     d_turns.begin_turn(over);
     d_owes_receipt = false;
     return over;
@@ -266,7 +323,7 @@ void SelectiveConnection::add_overs(std::vector<Outgoing>& frames,
     }
 
     const auto symbols = [&](phy::Modcod modcod) {
-        return phy::packet_symbols(d_framing_bytes + payload_bytes, modcod);
+        return phy::packet_symbols(framing_bytes() + payload_bytes, modcod);
     };
     over.copies = static_cast<unsigned>(modcods.size());
     for (const phy::Modcod modcod : modcods)
@@ -277,22 +334,41 @@ void SelectiveConnection::add_overs(std::vector<Outgoing>& frames,
     }
 }
 
-Frame SelectiveConnection::reminder()
+Frame SelectiveConnection::reminder(Time now)
 {
-    return outgoing(FrameType::data, serialise(next_over(false)), {}).frame;
+    d_obedience.go_to_full_power();
+    Frame frame = outgoing(FrameType::data, serialise(next_over(false, now)), {}).frame;
+    seal(frame);
+    return frame;
 }
 
-std::optional<Outgoing> SelectiveConnection::offer_of_turn() const
+std::optional<Outgoing> SelectiveConnection::offer_of_turn()
 {
     if (wants_turn() || closing() || d_owes_receipt || d_peer_has_backlog ||
         d_turns.unanswered() > 0)
         return std::nullopt;
-    return outgoing(FrameType::empty, {}, control_modcod(0));
+    return greeting(); // with a TX request
+}
+
+std::optional<Outgoing> SelectiveConnection::greeting()
+{
+    std::vector frames{ outgoing(FrameType::empty, {}, control_modcod(0)) };
+    address(frames);
+    return frames.front();
+}
+
+std::optional<Outgoing> SelectiveConnection::parting_word()
+{
+    Outgoing word = outgoing(FrameType::management, farewell(), control_modcod(1));
+    if (d_config.role == Role::digipeater)
+        word.frame = management_frame(Management::connection_reset, d_config.call, d_peer);
+    seal(word.frame);
+    return word;
 }
 
 Duration SelectiveConnection::cost_of_poll() const
 {
-    return d_config.keyed_time(d_framing_bytes, control_modcod(0));
+    return d_config.keyed_time(framing_bytes(), control_modcod(0));
 }
 
 void SelectiveConnection::flush_for_farewell(Time now)
@@ -315,15 +391,20 @@ Outgoing SelectiveConnection::outgoing(FrameType type, Bytes payload, phy::Modco
     return { std::move(frame), modcod };
 }
 
+size_t SelectiveConnection::framing_bytes() const
+{
+    return frame_overhead(d_config.call, d_peer) + (sealed() ? longest_seal_bytes : 0);
+}
+
 phy::Modcod SelectiveConnection::control_modcod(size_t payload_bytes) const
 {
-    return d_rate_control.modcod_for_control(d_framing_bytes + payload_bytes, on_ladder());
+    return d_rate_control.modcod_for_control(framing_bytes() + payload_bytes, on_ladder());
 }
 
 RateControl::Conditions SelectiveConnection::conditions(Duration turnarounds, bool voice) const
 {
     const Duration over =
-        d_config.airtime(d_framing_bytes + usual_over_bytes, control_modcod(usual_over_bytes));
+        d_config.airtime(framing_bytes() + usual_over_bytes, control_modcod(usual_over_bytes));
     const Duration overhead = turnarounds + 2 * (d_config.ramps() + over);
     // Slow radios need longer bursts to be efficient.
     const Duration suitable = std::max(usual_turn, 8 * overhead);
@@ -340,6 +421,8 @@ std::optional<std::string> SelectiveConnection::fault() const
         return "begun anew by the digipeater";
     if (d_turns.impersonated())
         return "another station answers with the same callsign";
+    if (d_turns.out_of_step())
+        return "answers come too late: the computer at one end may be overloaded";
     if (d_impossible_receipts >= max_impossible_receipts)
         return "sequence numbers out of step";
     return std::nullopt;

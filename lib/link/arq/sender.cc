@@ -101,7 +101,7 @@ bool Sender::add_frame(const Plan& plan, const Turn& turn, Result& result, Time 
     const size_t max_payload = plan.frame_bytes - d_framing_bytes;
     while (true) {
         if (d_window.uncut() == nullptr) {
-            auto packet = d_backlog.pop(now);
+            auto packet = d_backlog.pop();
             if (!packet)
                 return false;
             if (turn.peer != Peer::extended && clamp_mss(*packet, safe_mtu()))

@@ -72,16 +72,16 @@ void StreamReceiver::extract(ByteView data, std::vector<Bytes>& packets)
     while (!rest.empty()) {
         ByteReader reader(rest);
         const size_t size = read_varint(reader);
-        if (size > max_packet_bytes) {
+        if (size > max_packet_bytes + 1) {
             d_counters.add(Counter::dropped_bad_segment);
             d_astray = true;
             return d_partial.clear();
         }
-        const ByteView packet = reader.take(size);
+        const ByteView item = reader.take(size);
         if (!reader.ok())
             break;
-        if (parse_ip_header(packet))
-            packets.emplace_back(packet.begin(), packet.end());
+        if (auto packet = d_decompressor.decompress(item); packet && parse_ip_header(*packet))
+            packets.push_back(std::move(*packet));
         else
             d_counters.add(Counter::dropped_bad_packet);
         rest = reader.rest();

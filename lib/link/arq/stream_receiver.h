@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/common/counters.h"
+#include "link/ip/header_compression.h"
 #include "link/wire/stream.h"
 
 #include <map>
@@ -34,6 +35,7 @@ private:
     std::map<int64_t, Early> d_early; ///< beyond a gap, by where they begin
     size_t d_early_bytes = 0;
     Bytes d_partial;
+    HeaderDecompressor d_decompressor;
     bool d_astray = false; ///< until a chunk shows where a packet begins
 };
 

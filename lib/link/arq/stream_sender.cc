@@ -37,11 +37,13 @@ int64_t StreamSender::cut_new(int64_t room, const Source& source)
     constexpr auto reach = static_cast<int64_t>(stream_window_bytes - 2 * max_packet_bytes);
     // The last twentieth of a frame is not worth cutting a packet for.
     while (d_taken_to - d_cut_to < room - room / 20 && d_taken_to - d_confirmed_to < reach) {
-        const auto packet = source();
+        auto packet = source();
         if (!packet)
             break;
         Packet& taken =
             d_packets.emplace_back(Packet{ .begin = d_taken_to, .size = packet->size() });
+        if (d_compressor)
+            packet = d_compressor->compress(*packet);
         append_varint(taken.framed, packet->size());
         append(taken.framed, *packet);
         d_taken_to = taken.end();

@@ -3,6 +3,7 @@
 
 #include "link/common/air.h"
 #include "link/common/counters.h"
+#include "link/ip/header_compression.h"
 #include "link/wire/stream.h"
 
 #include <deque>
@@ -31,6 +32,9 @@ public:
 
     StreamSender(Lane lane, Counters& counters) : d_lane(lane), d_counters(counters) {}
 
+    /// From the next packet on.
+    void compress_headers() { d_compressor.emplace(); }
+
     /// The payload of the next frame, if there is anything to send. What was lost comes first.
     /// The first time it goes byte for byte as before, up to a limit of its own, since the receiver
     /// may have kept what it heard. Call sent() before the next.
@@ -46,6 +50,8 @@ public:
 
     bool empty() const { return d_packets.empty(); }
     size_t packets() const { return d_packets.size(); }
+    /// Whether there is more to cut, even if the source gives nothing.
+    bool has_unsent() const { return !d_lost.empty() || d_cut_to < d_taken_to; }
     /// Whether pieces are out about which the peer has said nothing yet.
     bool awaits_reply() const { return d_pieces.size() > d_lost.size(); }
 
@@ -73,6 +79,7 @@ private:
 
     Lane d_lane;
     Counters& d_counters;
+    std::optional<HeaderCompressor> d_compressor;
     std::deque<Packet> d_packets;
     std::map<int64_t, Piece> d_pieces; ///< not yet confirmed, by where they begin
     std::set<int64_t> d_lost;          ///< those of them that wait to be repeated

@@ -24,22 +24,19 @@ void TurnNumbers::begin_turn(Over& over)
     over.copies_wanted = copies_we_want();
 }
 
-TurnNumbers::Novelty TurnNumbers::hear(const Over& over)
+TurnNumbers::Novelty TurnNumbers::hear(const Over& over, unsigned copies_to_follow)
 {
-    if (over.turn == d_theirs) {
-        d_copies_heard++;
+    if (over.turn == d_theirs)
         return Novelty::copy;
-    }
     if (d_theirs) {
         if (static_cast<uint8_t>(*d_theirs - over.turn) <= stale_turns)
             return Novelty::stale;
         // A fade that takes many turns is nothing that copies would help against.
         const unsigned missed = std::min(static_cast<uint8_t>(over.turn - *d_theirs) - 1, 3);
-        count_copies(d_copies_sent + missed * over.copies, std::min(d_copies_heard, d_copies_sent));
+        // Later copies do not count: a radio that hears late is answering before it has them.
+        count_copies((missed + 1) * over.copies - std::min(copies_to_follow, over.copies - 1));
     }
     d_theirs = over.turn;
-    d_copies_sent = over.copies;
-    d_copies_heard = 1;
     d_copies_the_peer_wants = over.copies_wanted;
     if (over.echo && std::exchange(d_last_echo, over.echo) != over.echo)
         take_echo(*over.echo);
@@ -52,6 +49,7 @@ void TurnNumbers::take_echo(uint8_t echo)
     // Turns may cross on the air, where radios are slow.
     const bool plausible = age < unanswered() && age <= 3;
     d_strange_echoes = plausible ? 0 : d_strange_echoes + 1;
+    d_echoed_a_stranger = !plausible && (d_echoed_a_stranger || age >= unanswered());
     if (age < unanswered())
         d_echoed = d_ours - age;
 }
@@ -61,11 +59,11 @@ unsigned TurnNumbers::unanswered() const
     return static_cast<unsigned>(d_ours - std::max(d_echoed, d_before_first));
 }
 
-void TurnNumbers::count_copies(double sent, double heard)
+void TurnNumbers::count_copies(double sent)
 {
     const double kept = std::pow(memory_per_copy, sent);
     d_recently_sent = kept * d_recently_sent + sent;
-    d_recently_heard = kept * d_recently_heard + heard;
+    d_recently_heard = kept * d_recently_heard + 1;
 }
 
 unsigned TurnNumbers::copies_we_want() const

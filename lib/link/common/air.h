@@ -12,6 +12,9 @@ namespace gr::hamnet70::link {
 struct Signal {
     phy::Modcod modcod = phy::Modcod::qpsk;
     std::optional<double> esn0_db;
+    std::optional<double> offset_hz; ///< of its carrier
+    std::optional<double> level_dbfs;
+    std::optional<double> above_noise_db; ///< the station works this out from the level
 };
 
 /// A frame on its way into a burst.
@@ -42,7 +45,7 @@ inline constexpr double qpsk_suffices_db = 6;
 
 inline size_t size_of(const Frame& frame)
 {
-    return frame_overhead(frame.src, frame.dst) + frame.payload.size();
+    return frame_overhead(frame.src, frame.dst) + frame.payload.size() + frame.seal.size();
 }
 
 } // namespace gr::hamnet70::link

@@ -93,11 +93,33 @@ void validate_digipeater(const DigipeaterConfig& config)
         reservations.add(reservation);
     require(config.dns.size() <= max_dns_servers,
             fmt::format("digipeater.dns: at most {} servers", max_dns_servers));
+    require(config.routes.size() <= max_offered_routes,
+            fmt::format("digipeater.routes: at most {} networks", max_offered_routes));
+    for (const IpPrefix& route : config.routes)
+        require(is_offerable(route),
+                fmt::format("digipeater.routes: {} must be a network without host bits, and with a "
+                            "prefix length of 8 or more; clients take the default route with "
+                            "tun.default_route",
+                            route.to_string()));
     require_range("digipeater.max_clients", static_cast<double>(config.max_clients), 1, 4000);
     require_range("digipeater.multicast_rate", config.multicast_bit_rate, 0, 1e9);
     require_range("digipeater.beacon_interval", to_seconds(config.beacon_interval), 0.05, 10);
     require_range("digipeater.max_poll_interval", to_seconds(config.max_poll_interval), 0.01, 3);
     require_range("digipeater.max_turnaround", to_seconds(config.max_turnaround), 0.001, 2);
+}
+
+void validate_keys(const Config& config)
+{
+    const bool is_client = config.role == Role::client;
+    const auto& reservations = config.digipeater.reservations;
+    const bool has_keys =
+        config.secret_key || (!is_client && std::ranges::any_of(reservations, [](const auto& each) {
+            return each.key.has_value();
+        }));
+    require(!has_keys || config.uses_selective_repeat(),
+            "keys work only with link.extensions and link.selective_repeat");
+    require(!is_client || config.digipeater_keys.empty() || config.secret_key,
+            "client.digipeater_key needs client.key_file; make one with 'hamnet70 keygen'");
 }
 
 } // namespace
@@ -124,13 +146,21 @@ bool DigipeaterConfig::admits(Address call) const
         return fnmatch(pattern.c_str(), text.c_str(), 0) == 0;
     };
     return std::none_of(deny.begin(), deny.end(), matches) &&
-           (allow.empty() || std::any_of(allow.begin(), allow.end(), matches));
+           (allow.empty() || std::any_of(allow.begin(), allow.end(), matches)) &&
+           (!require_keys || key_of(call));
+}
+
+std::optional<Key> DigipeaterConfig::key_of(Address call) const
+{
+    const auto found = std::ranges::find(reservations, call, &Reservation::call);
+    return found == reservations.end() ? std::nullopt : found->key;
 }
 
 void Config::validate() const
 {
     require(call.is_callsign(), "call: a callsign is needed");
-    require_range("symbol_rate", symbol_rate_hz, 1e3, 1e8);
+    // Any slower, and a few of the longest frames outlast the connection's usual timeout.
+    require_range("symbol_rate", symbol_rate_hz, 1200, 1e8);
     require_range("reply_delay", to_seconds(reply_delay), 0, 2);
     require_range("radio_latency", to_seconds(radio_latency), 0, 2);
     require_range("link.burst_frames", static_cast<double>(burst_frames.value_or(1)), 1,
@@ -146,6 +176,24 @@ void Config::validate() const
     require_range("link.queue_bytes", static_cast<double>(queue_bytes), 4096, 1 << 24);
     if (role == Role::digipeater)
         validate_digipeater(digipeater);
+    validate_keys(*this);
+}
+
+Config Config::reloaded_from(const Config& other) const
+{
+    Config next = *this;
+    next.follow_frequency = other.follow_frequency;
+    next.modcod = other.modcod;
+    next.burst_frames = other.burst_frames;
+    next.frame_bytes = other.frame_bytes;
+    next.max_burst = other.max_burst;
+    next.timeout = other.timeout;
+    next.digipeater = other.digipeater;
+    next.digipeater.pool = digipeater.pool;
+    next.only_digipeater = other.only_digipeater;
+    next.secret_key = other.secret_key;
+    next.digipeater_keys = other.digipeater_keys;
+    return next;
 }
 
 Duration Config::symbol_time(size_t symbols) const

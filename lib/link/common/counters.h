@@ -8,7 +8,7 @@
 
 namespace gr::hamnet70::link {
 
-// One list gives both the enumerators and their names. docs/station.md explains each.
+// One list gives both the enumerators and their names. docs/reference/station.md explains each.
 #define HAMNET70_LINK_COUNTERS(X)                                                                  \
     X(packets_queued)                                                                              \
     X(packets_acknowledged)                                                                        \
@@ -19,6 +19,7 @@ namespace gr::hamnet70::link {
     X(packets_fragmented)                                                                          \
     X(mss_clamped)                                                                                 \
     X(icmp_sent)                                                                                   \
+    X(ecn_marked)                                                                                  \
     X(frames_sent)                                                                                 \
     X(frames_repeated)                                                                             \
     X(frames_received)                                                                             \
@@ -46,6 +47,7 @@ namespace gr::hamnet70::link {
     X(dropped_bad_packet)                                                                          \
     X(dropped_bad_segment)                                                                         \
     X(dropped_bad_frame)                                                                           \
+    X(dropped_unauthentic)                                                                         \
     X(dropped_own_frame)                                                                           \
     X(dropped_datagram)                                                                            \
     X(dropped_malformed_pdu)

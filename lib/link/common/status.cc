@@ -32,10 +32,12 @@ Json describe(const PeerStatus& peer)
     json["extensions"] = peer.extensions;
     json["selective_repeat"] = peer.selective_repeat;
     json["ladder"] = peer.ladder;
+    json["authenticated"] = peer.authenticated;
     json["connected_s"] = rounded(peer.connected_s, 10);
     json["last_heard_s"] = rounded(peer.last_heard_s, 1000);
     json["rx_esn0_db"] = rounded(peer.rx_esn0_db, 10);
     json["tx_esn0_db"] = rounded(peer.tx_esn0_db, 10);
+    json["backoff_db"] = peer.backoff_db ? Json(*peer.backoff_db) : Json();
     json["rx_modcod"] = peer.rx_modcod ? Json((*peer.rx_modcod)->name) : Json();
     json["tx_modcod"] = peer.tx_modcod->name;
     json["burst_frames"] = peer.burst_frames;

@@ -14,10 +14,12 @@ struct PeerStatus {
     bool extensions = false;
     bool selective_repeat = false;
     bool ladder = false;
+    bool authenticated = false;
     double connected_s = 0;
     double last_heard_s = 0;
     std::optional<double> rx_esn0_db;
     std::optional<double> tx_esn0_db;     ///< as the peer reports it
+    std::optional<unsigned> backoff_db;   ///< of the client's transmitter, with power control
     std::optional<phy::Modcod> rx_modcod; ///< of its last Data frame
     phy::Modcod tx_modcod = phy::Modcod::qpsk;
     size_t burst_frames = 0;
@@ -51,7 +53,7 @@ struct Status {
     std::vector<std::string> problems;        ///< a sentence each
 };
 
-/// One JSON object, as docs/station.md describes it.
+/// One JSON object, as docs/reference/station.md describes it.
 std::string to_json(const Status& status);
 
 } // namespace gr::hamnet70::link

@@ -11,7 +11,8 @@
 namespace gr::hamnet70::link {
 
 /// The packets that wait for one peer: FQ-CoDel (RFC 8290), with Expedited Forwarding in front.
-/// When it is full, the longest flow loses its oldest packet.
+/// Packets leave in bursts, so CoDel judges what a burst leaves behind, and not how long each
+/// waited. When it is full, the longest flow loses its oldest packet.
 class FairQueue
 {
 public:
@@ -24,34 +25,44 @@ public:
     {
     }
 
-    void push(Bytes packet, const IpHeader& header, Time now);
-    /// `target` is the waiting time that CoDel accepts as normal.
-    std::optional<Bytes> pop(Time now, Duration target, Class wanted = Class::any);
+    void push(Bytes packet, const IpHeader& header);
+    std::optional<Bytes> pop(Class wanted = Class::any);
+    /// Call after each burst. More than `target_bytes` left, shared by the flows, is a standing
+    /// queue, and one that does not drain is cut to `limit_bytes` at once. `interval` is the time
+    /// that a sender needs to show that it has slowed down.
+    void control(size_t target_bytes, size_t limit_bytes, Duration interval, Time now);
     /// Whether the packet that pop() gave was all that waited of a flow that had been idle.
     bool popped_a_lone_packet() const { return d_popped_a_lone_packet; }
     void drop_all(Counter cause);
 
     size_t packets() const { return d_packets; }
     size_t bytes() const { return d_bytes; }
+    bool has(Class wanted) const;
     bool empty() const { return d_packets == 0; }
 
 private:
     struct Waiting {
         Bytes packet;
-        Time since;
+        bool is_repeat = false; ///< of TCP's
     };
 
     /// RFC 8289.
     class Codel
     {
     public:
-        bool should_drop(Duration waited, Duration target, Time now);
+        /// `standing_bytes` is 0 below the target.
+        unsigned drops_due(size_t standing_bytes, Duration interval, Time now);
+
+        /// Whether it stands, and the last burst has not made it shorter.
+        bool overruns() const { return d_dropping && !d_drains; }
 
     private:
         Time d_next_drop = never;
         Time d_last_drop;
         unsigned d_drops = 0;
+        size_t d_standing_bytes = 0;
         bool d_dropping = false;
+        bool d_drains = false;
     };
 
     struct Flow {
@@ -60,12 +71,13 @@ private:
         size_t bytes = 0;
         ptrdiff_t deficit = 0;
         Codel codel;
+        std::optional<uint32_t> newest_sequence;
     };
     using Flows = std::list<Flow>;
 
     Flows& next_list(Class wanted);
     Bytes take(Flow& flow, std::list<Waiting>::iterator which);
-    std::optional<Bytes> take_after_codel(Flow& flow, Time now, Duration target);
+    void signal_congestion(Flow& flow, unsigned packets, size_t limit_bytes);
     void drop_from_longest();
     void forget_empty_flows();
 

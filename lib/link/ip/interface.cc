@@ -6,8 +6,6 @@
 namespace gr::hamnet70::link {
 namespace {
 
-constexpr unsigned widest_network = 8;
-
 unsigned prefix_length(const Parameters& parameters, const IpAddress& address)
 {
     const IpFamily family = address.family();
@@ -41,7 +39,18 @@ Interface client_interface(const Parameters& parameters)
     for (const IpAddress& server : parameters.dns)
         if (server.is_unicast() && interface.dns.size() < max_dns_servers)
             interface.dns.push_back(server);
+    for (const IpPrefix& route : parameters.routes)
+        if (is_offerable(route) && interface.offered_routes.size() < max_offered_routes)
+            interface.offered_routes.push_back(route);
     return interface;
+}
+
+IpAddress link_local_address(Address call)
+{
+    Bytes bytes;
+    append_be(bytes, uint64_t{ 0xFE80 } << 48, 8);
+    append_be(bytes, call.value(), 8);
+    return IpAddress::from_bytes(bytes);
 }
 
 } // namespace gr::hamnet70::link

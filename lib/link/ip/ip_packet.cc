@@ -135,6 +135,18 @@ bool supersedes_ack(ByteView newer, ByteView older)
            static_cast<int32_t>(second->acknowledged - first->acknowledged) > 0;
 }
 
+std::optional<uint32_t> sequence_of_data(const IpHeader& header, ByteView packet)
+{
+    if (header.protocol != ip_protocol::tcp || header.fragment)
+        return std::nullopt;
+    ByteReader tcp(packet.subspan(header.size));
+    tcp.take(4);
+    const uint32_t sequence = tcp.u32();
+    tcp.take(4);
+    const size_t data_at = header.size + size_t{ 4 } * (tcp.u8() >> 4);
+    return tcp.ok() && data_at < packet.size() ? std::optional(sequence) : std::nullopt;
+}
+
 uint16_t ones_complement_sum(ByteView bytes, uint32_t sum)
 {
     for (size_t i = 0; i < bytes.size(); i++)
@@ -161,6 +173,19 @@ Bytes make_ip_packet(const IpHeader& header, ByteView payload)
                   ~ones_complement_sum(all.subspan(8),
                                        static_cast<uint32_t>(payload.size()) + header.protocol));
     return packet;
+}
+
+bool mark_congestion(Bytes& packet)
+{
+    const IpHeader header = *parse_ip_header(packet);
+    const bool ipv4 = header.family() == IpFamily::v4;
+    const uint8_t ecn_field = ipv4 ? 0x03 : 0x30;
+    if ((packet[1] & ecn_field) == 0)
+        return false;
+    packet[1] |= ecn_field;
+    if (ipv4)
+        update_ipv4_checksum(packet, header.size);
+    return true;
 }
 
 void store_u16(Bytes& packet, size_t offset, size_t value)

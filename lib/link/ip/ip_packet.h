@@ -8,6 +8,8 @@ namespace gr::hamnet70::link {
 /// Longer packets are dropped, which bounds reassembly.
 inline constexpr size_t max_packet_bytes = 9000;
 
+inline constexpr size_t min_ipv6_mtu = 1280;
+
 /// The DSCP of RFC 3246, which voice applications set.
 inline constexpr uint8_t expedited_forwarding = 46;
 
@@ -46,11 +48,17 @@ bool is_acknowledgement(const IpHeader& header, ByteView packet);
 /// nothing.
 bool supersedes_ack(ByteView newer, ByteView older);
 
+/// The sequence number of a TCP segment that has data.
+std::optional<uint32_t> sequence_of_data(const IpHeader& header, ByteView packet);
+
 /// The one's complement sum of RFC 1071, not inverted.
 uint16_t ones_complement_sum(ByteView bytes, uint32_t sum = 0);
 
 /// A whole packet with a TTL of 64. The checksum of an ICMP or ICMPv6 payload is filled in.
 Bytes make_ip_packet(const IpHeader& header, ByteView payload);
+
+/// Sets Congestion Experienced (RFC 3168). False, with no effect, if the flow does not offer ECN.
+bool mark_congestion(Bytes& packet);
 
 void store_u16(Bytes& packet, size_t offset, size_t value);
 void update_ipv4_checksum(Bytes& packet, size_t header_size);

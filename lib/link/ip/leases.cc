@@ -27,8 +27,17 @@ uint32_t host_limit(const DigipeaterConfig& config)
 
 } // namespace
 
+std::vector<IpAddress> addresses_of(const Lease& lease)
+{
+    std::vector<IpAddress> addresses;
+    for (const IpFamily family : ip_families)
+        if (lease.address[family])
+            addresses.push_back(*lease.address[family]);
+    return addresses;
+}
+
 LeaseTable::LeaseTable(const DigipeaterConfig& config, const std::vector<Lease>& saved)
-    : d_config(config)
+    : d_pool(config.pool)
 {
     std::set<std::optional<IpAddress>> taken(config.dns.begin(), config.dns.end());
     for (const IpFamily family : ip_families) {
@@ -52,15 +61,29 @@ LeaseTable::LeaseTable(const DigipeaterConfig& config, const std::vector<Lease>&
     }
 }
 
-std::optional<Lease> LeaseTable::offer(Address call)
+void LeaseTable::rebuild(const DigipeaterConfig& config)
+{
+    LeaseTable next(config, to_save());
+    for (Holder& holder : next.d_away)
+        holder.free_at = d_holders.at(holder.call)->free_at;
+    *this = std::move(next);
+}
+
+void LeaseTable::hold_all(Time free_at)
+{
+    for (Holder& holder : d_away)
+        holder.free_at = free_at;
+}
+
+std::optional<Lease> LeaseTable::offer(Address call, Time now)
 {
     Lease lease{ call };
     if (const auto reserved = d_reservations.find(call); reserved != d_reservations.end())
         lease.address = reserved->second->address;
     for (const IpFamily family : ip_families) {
-        if (lease.address[family] || !d_config.pool[family])
+        if (lease.address[family] || !d_pool[family])
             continue;
-        const auto host = offer_host(call);
+        const auto host = offer_host(call, now);
         if (!host)
             return std::nullopt;
         lease.address[family] = lease_of(call, *host).address[family];
@@ -68,7 +91,7 @@ std::optional<Lease> LeaseTable::offer(Address call)
     return lease;
 }
 
-std::optional<uint32_t> LeaseTable::offer_host(Address call)
+std::optional<uint32_t> LeaseTable::offer_host(Address call, Time now)
 {
     if (const auto offered = d_offers.find(call); offered != d_offers.end())
         return offered->second;
@@ -81,7 +104,7 @@ std::optional<uint32_t> LeaseTable::offer_host(Address call)
         if (offer_if_free(host))
             return host;
     for (const Holder& holder : d_away)
-        if (offer_if_free(holder.host))
+        if (now >= holder.free_at && offer_if_free(holder.host))
             return holder.host;
     return std::nullopt;
 }
@@ -122,11 +145,13 @@ void LeaseTable::confirm(Address call)
         d_present.splice(d_present.end(), d_away, holder);
 }
 
-void LeaseTable::release(Address call)
+void LeaseTable::release(Address call, Time free_at)
 {
-    d_offers.erase(call);
     const auto found = d_holders.find(call);
-    if (found != d_holders.end() && std::exchange(found->second->in_use, false))
+    if (found == d_holders.end())
+        return;
+    found->second->free_at = free_at;
+    if (std::exchange(found->second->in_use, false))
         d_away.splice(d_away.end(), d_present, found->second);
 }
 
@@ -143,7 +168,7 @@ Lease LeaseTable::lease_of(Address call, uint32_t host) const
 {
     Lease lease{ call };
     for (const IpFamily family : ip_families)
-        if (const auto& pool = d_config.pool[family])
+        if (const auto& pool = d_pool[family])
             lease.address[family] = pool->network().address + host;
     return lease;
 }
@@ -151,7 +176,7 @@ Lease LeaseTable::lease_of(Address call, uint32_t host) const
 std::optional<uint32_t> LeaseTable::host_of(const Lease& lease) const
 {
     for (const IpFamily family : ip_families) {
-        const auto& pool = d_config.pool[family];
+        const auto& pool = d_pool[family];
         if (pool && lease.address[family] && pool->contains(*lease.address[family]))
             return low_bits(*lease.address[family]) - low_bits(pool->network().address);
     }

@@ -7,7 +7,6 @@ namespace gr::hamnet70::link {
 namespace {
 
 constexpr size_t tcp_header_bytes = 20;
-constexpr size_t min_ipv6_mtu = 1280;
 
 /// Where the value of a SYN's MSS option stands.
 std::optional<size_t> find_mss(ByteView tcp)
@@ -31,6 +30,24 @@ bool is_icmp_error(const IpHeader& header, ByteView packet)
         return type < 128;
     return header.protocol == ip_protocol::icmp &&
            (type == 3 || type == 4 || type == 5 || type == 11 || type == 12);
+}
+
+/// `start` is the message's first eight bytes.
+std::optional<Bytes> icmp_error(ByteView packet, const IpAddress& reporter, uint64_t start)
+{
+    const IpHeader header = *parse_ip_header(packet);
+    const bool ipv4 = header.family() == IpFamily::v4;
+    if (!header.src.is_unicast() || !header.dst.is_unicast() || is_icmp_error(header, packet) ||
+        (ipv4 && (read_be(packet.subspan(6, 2)) & 0x1FFF) != 0))
+        return std::nullopt;
+    constexpr size_t quoted_bytes = 128;
+    Bytes message;
+    append_be(message, start, 8);
+    append(message, packet.first(std::min(packet.size(), quoted_bytes)));
+    return make_ip_packet({ .src = reporter,
+                            .dst = header.src,
+                            .protocol = ipv4 ? ip_protocol::icmp : ip_protocol::icmpv6 },
+                          message);
 }
 
 } // namespace
@@ -60,25 +77,21 @@ bool clamp_mss(Bytes& packet, size_t mtu)
 
 std::optional<Bytes> too_big_error(ByteView packet, size_t mtu)
 {
+    constexpr uint64_t fragmentation_needed = 0x0304, packet_too_big = 0x0200;
     const auto header = parse_ip_header(packet);
-    if (!header || !header->src.is_unicast() || !header->dst.is_unicast() ||
-        is_icmp_error(*header, packet))
+    const bool ipv4 = header && header->family() == IpFamily::v4;
+    if (!header || (!ipv4 && mtu < min_ipv6_mtu))
         return std::nullopt;
-    const bool ipv4 = header->family() == IpFamily::v4;
-    if (ipv4 ? (read_be(packet.subspan(6, 2)) & 0x1FFF) != 0 : mtu < min_ipv6_mtu)
-        return std::nullopt;
-
-    constexpr uint32_t fragmentation_needed = 0x03040000, packet_too_big = 0x02000000;
-    constexpr size_t quoted_bytes = 128;
-    Bytes message;
-    append_be(message, ipv4 ? fragmentation_needed : packet_too_big, 4);
-    append_be(message, mtu, 4);
-    append(message, packet.first(std::min(packet.size(), quoted_bytes)));
     // It comes in the destination's name: a host discards packets from one of its own addresses.
-    return make_ip_packet({ .src = header->dst,
-                            .dst = header->src,
-                            .protocol = ipv4 ? ip_protocol::icmp : ip_protocol::icmpv6 },
-                          message);
+    return icmp_error(packet, header->dst,
+                      (ipv4 ? fragmentation_needed : packet_too_big) << 48 | mtu);
+}
+
+std::optional<Bytes> unreachable_error(ByteView packet, const IpAddress& reporter)
+{
+    constexpr uint64_t host_unreachable = 0x0301, address_unreachable = 0x0103;
+    const bool ipv4 = reporter.family() == IpFamily::v4;
+    return icmp_error(packet, reporter, (ipv4 ? host_unreachable : address_unreachable) << 48);
 }
 
 Bytes ipv4_fragment(ByteView packet, size_t header_size, size_t begin, size_t end)

@@ -3,7 +3,7 @@
 
 #include "link/ip/ip_packet.h"
 
-// What an IP router does about a link whose frames are too small for some packets.
+// What an IP router does about packets that are too long for the link, or cannot be delivered.
 
 namespace gr::hamnet70::link {
 
@@ -13,6 +13,9 @@ bool clamp_mss(Bytes& packet, size_t mtu);
 /// The ICMP error for a packet that does not fit. Nothing where the protocols allow none:
 /// about errors, multicast and later fragments, and for an IPv6 MTU below 1280.
 std::optional<Bytes> too_big_error(ByteView packet, size_t mtu);
+
+/// Host unreachable, in the name of `reporter`, with the same exceptions.
+std::optional<Bytes> unreachable_error(ByteView packet, const IpAddress& reporter);
 
 /// The IPv4 fragment that carries the packet's bytes from `begin` to `end`. Both count from the
 /// start of the packet and, but for its end, lie a multiple of 8 beyond the header.

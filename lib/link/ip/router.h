@@ -2,30 +2,50 @@
 #pragma once
 
 #include "link/ip/interface.h"
-#include "link/ip/ip_packet.h"
 #include "link/ip/leases.h"
-#include "link/ip/route_table.h"
+#include "link/ip/prefix_table.h"
 
 namespace gr::hamnet70::link {
 
-/// The digipeater's IP side: who has which addresses, and how much multicast may pass.
+/// The digipeater's IP side: who has which addresses, and which networks lie behind whom.
 class Router
 {
 public:
+    /// Stands for the digipeater's own host, beside the clients' callsigns.
+    static constexpr Address host{};
+
+    /// Where an address leads.
+    struct Way {
+        enum class Kind : uint8_t {
+            station,      ///< the host or a connected client
+            absent,       ///< a client that is not connected, or an address of the pool
+            not_a_router, ///< a route of the host's names this client, but may not
+            unknown,
+        };
+
+        Kind kind = Kind::unknown;
+        Address station;
+    };
+
     Router(const DigipeaterConfig& config, const std::vector<Lease>& saved);
+
+    /// After a change of the config. Leases that still fit stay, but nobody is attached.
+    void rebuild();
+    /// Of equal networks, the preferred route comes first.
+    void follow(std::vector<HostRoute> routes);
 
     /// Confirms a lease that is on offer, and routes its addresses to the client.
     void attach(const Lease& lease);
-    void detach(const Lease& lease);
-    const std::set<Address>& attached() const { return d_attached; }
+    /// Nobody else gets its addresses before `free_at`.
+    void detach(Address client, Time free_at);
+    std::vector<Address> attached() const;
+    bool is_attached(Address client) const { return d_stations.contains(client); }
+    const std::set<Address>& routers() const { return d_routers; }
 
-    /// The client that has this address or routes it, connected or not.
-    std::optional<Address> owner(const IpAddress& address) const;
-    /// Whether the address is one for clients, though none may have it now.
-    bool is_pool_address(const IpAddress& address) const;
+    Way way_to(const IpAddress& address, Address sender) const;
+    /// Whether the station may send from this address. A link-local one becomes its own by that.
+    bool accept_source(Address station, const IpAddress& address);
     bool is_multicast(const IpAddress& address) const;
-    /// Whether copies of this many bytes in all may go out now.
-    bool admit_multicast(size_t bytes, Time now);
 
     Parameters parameters(const Lease& lease, bool announce) const;
     Interface interface() const;
@@ -33,11 +53,29 @@ public:
     const LeaseTable& leases() const { return d_leases; }
 
 private:
-    const DigipeaterConfig& d_config;
+    /// With neither, the route leads to the host.
+    struct Hop {
+        std::optional<Address> client; ///< of a subnet in the config
+        std::optional<IpAddress> gateway;
+    };
+
+    struct Holdings {
+        std::vector<IpAddress> given;
+        std::vector<IpAddress> learnt; ///< the oldest first
+    };
+
+    bool in_pool(const IpAddress& address) const;
+    unsigned least_length(const IpAddress& address) const;
+    Way way_through(const Hop& hop) const;
+    void disown(const IpAddress& address, Address station);
+
+    const DigipeaterConfig* d_config;
     LeaseTable d_leases;
-    RouteTable d_routes;
-    std::set<Address> d_attached;
-    Time d_multicast_paid_until;
+    std::set<Address> d_routers;
+    std::vector<HostRoute> d_host_routes;
+    PrefixTable<Hop> d_routes;
+    std::unordered_map<IpAddress, Address, IpAddressHash> d_owners;
+    std::map<Address, Holdings> d_stations; ///< the host, and the attached clients
 };
 
 } // namespace gr::hamnet70::link

@@ -16,7 +16,6 @@ constexpr std::string_view alphabet = "\0ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789/-^
 constexpr size_t max_chunks = 4;
 constexpr size_t max_characters = 3 * max_chunks;
 constexpr uint16_t first_special_chunk = 0xFA00;
-constexpr uint16_t last_temporary_chunk = 0x0639;
 constexpr uint8_t ipv6_multicast_mark = 0xFA;
 constexpr uint8_t ipv4_multicast_mark = 0xFB;
 
@@ -117,7 +116,7 @@ bool Address::is_multicast() const
 
 bool Address::is_temporary() const
 {
-    return size() == 2 && chunk(0) != 0 && chunk(0) <= last_temporary_chunk;
+    return size() == 2 && chunk(0) != 0 && chunk(0) <= last_temporary;
 }
 
 std::string Address::to_string() const

@@ -18,6 +18,12 @@ public:
     constexpr explicit Address(uint64_t value) : d_value(value) {}
 
     static constexpr Address broadcast() { return Address(uint64_t{ 0xFFFF } << 48); }
+    /// The temporary short addresses are numbered from 1 to this.
+    static constexpr uint16_t last_temporary = 0x0639;
+    static constexpr Address temporary(uint16_t number)
+    {
+        return Address(uint64_t{ number } << 48);
+    }
     /// 1 to 12 of A-Z, 0-9, '/', '-' and '^', in either case.
     static std::optional<Address> from_callsign(std::string_view callsign);
     /// What to_string() gives, for any address.

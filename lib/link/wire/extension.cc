@@ -7,6 +7,8 @@
 namespace gr::hamnet70::link {
 namespace {
 
+/// Where a report has its version.
+constexpr uint8_t slots_mark = 0x80;
 constexpr uint8_t wants_report_flag = 0x01;
 constexpr uint8_t wants_short_bursts_flag = 0x02;
 constexpr uint8_t first_flag = 0x80;
@@ -34,6 +36,24 @@ std::optional<Report> parse_report(ByteView payload)
     return Report{ .wants_report = (flags & wants_report_flag) != 0,
                    .short_bursts = (flags & wants_short_bursts_flag) != 0,
                    .esn0_db = decode_esn0(esn0) };
+}
+
+Bytes serialise(const Slots& slots)
+{
+    Bytes payload{ connectionless_protocol::link_extension, slots_mark };
+    append_be(payload, slots.count, 1);
+    append_be(payload, slots.crowd, 2);
+    return payload;
+}
+
+std::optional<Slots> parse_slots(ByteView payload)
+{
+    ByteReader reader(payload);
+    const bool is_ours =
+        reader.u8() == connectionless_protocol::link_extension && reader.u8() == slots_mark;
+    const Slots slots{ reader.u8(), reader.u16() };
+    const bool sound = is_ours && reader.ok() && slots.count > 0 && slots.crowd >= slots.count;
+    return sound ? std::optional(slots) : std::nullopt;
 }
 
 Bytes serialise(const Segment& segment)

@@ -21,6 +21,20 @@ struct Report {
 Bytes serialise(const Report& report);
 std::optional<Report> parse_report(ByteView payload);
 
+/// Comes before a beacon while several stations want to answer. Each draws a number below `crowd`,
+/// and answers in that slot if there is one.
+struct Slots {
+    unsigned count = 1;
+    unsigned crowd = 1; ///< at least `count`
+
+    bool operator==(const Slots&) const = default;
+};
+
+/// The payload of a Connectionless frame of protocol 0xFA, from the digipeater to itself, so that
+/// it concerns no station that does not know it.
+Bytes serialise(const Slots& slots);
+std::optional<Slots> parse_slots(ByteView payload);
+
 /// A piece of an IP packet in a Data frame of protocol 0xFA. Go-Back-N keeps the pieces in order,
 /// so they need no number.
 struct Segment {

@@ -17,6 +17,22 @@ Address read_address(ByteReader& reader, size_t code)
     return Address::from_bytes(reader.take(2 * (code + 1)));
 }
 
+/// Of a frame whose payload still holds it; 0 if it has none.
+size_t seal_size(const Frame& frame)
+{
+    const size_t size = frame.payload.size();
+    if (frame.type == FrameType::data && size > longest_seal_bytes) {
+        if (frame.payload[0] == data_protocol::sealed_chunk)
+            return tag_bytes;
+        return frame.payload[0] == data_protocol::sealed_over ? longest_seal_bytes : 0;
+    }
+    const bool ends_connection = frame.management() >= Management::connection_reset;
+    return (frame.type == FrameType::empty && size == longest_seal_bytes) ||
+                   (ends_connection && size == 1 + longest_seal_bytes)
+               ? longest_seal_bytes
+               : 0;
+}
+
 } // namespace
 
 std::optional<Management> Frame::management() const
@@ -38,7 +54,12 @@ Bytes serialise(const Frame& frame)
     append_be(bytes, (frame.tx_sequence & 0x0FU) << 4 | (frame.rx_sequence & 0x0FU), 1);
     frame.src.append_to(bytes);
     frame.dst.append_to(bytes);
+    const size_t protocol_at = bytes.size();
     append(bytes, frame.payload);
+    if (!frame.seal.empty() && frame.type == FrameType::data)
+        bytes[protocol_at] = frame.payload[0] == data_protocol::chunk ? data_protocol::sealed_chunk
+                                                                      : data_protocol::sealed_over;
+    append(bytes, frame.seal);
     phy::append_crc(bytes);
     return bytes;
 }
@@ -59,6 +80,20 @@ std::optional<Frame> parse_frame(ByteView bytes)
     if (!reader.ok())
         return std::nullopt;
     frame.payload.assign(reader.rest().begin(), reader.rest().end());
+    return frame;
+}
+
+std::optional<Frame> parse_link_frame(ByteView bytes)
+{
+    auto frame = parse_frame(bytes);
+    const size_t size = frame ? seal_size(*frame) : 0;
+    if (size == 0)
+        return frame;
+    Bytes& payload = frame->payload;
+    frame->seal.assign(payload.end() - static_cast<ptrdiff_t>(size), payload.end());
+    payload.resize(payload.size() - size);
+    if (frame->type == FrameType::data)
+        payload[0] = size == tag_bytes ? data_protocol::chunk : data_protocol::over;
     return frame;
 }
 

@@ -22,9 +22,12 @@ enum class Management : uint8_t {
 namespace data_protocol {
 inline constexpr uint8_t ipv6 = 0x00;
 inline constexpr uint8_t ipv4 = 0x10;
-inline constexpr uint8_t segment = 0xFA; ///< our extensions: these three
+inline constexpr uint8_t sealed_chunk = 0xF8; ///< our extensions: from here to 0xFD
+inline constexpr uint8_t sealed_over = 0xF9;
+inline constexpr uint8_t segment = 0xFA;
 inline constexpr uint8_t chunk = 0xFB;
 inline constexpr uint8_t over = 0xFC;
+inline constexpr uint8_t key_answer = 0xFD;
 inline constexpr uint8_t automatic = 0xFF; ///< the IP version nibble tells
 } // namespace data_protocol
 
@@ -33,12 +36,19 @@ namespace connectionless_protocol {
 inline constexpr uint8_t mesh = 0xF8;
 inline constexpr uint8_t dmr = 0xF9;
 inline constexpr uint8_t link_extension = 0xFA;
+inline constexpr uint8_t identification = 0xFD;
+inline constexpr uint8_t kiss = 0xFE;
 } // namespace connectionless_protocol
 
 inline constexpr uint8_t sequence_modulus = 16;
 /// With the longest callsigns.
 inline constexpr size_t longest_request_bytes = 21;
 inline constexpr size_t max_burst_frames = sequence_modulus - 1;
+
+/// A chunk's seal is a tag. Any other frame's is the low bytes of its number, and a tag.
+inline constexpr size_t tag_bytes = 6;
+inline constexpr size_t seal_number_bytes = 2;
+inline constexpr size_t longest_seal_bytes = seal_number_bytes + tag_bytes;
 
 struct Frame {
     FrameType type = FrameType::data;
@@ -48,6 +58,7 @@ struct Frame {
     Address src;
     Address dst;
     Bytes payload; ///< from the protocol or management byte on
+    Bytes seal;    ///< of a connection with keys; on the air it follows the payload
 
     /// Nothing for other frame types and for a missing or unknown management type.
     std::optional<Management> management() const;
@@ -74,6 +85,9 @@ Bytes serialise(const Frame& frame);
 
 /// Nothing if the CRC is wrong or the bytes are too few for the header.
 std::optional<Frame> parse_frame(ByteView bytes);
+
+/// The same, and a sealed frame is given as it was before, with its seal apart.
+std::optional<Frame> parse_link_frame(ByteView bytes);
 
 /// The bytes that header and CRC add to a payload.
 size_t frame_overhead(Address src, Address dst);

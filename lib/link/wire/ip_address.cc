@@ -59,6 +59,11 @@ bool IpAddress::is_unicast() const
     return masked(127) != IpAddress(IpFamily::v6);
 }
 
+bool IpAddress::is_link_local() const
+{
+    return d_family == IpFamily::v6 && d_bytes[0] == 0xFE && d_bytes[1] >> 6 == 2;
+}
+
 IpAddress IpAddress::masked(unsigned length) const
 {
     IpAddress result = *this;

@@ -42,6 +42,7 @@ public:
     bool is_multicast() const; ///< 255.255.255.255 too
     /// Whether a station could have it: not unspecified, loopback or multicast.
     bool is_unicast() const;
+    bool is_link_local() const; ///< in fe80::/10
 
     /// With all but the first `length` bits cleared.
     IpAddress masked(unsigned length) const;

@@ -12,6 +12,14 @@ constexpr uint8_t short_bursts_flag = 0x04;
 constexpr uint8_t backlog_flag = 0x08;
 constexpr uint8_t voice_receipt_flag = 0x10;
 constexpr uint8_t deaf_time_flag = 0x20;
+constexpr uint8_t backoff_flag = 0x40;
+constexpr uint8_t more_flags_flag = 0x80;
+// In the second byte of flags.
+constexpr uint8_t compact_calls_flag = 0x01;
+constexpr uint8_t slot_flag = 0x02;
+constexpr uint8_t chunk_flag = 0x04;
+constexpr uint8_t slot_too_short_flag = 0x08;
+
 constexpr uint8_t cut_short_flag = 0x80;
 constexpr size_t symbols_per_step = 32;
 
@@ -84,10 +92,16 @@ Bytes serialise(const Over& over)
 {
     const bool has_voice = over.receipts.voice != Receipt();
     const bool is_deaf = over.deaf_time > Duration();
+    const auto more_flags = static_cast<uint8_t>(flag_if(over.compact_calls, compact_calls_flag) |
+                                                 flag_if(over.slot.has_value(), slot_flag) |
+                                                 flag_if(!over.chunk.empty(), chunk_flag) |
+                                                 flag_if(over.slot_too_short, slot_too_short_flag));
     const auto flags = static_cast<uint8_t>(
         flag_if(over.echo.has_value(), echo_flag) | flag_if(over.ladder, ladder_flag) |
         flag_if(over.short_bursts, short_bursts_flag) | flag_if(over.backlog, backlog_flag) |
-        flag_if(is_deaf, deaf_time_flag) | flag_if(has_voice, voice_receipt_flag));
+        flag_if(is_deaf, deaf_time_flag) | flag_if(has_voice, voice_receipt_flag) |
+        flag_if(over.backoff_db.has_value(), backoff_flag) |
+        flag_if(more_flags != 0, more_flags_flag));
     Bytes payload{ data_protocol::over, flags, over.turn, over.echo.value_or(0),
                    encode_esn0(over.esn0_db) };
     append_be(payload,
@@ -101,6 +115,16 @@ Bytes serialise(const Over& over)
         append_receipt(payload, over.receipts.voice);
     if (is_deaf)
         payload.push_back(encode_deaf_time(over.deaf_time));
+    if (over.backoff_db)
+        payload.push_back(*over.backoff_db);
+    if (more_flags != 0)
+        payload.push_back(more_flags);
+    if (over.slot) {
+        append_be(payload,
+                  std::min<size_t>(over.slot->delay_symbols / Slot::step_symbols, UINT16_MAX), 2);
+        append_be(payload, over.slot->length_symbols / Slot::step_symbols, 1);
+    }
+    append(payload, over.chunk);
     return payload;
 }
 
@@ -128,12 +152,27 @@ std::optional<Over> parse_over(ByteView payload)
         over.receipts.voice = read_receipt(reader);
     if (has(deaf_time_flag))
         over.deaf_time = decode_deaf_time(reader.u8());
+    if (has(backoff_flag))
+        over.backoff_db = reader.u8();
+    const uint8_t more_flags = has(more_flags_flag) ? reader.u8() : 0;
+    over.compact_calls = (more_flags & compact_calls_flag) != 0;
+    over.slot_too_short = (more_flags & slot_too_short_flag) != 0;
+    if ((more_flags & slot_flag) != 0)
+        over.slot = { reader.u16() * Slot::step_symbols, reader.u8() * Slot::step_symbols };
+    if ((more_flags & chunk_flag) != 0)
+        append(over.chunk, reader.rest());
     return reader.ok() ? std::optional(over) : std::nullopt;
 }
 
 std::optional<Over> over_in(const Frame& frame)
 {
     return frame.type == FrameType::data ? parse_over(frame.payload) : std::nullopt;
+}
+
+bool carries_data(const Frame& frame)
+{
+    const auto over = over_in(frame);
+    return over ? !over->chunk.empty() : frame.type == FrameType::data;
 }
 
 bool is_stream_frame(const Frame& frame)

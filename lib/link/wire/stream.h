@@ -65,6 +65,17 @@ struct Receipt {
     bool operator==(const Receipt&) const = default;
 };
 
+/// When a client answers in a round, where one burst serves several.
+struct Slot {
+    size_t delay_symbols = 0;  ///< by which it starts later than it would after a turn of its own
+    size_t length_symbols = 0; ///< of its frames
+
+    static constexpr size_t step_symbols = 16; ///< of both, on the air
+    static constexpr size_t max_length_symbols = UINT8_MAX * step_symbols;
+
+    bool operator==(const Slot&) const = default;
+};
+
 /// Ends each turn, in a Data frame of protocol 0xFC. All that changes from one turn to the next is
 /// here, so that a chunk can be repeated byte for byte.
 struct Over {
@@ -83,6 +94,12 @@ struct Over {
     std::optional<double> esn0_db; ///< at which the sender hears the peer
     Duration deaf_time{};          ///< of the sender, after its burst
     PerLane<Receipt> receipts;
+    /// Below full power: from a client, how it sends this turn; from a digipeater, its order.
+    std::optional<uint8_t> backoff_db;
+    bool compact_calls = false;  ///< the client takes up that offer
+    bool slot_too_short = false; ///< for all of its call that waited
+    std::optional<Slot> slot;
+    Bytes chunk; ///< a chunk's payload, which so needs no frame of its own
 
     bool operator==(const Over&) const = default;
 };
@@ -92,6 +109,9 @@ Bytes serialise(const Over& over);
 std::optional<Over> parse_over(ByteView payload);
 /// Nothing unless the frame holds one.
 std::optional<Over> over_in(const Frame& frame);
+
+/// Whether it is a Data frame that holds more than an Over.
+bool carries_data(const Frame& frame);
 
 /// Whether the frame is a chunk or an Over, sound or not.
 bool is_stream_frame(const Frame& frame);

@@ -44,6 +44,7 @@ void Contacts::hear(
     if (contact.callsign.empty() || (proven && !callsign.empty()))
         contact.callsign = callsign;
     contact.last_heard = now;
+    contact.stored_date.reset();
     contact.repeaters = packet.repeaters_crossed();
     contact.signal = signal;
     if (d_sink)
@@ -54,9 +55,23 @@ void Contacts::hear(
 
 void Contacts::pin(const Bytes& callsign, const PublicKey& key)
 {
-    if (!callsign.empty() && d_pins.size() < max_pins && d_pins.emplace(callsign, key).second &&
-        d_sink)
+    if (callsign.empty() || d_pins.contains(callsign))
+        return;
+    if (d_pins.size() == max_pins) {
+        ++d_pins_refused;
+        return;
+    }
+    d_pins.emplace(callsign, key);
+    if (d_sink)
         d_sink(pin_record(callsign));
+}
+
+void Contacts::set_unix_epoch(Time epoch, Time now)
+{
+    d_epoch = epoch;
+    for (const auto& [key, slot] : d_contacts.slots())
+        if (slot.value.stored_date)
+            d_contacts.find(key)->last_heard = std::min(epoch + *slot.value.stored_date, now);
 }
 
 bool Contacts::forget(const Bytes& callsign)
@@ -79,6 +94,8 @@ Result<PublicKey> Contacts::resolve(const Bytes& callsign) const
 
 std::optional<PublicKey> Contacts::rival_of(const Bytes& callsign, ByteView source) const
 {
+    if (!callsign.empty() && callsign == d_own.first)
+        return d_own.second;
     if (const auto pin = d_pins.find(callsign); pin != d_pins.end())
         return identifies(source, pin->second) ? std::nullopt : std::optional(pin->second);
     for (const PublicKey& key : claimants(callsign)) {
@@ -112,7 +129,8 @@ void Contacts::restore(std::string_view line, Time now)
                             record.time(),
                             record.number(),
                             { from_tenths(record.optional_number()),
-                              from_tenths(record.optional_number()) } };
+                              from_tenths(record.optional_number()) },
+                            record.date() };
     } else if (kind == "pin") {
         const Bytes callsign = read_callsign(record);
         if (d_pins.size() < max_pins)
@@ -147,7 +165,7 @@ std::string Contacts::contact_record(const PublicKey& key) const
     return RecordWriter("heard", d_epoch)
         .bytes(key)
         .bytes(contact.callsign)
-        .time(contact.last_heard)
+        .time(contact.stored_date ? d_epoch + *contact.stored_date : contact.last_heard)
         .number(contact.repeaters)
         .number(to_tenths(contact.signal.snr_db))
         .number(to_tenths(contact.signal.rssi_dbm))

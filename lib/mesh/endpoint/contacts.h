@@ -14,6 +14,8 @@ struct Contact {
     Time last_heard{};
     unsigned repeaters = 0;
     Signal signal{};
+    /// Of one that was last heard in an earlier run, as seconds since the epoch.
+    std::optional<Duration> stored_date{};
 };
 
 /// Who has been heard, and which key a callsign stands for.
@@ -28,6 +30,12 @@ public:
 
     Contacts(Time unix_epoch, RecordSink sink) : d_epoch(unix_epoch), d_sink(std::move(sink)) {}
 
+    /// Any other key that claims this callsign is then a rival.
+    void set_own(const Bytes& callsign, const PublicKey& key) { d_own = { callsign, key }; }
+    /// The system's date has been set. Those heard in this run keep their age, and the others their
+    /// date.
+    void set_unix_epoch(Time epoch, Time now);
+
     /// Unless the packet's callsign is `proven` to come from the key, it changes none that we hold.
     void
     hear(const PublicKey& key, const Packet& packet, bool proven, const Signal& signal, Time now);
@@ -41,6 +49,9 @@ public:
     /// The key other than `source` that has the pin, or else one that claims the callsign too.
     std::optional<PublicKey> rival_of(const Bytes& callsign, ByteView source) const;
     bool is_pinned(const Bytes& callsign, const PublicKey& key) const;
+    const std::map<Bytes, PublicKey>& pins() const { return d_pins; }
+    /// Times that a callsign was proven, and found no room.
+    uint64_t pins_refused() const { return d_pins_refused; }
     const RecentMap<PublicKey, Contact>& all() const { return d_contacts; }
 
     void store(const RecordSink& sink) const;
@@ -57,6 +68,8 @@ private:
     RecordSink d_sink;
     RecentMap<PublicKey, Contact> d_contacts{ capacity };
     std::map<Bytes, PublicKey> d_pins;
+    std::pair<Bytes, PublicKey> d_own{};
+    uint64_t d_pins_refused = 0;
 };
 
 } // namespace gr::hamnet70::mesh

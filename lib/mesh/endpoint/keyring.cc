@@ -78,6 +78,10 @@ std::vector<PublicKey> Keyring::candidates(ByteView source) const
     };
     collect(d_configured_peers);
     collect(d_learnt_peers.slots());
+    if (d_pins != nullptr)
+        for (const auto& [callsign, key] : *d_pins)
+            if (identifies(source, key) && std::ranges::count(keys, key) == 0)
+                keys.push_back(key);
     return keys;
 }
 

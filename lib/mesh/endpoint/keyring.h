@@ -32,6 +32,9 @@ public:
     /// From now on the peer may name itself by its hint. False if it is not a public key.
     bool learn(const PublicKey& peer);
 
+    /// These may do so for good, however many others are learnt. The map must outlive this.
+    void know_pinned(const std::map<Bytes, PublicKey>& pins) { d_pins = &pins; }
+
     /// Tries every key that fits the hints of a packet other than an ack.
     Result<Opened> open(const Packet& packet) const;
 
@@ -52,6 +55,7 @@ private:
     std::vector<Channel> d_channels;
     std::vector<Key> d_secrets;
     std::map<PublicKey, TrafficKeys> d_configured_peers;
+    const std::map<Bytes, PublicKey>* d_pins = nullptr;
     RecentMap<PublicKey, TrafficKeys> d_learnt_peers{ max_learnt_peers };
 };
 

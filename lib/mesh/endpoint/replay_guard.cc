@@ -47,8 +47,9 @@ ReplayGuard::Verdict ReplayGuard::admit(const Packet& packet, const Opened& open
         return admit_on_open_channel(packet, channel.mark);
 
     const Stream stream = stream_of(packet, opened);
-    if (packet.has_destination() && d_has_dropped_a_window &&
-        d_unicast_windows.find(stream) == nullptr)
+    if (packet.has_destination()
+            ? d_has_dropped_a_window && d_unicast_windows.find(stream) == nullptr
+            : d_has_lost_all_windows && d_multicast_windows.find(stream) == nullptr)
         return Verdict::out_of_window;
     ReplayWindow& window = window_of(stream);
     const Verdict verdict = window.admit(packet.security.frame_counter, packet.trailer, now);
@@ -80,10 +81,16 @@ ReplayGuard::challenge(const Packet& packet, const Opened& opened, Time now)
                              .refused = Bytes(refused.begin(), refused.end()) };
 }
 
+void ReplayGuard::distrust_counters()
+{
+    d_unicast_windows = d_multicast_windows = Windows(max_windows);
+    d_has_dropped_a_window = d_has_lost_all_windows = true;
+}
+
 void ReplayGuard::store(const RecordSink& sink) const
 {
     if (d_has_dropped_a_window)
-        sink("overflowed");
+        sink(d_has_lost_all_windows ? "overflowed all" : "overflowed");
     for (const Windows* windows : { &d_unicast_windows, &d_multicast_windows }) {
         for (const Stream& stream : windows->by_age())
             sink(window_record(stream, *windows->find(stream), ReplayWindow::history_size));
@@ -107,6 +114,7 @@ void ReplayGuard::restore(std::string_view line, Time now)
         remember_on_open_channel(mark, mic_digest(record.bytes(8, 8)));
     } else {
         require(kind == "overflowed", "the kind of record is unknown");
+        d_has_lost_all_windows = !record.ended();
         d_has_dropped_a_window = true;
     }
 }

@@ -29,6 +29,11 @@ public:
     /// For a packet whose counter admit() refused. Nothing if its sender was asked a moment ago.
     std::optional<CounterChallenge> challenge(const Packet& packet, const Opened& opened, Time now);
 
+    /// For when stored windows were lost, so that those which are left may be behind. From now on a
+    /// sender without a window must prove its counter, on a secret channel too.
+    void distrust_counters();
+    void set_unix_epoch(Time epoch) { d_epoch = epoch; }
+
     void store(const RecordSink& sink) const;
     /// \throws std::invalid_argument if the record is damaged.
     void restore(std::string_view line, Time now);
@@ -68,6 +73,7 @@ private:
     Windows d_multicast_windows{ max_windows };
     /// From then on a sender without a window may be a forgotten one, and must prove its counter.
     bool d_has_dropped_a_window = false;
+    bool d_has_lost_all_windows = false;
     RecentMap<Bytes, std::deque<uint64_t>> d_seen_on_open_channels;
     DuplicateCache d_seen_broadcasts;
     RecentMap<PublicKey, Challenge> d_challenges{ 256 };

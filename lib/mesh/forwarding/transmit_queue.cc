@@ -64,7 +64,7 @@ void TransmitQueue::push_ack(Packet packet, Duration delay, Time now)
     const CacheKey key = CacheKey::of(packet);
     d_entries.remove_if([&](const Entry& entry) { return entry.key == key; });
     Entry& entry = add(std::move(packet), Kind::own, now + delay);
-    entry.skip_carrier_sense = delay == Duration{} && now >= d_transmitting_until;
+    entry.skip_carrier_sense = delay == Duration{} && now >= d_channel.transmitting_until();
 }
 
 void TransmitQueue::push_named_forward(Packet packet, Time now)
@@ -107,10 +107,10 @@ std::optional<Transmission> TransmitQueue::poll(Time now)
         if (entry->listening && entry->due <= now)
             retry_or_give_up(entry, now);
     }
-    if (now < d_transmitting_until)
+    if (now < d_channel.transmitting_until())
         return std::nullopt;
     for (auto entry = next_due(now); entry != d_entries.end(); entry = next_due(now)) {
-        if (entry->skip_carrier_sense || now >= d_busy_until)
+        if (entry->skip_carrier_sense || !d_channel.is_busy(now))
             return transmit(first_of_its_sender(entry), now);
         back_off(entry, now);
     }
@@ -121,7 +121,8 @@ Time TransmitQueue::next_deadline() const
 {
     Time deadline = never;
     for (const Entry& entry : d_entries) {
-        const Time due = entry.listening ? entry.due : std::max(entry.due, d_transmitting_until);
+        const Time due =
+            entry.listening ? entry.due : std::max(entry.due, d_channel.transmitting_until());
         deadline = std::min(deadline, due);
     }
     return deadline;
@@ -208,7 +209,7 @@ void TransmitQueue::back_off(Position entry, Time now)
         return;
     }
     ++d_counters.backoffs;
-    entry->due = now + random_delay(d_random, d_timing.frame() / 40, d_timing.frame() / 4);
+    entry->due = d_channel.next_look(d_random, now);
 }
 
 Transmission TransmitQueue::transmit(Position entry, Time now)
@@ -221,17 +222,17 @@ Transmission TransmitQueue::transmit(Position entry, Time now)
     if (entry->persists)
         ++d_counters.persisted_floods;
 
-    d_transmitting_until = now + d_timing.frame();
+    d_channel.set_transmitting_until(now + d_timing.frame());
     Transmission transmission{ .packet = entry->packet,
                                .is_own = entry->kind == Kind::own,
                                .is_flood_forward = entry->kind == Kind::flood_forward };
     if (entry->expects_confirmation()) {
         entry->listening = true;
         const Packet& packet = entry->packet;
-        entry->due =
-            d_transmitting_until + (packet.remaining_route().empty()
-                                        ? d_timing.flood_confirm_timeout(packet.serialize().size())
-                                        : d_timing.confirm_timeout());
+        entry->due = d_channel.transmitting_until() +
+                     (packet.remaining_route().empty()
+                          ? d_timing.flood_confirm_timeout(packet.serialize().size())
+                          : d_timing.confirm_timeout());
         entry->skip_carrier_sense = false;
         entry->channel_checks = 0;
     } else {

@@ -3,9 +3,9 @@
 
 #include "mesh/common/counters.h"
 #include "mesh/common/message.h"
+#include "mesh/forwarding/carrier_sense.h"
 #include "mesh/forwarding/duplicate_cache.h"
 #include "mesh/forwarding/neighbourhood.h"
-#include "mesh/wire/timing.h"
 
 #include <functional>
 #include <list>
@@ -79,7 +79,7 @@ public:
     void cancel(MessageId id);
 
     /// Carrier sense. A later call replaces the estimate of an earlier one.
-    void set_busy_until(Time end) { d_busy_until = end; }
+    void set_busy_until(Time end) { d_channel.set_busy_until(end); }
 
     /// The packet to put on the air now, if any.
     std::optional<Transmission> poll(Time now);
@@ -126,8 +126,7 @@ private:
     MayGiveUp d_may_give_up;
     std::list<Entry> d_entries;
     std::vector<SendResult> d_results;
-    Time d_busy_until = Time::min();
-    Time d_transmitting_until = Time::min();
+    CarrierSense d_channel{ d_timing };
 };
 
 } // namespace gr::hamnet70::mesh

@@ -116,16 +116,25 @@ std::optional<PublicKey> parse_address(std::string_view text)
     return remove_scheme(text, node_scheme) ? from_base58(up_to(text, ":?")) : parse_key_text(text);
 }
 
+bool is_uri(std::string_view text) { return to_lower(text).find("umsh:") != std::string::npos; }
+
 ChannelSpec parse_channel(std::string_view text)
 {
+    if (is_uri(text))
+        text = trim(text);
     require(!remove_scheme(text, node_scheme), "a umsh:n: URI names a node, not a channel");
-    if (remove_scheme(text, channel_key_scheme)) {
+    if (remove_scheme(text, channel_key_scheme) || remove_scheme(text, "umsh:gk:")) {
         const auto key = from_base58(up_to(text, "?"));
-        require(key.has_value(), "a umsh:ck: channel needs a key of 44 base58 digits");
+        require(key.has_value(), "a umsh:gk: or umsh:ck: channel needs a key of 44 base58 digits");
         return { .key = *key, .name = to_lower(printable(name_parameter(text))) };
     }
-    const bool is_uri = remove_scheme(text, channel_name_scheme);
-    const std::string name = is_uri ? percent_decoded(up_to(text, "?")) : std::string(text);
+    const bool is_named_by_uri =
+        remove_scheme(text, channel_name_scheme) || remove_scheme(text, "umsh:gs:");
+    // It may hold a secret, which as a name would be shown to anybody.
+    require(!is_uri(text),
+            "a channel's URI must begin with umsh:gk:, umsh:gs:, umsh:ck: or umsh:cs:");
+    const std::string name =
+        is_named_by_uri ? percent_decoded(up_to(text, "?")) : std::string(text);
     return { .key = named_channel_key(name), .name = to_lower(name), .open = true };
 }
 

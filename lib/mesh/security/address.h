@@ -33,4 +33,7 @@ struct ChannelSpec {
 /// \throws std::invalid_argument, with a message that never quotes a key.
 ChannelSpec parse_channel(std::string_view text);
 
+/// Whether it has a UMSH URI of any kind in it.
+bool is_uri(std::string_view text);
+
 } // namespace gr::hamnet70::mesh

@@ -60,6 +60,10 @@ uint32_t RecordReader::number()
     return static_cast<uint32_t>(*value);
 }
 
-Time RecordReader::time() { return std::min(d_epoch + std::chrono::seconds(number()), d_now); }
+Time RecordReader::time()
+{
+    d_date = std::chrono::seconds(number());
+    return std::min(d_epoch + d_date, d_now);
+}
 
 } // namespace gr::hamnet70::mesh

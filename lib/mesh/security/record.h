@@ -50,12 +50,15 @@ public:
     uint32_t number();
     /// Never later than now, whatever has been done to the clock.
     Time time();
+    /// What the last time() read, as seconds since the epoch.
+    Duration date() const { return d_date; }
     bool ended() const { return d_rest.empty(); }
 
 private:
     std::string_view d_rest;
     Time d_epoch;
     Time d_now;
+    Duration d_date{};
 };
 
 } // namespace gr::hamnet70::mesh

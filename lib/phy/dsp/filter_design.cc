@@ -9,15 +9,13 @@
 namespace gr::hamnet70::phy {
 namespace {
 
-double bessel_i0(double x)
+/// The series of I0(beta * sqrt(y)) in y from 0 to 1, highest power first.
+std::vector<double> bessel_series(double beta)
 {
-    double sum = 1;
-    double term = 1;
-    for (int k = 1; term > 1e-9 * sum; k++) {
-        term *= x * x / (4 * k * k);
-        sum += term;
-    }
-    return sum;
+    std::vector<double> terms{ 1 };
+    for (int k = 1; terms.front() > 1e-9; k++)
+        terms.insert(terms.begin(), terms.front() * beta * beta / (4 * k * k));
+    return terms;
 }
 
 } // namespace
@@ -46,14 +44,19 @@ size_t kaiser_half_length(double transition_width, double attenuation_db)
 std::vector<float> kaiser_low_pass(size_t half_length, double cutoff, double attenuation_db)
 {
     // liquid-dsp's own design takes 0.1 s for a resampler's filter bank, nearly all in logarithms.
-    const double beta = kaiser_beta_As(static_cast<float>(attenuation_db));
+    const auto series = bessel_series(kaiser_beta_As(static_cast<float>(attenuation_db)));
+    const double step = 2 * std::numbers::pi * cutoff;
+    const auto turn = std::polar(1.0, step);
+    std::complex<double> phasor = 1;
     std::vector<float> taps(2 * half_length + 1);
     for (size_t i = 0; i <= half_length; i++) {
         const double place = static_cast<double>(i) / (static_cast<double>(half_length) + 0.5);
-        const double angle = 2 * std::numbers::pi * cutoff * static_cast<double>(i);
-        const double sinc = i == 0 ? 1 : std::sin(angle) / angle;
-        taps[half_length - i] = taps[half_length + i] =
-            static_cast<float>(sinc * bessel_i0(beta * std::sqrt(1 - place * place)));
+        double window = 0;
+        for (const double term : series)
+            window = window * (1 - place * place) + term;
+        const double sinc = i == 0 ? 1 : phasor.imag() / (step * static_cast<double>(i));
+        taps[half_length - i] = taps[half_length + i] = static_cast<float>(sinc * window);
+        phasor *= turn;
     }
     const auto gain = static_cast<float>(std::accumulate(taps.begin(), taps.end(), 0.0));
     for (float& tap : taps)

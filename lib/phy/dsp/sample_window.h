@@ -18,6 +18,8 @@ public:
     {
     }
 
+    /// The oldest position that is held.
+    int64_t begin() const { return d_first; }
     /// One past the newest position.
     int64_t end() const { return d_first + static_cast<int64_t>(d_size); }
 
@@ -57,6 +59,16 @@ public:
         copy_samples({ at(d_first + stale), at(end()) }, d_samples.data());
         d_first += stale;
         d_size -= stale;
+    }
+
+    /// The same, and if that is all there is, the stream goes on from there.
+    void skip_to(int64_t position)
+    {
+        forget_before(position);
+        if (position > end()) {
+            d_first = position;
+            d_size = 0;
+        }
     }
 
 private:

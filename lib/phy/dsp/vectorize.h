@@ -9,3 +9,11 @@
 #else
 #define HAMNET70_VECTORIZE
 #endif
+
+/// Goes before a loop whose turns do not depend on each other. Unlike with `omp simd`, GCC then
+/// vectorises it even if it has structs for variables.
+#ifdef __clang__
+#define HAMNET70_INDEPENDENT _Pragma("omp simd")
+#else
+#define HAMNET70_INDEPENDENT _Pragma("GCC ivdep")
+#endif

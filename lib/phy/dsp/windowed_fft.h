@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/dsp/sample.h"
-
-#include <memory>
-
-struct fftwf_plan_s;
+#include "phy/dsp/fft.h"
 
 namespace gr::hamnet70::phy {
 
@@ -28,14 +24,9 @@ public:
     void subtract(std::span<const float> shares, Sample* frame);
 
 private:
-    using Buffer = std::unique_ptr<Sample[], void (*)(void*)>;
-
     std::vector<float> d_window; ///< each value twice, for I and Q
     std::vector<float> d_power;
-    Buffer d_time;
-    Buffer d_bins;
-    fftwf_plan_s* d_forward;
-    fftwf_plan_s* d_backward;
+    Fft d_fft;
 };
 
 } // namespace gr::hamnet70::phy

@@ -6,7 +6,7 @@
 namespace gr::hamnet70::phy {
 
 // What precedes the data in a packet of the ladder: preamble, standard header, a sweep in the
-// robust form, and the ladder's own header. docs/ldpc.md has the format.
+// robust form, and the ladder's own header. docs/reference/ldpc.md has the format.
 
 /// The sweep's frequency rises by one symbol rate in so many symbols.
 inline constexpr size_t sweep_period = 256;

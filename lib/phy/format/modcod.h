@@ -36,7 +36,7 @@ struct ModcodRow {
 
 inline constexpr Code standard_code{ CodeFamily::convolutional, 3, 4 };
 
-/// The reserved id that we use for all LDPC MODCODs, "the ladder". See docs/ldpc.md.
+/// The reserved id that we use for all LDPC MODCODs, "the ladder". See docs/reference/ldpc.md.
 inline constexpr uint8_t ladder_id = 15;
 
 constexpr ModcodRow ldpc_row(std::string_view name,

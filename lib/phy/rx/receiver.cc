@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/rx/receiver.h"
 
-#include "phy/rx/decode/ladder_decoder.h"
 #include "phy/rx/decode/packet_decoder.h"
 #include "phy/rx/detect/preamble_finder.h"
 
@@ -17,26 +16,33 @@ struct Receiver::Stages {
     Stages(const ReceiverConfig& config, ReceiverCallbacks to_call)
         : channel{ config.sample_rate_hz, config.symbol_rate_hz, config.offset_hz },
           keep_symbols(config.keep_symbols),
-          callbacks(std::move(to_call))
+          callbacks(std::move(to_call)),
+          decoder(config.symbol_rate_hz)
     {
         restart();
     }
 
     /// Begins a stream that has no connection with the samples before it, but continues their time.
-    void restart(Cleaner::Memory memory = {})
+    void restart(std::optional<Cleaner::Memory> memory = {})
     {
         counters.bad_samples += finder ? finder->bad_samples() : 0;
         start_s = static_cast<double>(samples_taken) / channel.sample_rate_hz;
         finder.emplace(channel, std::move(memory));
-        collector.emplace(PacketCollector::Callbacks{
-            .on_header = [this](const Arrival& arrival, double left) { announce(arrival, left); },
-            .on_bad_header = [this] { counters.bad_headers++; },
-            .on_complete = [this](const Arrival& arrival,
-                                  Baseband& samples) { decode(arrival, samples); },
-            .on_abandoned =
-                [this](const Arrival& arrival) { lose(arrival.report(channel.symbol_rate_hz)); },
-            .on_found_by_sweep = [this] { counters.preambles++; },
-        });
+        collector.emplace(
+            channel.symbol_rate_hz,
+            PacketCollector::Callbacks{
+                .on_header = [this](const Arrival& arrival,
+                                    double left) { announce(arrival, left); },
+                .on_bad_header = [this] { counters.bad_headers++; },
+                .on_complete = [this](const Arrival& arrival,
+                                      const PacketSamples& samples) { decode(arrival, samples); },
+                .on_abandoned =
+                    [this](const Arrival& arrival) {
+                        conclude({ .frame_bytes = arrival.header.frame_bytes,
+                                   .signal = arrival.report(channel.symbol_rate_hz) });
+                    },
+                .on_found_by_sweep = [this] { counters.preambles++; },
+            });
     }
 
     void process(SampleView samples)
@@ -46,7 +52,7 @@ struct Receiver::Stages {
             samples = samples.subspan(piece.size());
             const PreambleFinder::Output& found = finder->process(piece);
             counters.preambles += found.acquisitions.size();
-            collector->process(found.channel, found.acquisitions);
+            collector->process(found.channel, found.removed, found.acquisitions);
         }
     }
 
@@ -63,49 +69,35 @@ struct Receiver::Stages {
                                       remaining_symbols / channel.symbol_rate_hz);
     }
 
-    void decode(const Arrival& arrival, Baseband& baseband)
-    {
-        if (is_ladder(arrival.header.modcod)) {
-            decode_ladder(arrival, baseband);
-            return;
-        }
-        PacketDecoder::Result result = decoder.decode(arrival, baseband);
-        if (!result.frame) {
-            // Decisions on data that did not decode flatter it, so the preamble's figures stand.
-            lose(arrival.report(channel.symbol_rate_hz));
-            return;
-        }
-        counters.frames++;
-        counters.frames_rescued += result.rescued ? 1 : 0;
-        const Demodulation& demodulation = decoder.demodulation();
-        if (callbacks.on_frame)
-            callbacks.on_frame({ std::move(*result.frame),
-                                 dated(report_of(arrival, demodulation, channel.symbol_rate_hz)),
-                                 keep_symbols ? demodulation.symbols() : Samples() });
-    }
-
-    void decode_ladder(const Arrival& arrival, const Baseband& baseband)
+    void decode(const Arrival& arrival, const PacketSamples& samples)
     {
         const double now = start_s * channel.symbol_rate_hz + arrival.end() / samples_per_symbol;
-        LadderDecoder::Result result = ladder_decoder.decode(arrival, baseband, now, keep_symbols);
-        const SignalReport report = report_of(arrival, result.quality, channel.symbol_rate_hz);
-        if (!result.frame) {
-            lose(report);
-            return;
-        }
-        counters.frames++;
+        PacketDecoder::Result result = decoder.decode(arrival, samples, now);
         counters.frames_rescued += result.rescued ? 1 : 0;
         counters.frames_combined += result.combined ? 1 : 0;
-        if (callbacks.on_frame)
-            callbacks.on_frame(
-                { std::move(*result.frame), dated(report), std::move(result.symbols) });
+        // Of a packet that broke off, only the preamble tells the truth.
+        const bool broken = arrival.overlapped && !result.frame;
+        HeardPacket packet{ .ok = result.frame.has_value(),
+                            .frame = std::move(result.frame).value_or(Bytes()),
+                            .frame_bytes = arrival.header.frame_bytes,
+                            .signal = broken ? arrival.report(channel.symbol_rate_hz)
+                                             : decoder.report(arrival) };
+        if (keep_symbols || callbacks.on_packet)
+            decoder.describe(arrival, packet);
+        conclude(std::move(packet));
     }
 
-    void lose(const SignalReport& report)
+    void conclude(HeardPacket packet)
     {
-        counters.crc_failures++;
-        if (callbacks.on_packet_lost)
-            callbacks.on_packet_lost(dated(report));
+        packet.signal = dated(packet.signal);
+        (packet.ok ? counters.frames : counters.crc_failures)++;
+        if (packet.ok && callbacks.on_frame)
+            callbacks.on_frame(
+                { packet.frame, packet.signal, keep_symbols ? packet.symbols : Samples() });
+        if (!packet.ok && callbacks.on_packet_lost)
+            callbacks.on_packet_lost(packet.signal);
+        if (callbacks.on_packet)
+            callbacks.on_packet(packet);
     }
 
     ChannelConfig channel;
@@ -114,7 +106,6 @@ struct Receiver::Stages {
     std::optional<PreambleFinder> finder;
     std::optional<PacketCollector> collector;
     PacketDecoder decoder;
-    LadderDecoder ladder_decoder;
     ReceiverCounters counters;
     uint64_t samples_taken = 0;
     double start_s = 0;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "phy/rx/clean/interference.h"
-#include "phy/rx/decode/reception.h"
+#include "phy/rx/decode/heard_packet.h"
 
 #include <functional>
 #include <memory>
@@ -23,6 +23,8 @@ struct ReceiverCallbacks {
     std::function<void(const SignalReport&, double remaining_s)> on_packet_start;
     /// A packet that had a header did not pass its CRC.
     std::function<void(const SignalReport&)> on_packet_lost;
+    /// Every packet that had a header, after one of on_frame and on_packet_lost. It costs time.
+    std::function<void(const HeardPacket&)> on_packet;
 };
 
 /// Samples to frames, in bounded memory. The frames do not depend on how the input is cut up.

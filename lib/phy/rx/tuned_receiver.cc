@@ -39,6 +39,11 @@ ReceiverCallbacks with_time_added(const ReceiverCallbacks& outer, double start_s
             signal.time_s += start_s;
             outer.on_packet_lost(signal);
         };
+    if (outer.on_packet)
+        inner.on_packet = [=](HeardPacket packet) {
+            packet.signal.time_s += start_s;
+            outer.on_packet(packet);
+        };
     return inner;
 }
 

@@ -3,8 +3,8 @@
 
 #include "common/require.h"
 #include "phy/fec/convolutional/convolutional_code.h"
-#include "phy/format/ladder_head.h"
 #include "phy/format/modulation.h"
+#include "phy/format/packet_layout.h"
 #include "phy/format/whitening.h"
 #include "phy/tx/ladder_packet.h"
 
@@ -50,15 +50,6 @@ std::vector<CodedPacket> encode_packets(std::span<const Packet> packets)
         coded.push_back(encode_packet({ frame, modcod }));
     }
     return coded;
-}
-
-Samples known_symbols(const Header& header)
-{
-    if (is_ladder(header.modcod))
-        return ladder_head(header);
-    Samples symbols(preamble.begin(), preamble.end());
-    modulate(encode_header(header), Mapping::qpsk, symbols);
-    return symbols;
 }
 
 Samples burst_symbols(std::span<const CodedPacket> packets, const BurstShape& shape)

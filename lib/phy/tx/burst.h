@@ -27,9 +27,6 @@ CodedPacket encode_packet(Packet packet);
 /// Throws std::invalid_argument unless each frame fits its MODCOD.
 std::vector<CodedPacket> encode_packets(std::span<const Packet> packets);
 
-/// The symbols that the receiver knows once it has read the header: all before the data.
-Samples known_symbols(const Header& header);
-
 /// Ramp-up, idle, the packets and ramp-down.
 Samples burst_symbols(std::span<const CodedPacket> packets, const BurstShape& shape);
 

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/tx/burst.h"
-
 #include <deque>
+#include <optional>
+#include <utility>
+#include <vector>
 
 namespace gr::hamnet70::phy {
 
 /// Groups packets into bursts and holds them until the transmitter is free.
+template <typename Packet>
 class BurstQueue
 {
 public:
@@ -17,16 +19,40 @@ public:
     static constexpr size_t max_packets = 16384;
 
     /// False if the queue is full and the packet was dropped. Its burst still ends as asked.
-    bool push(CodedPacket packet, bool end_of_burst);
+    bool push(Packet packet, bool end_of_burst)
+    {
+        const bool has_room = d_packets < max_packets;
+        if (has_room) {
+            d_open.push_back(std::move(packet));
+            d_packets++;
+        }
+        if (end_of_burst || d_open.size() == max_burst_packets)
+            end_burst();
+        return has_room;
+    }
 
     /// Makes the packets that are held back a burst.
-    void end_burst();
+    void end_burst()
+    {
+        if (!d_open.empty())
+            d_bursts.push_back(std::exchange(d_open, {}));
+    }
 
-    std::optional<std::vector<CodedPacket>> pop();
+    bool has_burst() const { return !d_bursts.empty(); }
+
+    std::optional<std::vector<Packet>> pop()
+    {
+        if (d_bursts.empty())
+            return std::nullopt;
+        std::vector<Packet> burst = std::move(d_bursts.front());
+        d_bursts.pop_front();
+        d_packets -= burst.size();
+        return burst;
+    }
 
 private:
-    std::vector<CodedPacket> d_open;
-    std::deque<std::vector<CodedPacket>> d_bursts;
+    std::vector<Packet> d_open;
+    std::deque<std::vector<Packet>> d_bursts;
     size_t d_packets = 0;
 };
 

@@ -17,6 +17,9 @@ LdpcCode ladder_code(const Header& header);
 /// Codes a whitened frame that fits the MODCOD. Zeros fill the last coded byte.
 CodedPacket encode_ladder_packet(ByteView whitened, Modcod modcod);
 
+/// In the order of the code word.
+Samples ladder_data_symbols(const CodedPacket& packet);
+
 /// The whole packet, from the preamble to the last pilot.
 Samples ladder_symbols(const CodedPacket& packet);
 

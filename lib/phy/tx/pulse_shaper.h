@@ -21,7 +21,17 @@ public:
     size_t read(std::span<Sample> out);
 
 private:
+    struct Window {
+        const Sample* symbols;
+        std::span<const float> taps;
+    };
+
+    Window window_of(size_t sample) const;
+    void make_run();
+
     double d_symbols_per_sample;
+    size_t d_whole_samples; ///< in a symbol, or 0 if that is no small whole number
+    Samples d_run;
     Mixer d_mixer;
     Samples d_symbols; ///< with zeros on each side
     double d_delay = 0;

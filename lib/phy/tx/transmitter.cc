@@ -2,6 +2,7 @@
 #include "phy/tx/transmitter.h"
 
 #include "common/require.h"
+#include "phy/dsp/vector_maths.h"
 
 namespace gr::hamnet70::phy {
 namespace {
@@ -38,6 +39,8 @@ void Transmitter::start_coded(std::span<const CodedPacket> packets)
 size_t Transmitter::read(std::span<Sample> out)
 {
     const size_t count = d_shaper.read(out);
+    if (count == 0 || summarise_power(out.first(count)).peak <= d_max_magnitude * d_max_magnitude)
+        return count;
     for (Sample& sample : out.first(count))
         if (std::norm(sample) > d_max_magnitude * d_max_magnitude)
             sample *= d_max_magnitude / std::abs(sample);

@@ -35,6 +35,8 @@ void check_conditions(const AirConditions& conditions, double sample_rate_hz)
     require_range("loss", conditions.loss_db, 0, 300);
     conditions.interference.check(sample_rate_hz);
     conditions.fading.check(sample_rate_hz);
+    conditions.stalls.check();
+    conditions.multipath.check();
 }
 
 AirMixer::AirMixer(double symbol_rate_hz, const AirConditions& conditions, uint32_t seed)
@@ -56,7 +58,8 @@ void AirMixer::set_conditions(const AirConditions& conditions)
 
 void AirMixer::join(StationId id, const AirSeat& seat)
 {
-    d_stations.insert_or_assign(id, Station{ seat, Fader(d_sample_rate_hz, d_random()) });
+    const uint32_t place = d_random();
+    d_stations.insert_or_assign(id, Station{ seat, Fader(d_sample_rate_hz, place), place });
 }
 
 void AirMixer::leave(StationId id) { d_stations.erase(id); }
@@ -131,7 +134,7 @@ void AirMixer::mix(size_t count, const Deliver& deliver)
             add_signal(listener, 0);
         for (const auto& [sender_id, sender] : d_stations)
             if (sender_id != id && std::abs(sender.seat.position - listener.seat.position) <= 1)
-                add_signal(sender, listener.radiated.size());
+                add_signal(sender, listener.radiated.size(), listener.seat.loss_db);
 
         Burst& burst = listener.burst;
         const bool ended = burst.complete && burst.aired == burst.samples.size();
@@ -155,7 +158,8 @@ void AirMixer::radiate(Station& station, size_t count) const
     station.radiated.resize(burst.keyed ? std::min(count, burst.samples.size() - burst.aired) : 0);
     if (station.radiated.empty())
         return;
-    auto carrier = std::polar(amplitude_of(-d_conditions.loss_db), d_carrier_phase);
+    auto carrier =
+        std::polar(amplitude_of(-d_conditions.loss_db - station.seat.loss_db), d_carrier_phase);
     const auto step =
         std::polar(1.0, 2 * std::numbers::pi * d_conditions.cfo_hz / d_sample_rate_hz);
     for (phy::Sample& sample : station.radiated) {
@@ -163,6 +167,10 @@ void AirMixer::radiate(Station& station, size_t count) const
         carrier *= step;
     }
     station.fader.apply(d_conditions.fading, d_position, station.radiated);
+    if (!station.paths || station.paths->config() != d_conditions.multipath)
+        station.paths.emplace(d_conditions.multipath, d_sample_rate_hz,
+                              d_sample_rate_hz / air_samples_per_symbol, station.place);
+    station.paths->apply(d_position, station.radiated);
 }
 
 void AirMixer::fill_with_background()
@@ -180,10 +188,13 @@ void AirMixer::fill_with_background()
     }
 }
 
-void AirMixer::add_signal(const Station& sender, size_t from)
+void AirMixer::add_signal(const Station& sender, size_t from, double loss_db)
 {
+    if (from >= sender.radiated.size())
+        return;
+    const auto gain = static_cast<float>(amplitude_of(-loss_db));
     for (size_t i = from; i < sender.radiated.size(); i++)
-        d_heard[i] += sender.radiated[i];
+        d_heard[i] += gain * sender.radiated[i];
 }
 
 } // namespace gr::hamnet70::sim

@@ -4,7 +4,9 @@
 #include "phy/dsp/sample.h"
 #include "phy/format/packet_format.h"
 #include "sim/channel/fader.h"
+#include "sim/channel/host_stalls.h"
 #include "sim/channel/interferer.h"
+#include "sim/channel/multipath.h"
 
 #include <functional>
 #include <map>
@@ -24,6 +26,8 @@ struct AirConditions {
     double loss_db = 0;
     InterferenceConfig interference; ///< all stations hear the same; levels count as for esn0_db
     FadingConfig fading;             ///< each sender fades in its own way
+    StallConfig stalls;              ///< of each station's computer; for whoever runs the mixer
+    MultipathConfig multipath;       ///< each sender is in a place of its own
 };
 
 /// Throws std::invalid_argument, naming the value that is out of range.
@@ -32,6 +36,7 @@ void check_conditions(const AirConditions& conditions, double sample_rate_hz);
 struct AirSeat {
     int position = 0;          ///< stations hear each other up to one position apart
     bool hears_itself = false; ///< as a full-duplex radio does, through leakage
+    double loss_db = 0;        ///< between two stations, the losses of both add up
 };
 
 /// One station's share of a stretch of channel time.
@@ -92,13 +97,15 @@ private:
     struct Station {
         AirSeat seat;
         Fader fader;
+        uint32_t place;
+        std::optional<Multipath> paths;
         Burst burst;
         phy::Samples radiated; ///< in the stretch last mixed, from its start
     };
 
     void radiate(Station& station, size_t count) const;
     void fill_with_background();
-    void add_signal(const Station& sender, size_t from);
+    void add_signal(const Station& sender, size_t from, double loss_db = 0);
 
     double d_sample_rate_hz;
     AirConditions d_conditions;

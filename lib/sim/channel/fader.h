@@ -25,13 +25,13 @@ public:
     /// Multiplies samples that begin at this position in time by the path's gain.
     void apply(const FadingConfig& config, uint64_t position, std::span<phy::Sample> samples) const;
 
+    std::complex<double> gain_at(const FadingConfig& config, uint64_t position) const;
+
 private:
     struct Ray {
         double shift; ///< as a share of the Doppler frequency
         double phase;
     };
-
-    std::complex<double> gain_at(const FadingConfig& config, uint64_t position) const;
 
     double d_sample_rate_hz;
     std::array<Ray, 16> d_rays{};

@@ -2,6 +2,7 @@
 #include "sim/channel/interferer.h"
 
 #include "common/require.h"
+#include "phy/dsp/filter_design.h"
 
 #include <algorithm>
 #include <numbers>
@@ -44,6 +45,15 @@ void InterferenceConfig::check(double sample_rate_hz) const
         require_range("an FM signal's level", voice.level_db, -100, 100);
         require_range("an FM signal's deviation", voice.deviation_hz, 0, 1e5);
     }
+    require_range("the number of DMR stations", static_cast<double>(dmr_stations.size()), 0,
+                  max_signals);
+    for (const Dmr& station : dmr_stations) {
+        require_range("a DMR station's offset", station.offset_hz, -edge_hz, edge_hz);
+        require_range("a DMR station's level", station.level_db, -100, 100);
+        if (station.slots != 1 && station.slots != 2)
+            throw std::invalid_argument("a DMR station's time slots must be 1 or 2");
+        FadingConfig{ station.doppler_hz }.check(sample_rate_hz);
+    }
     require_range("impulses a second", impulses.per_s, 0, sample_rate_hz / 4);
     require_range("the impulses' level", impulses.level_db, -100, 100);
 }
@@ -63,6 +73,11 @@ void Interferer::configure(const InterferenceConfig& config)
     while (d_speakers.size() < config.voices.size())
         d_speakers.push_back({ .random = std::minstd_rand(d_random()) });
     d_speakers.resize(config.voices.size());
+    while (d_dmr_stations.size() < config.dmr_stations.size())
+        d_dmr_stations.push_back({ std::minstd_rand(d_random()),
+                                   Fader(d_sample_rate_hz, static_cast<uint32_t>(d_random())) });
+    d_dmr_stations.erase(d_dmr_stations.begin() + std::ssize(config.dmr_stations),
+                         d_dmr_stations.end());
     draw_next_impulse();
 }
 
@@ -93,7 +108,54 @@ void Interferer::add_to(std::span<phy::Sample> samples)
             sample += turn(speaker.phase, hz * step_s, size);
         }
     }
+    for (size_t i = 0; i < d_dmr_stations.size(); i++)
+        add_dmr(d_config.dmr_stations[i], d_dmr_stations[i], samples);
     add_impulses(samples);
+}
+
+void Interferer::add_dmr(const InterferenceConfig::Dmr& config,
+                         DmrStation& station,
+                         std::span<phy::Sample> samples)
+{
+    constexpr double frame_s = 0.06;
+    constexpr double burst_s = 0.0275;
+    constexpr double ramp_s = 0.001;
+    const double step_s = 1 / d_sample_rate_hz;
+    const double size = amplitude(config.level_db);
+    d_one_station.resize(samples.size());
+    for (size_t i = 0; i < samples.size(); i++) {
+        double envelope = 1;
+        if (config.slots == 1) {
+            const double time_s =
+                std::fmod(static_cast<double>(station.position + i) * step_s, frame_s);
+            const double rise =
+                std::clamp(std::min(time_s, burst_s + ramp_s - time_s) / ramp_s, 0.0, 1.0);
+            envelope = rise * rise * (3 - 2 * rise);
+        }
+        const double hz = config.offset_hz + station.next_deviation_hz(step_s);
+        d_one_station[i] = turn(station.phase, hz * step_s, size * envelope);
+    }
+    station.fader.apply({ config.doppler_hz }, station.position, d_one_station);
+    station.position += samples.size();
+    for (size_t i = 0; i < samples.size(); i++)
+        samples[i] += d_one_station[i];
+}
+
+/// Symbols of 648 and 1944 Hz each way, under a root raised cosine with a roll-off of 0.2.
+double Interferer::DmrStation::next_deviation_hz(double step_s)
+{
+    constexpr double baud = 4800;
+    constexpr size_t phases = 256;
+    static const auto pulse = phy::root_raised_cosine(phases, 4, 0.2F);
+    for (symbol_time += baud * step_s; symbol_time >= 1; symbol_time--) {
+        std::shift_left(symbols.begin(), symbols.end(), 1);
+        symbols.back() = static_cast<float>(random() >> 8 & 3) * 2 - 3;
+    }
+    const auto offset = static_cast<size_t>(symbol_time * phases);
+    float sum = 0;
+    for (size_t age = 0; age < symbols.size(); age++)
+        sum += symbols[symbols.size() - 1 - age] * pulse[age * phases + offset];
+    return 648 * sum;
 }
 
 double Interferer::Speaker::next_sound(double step_s)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/dsp/sample.h"
+#include "sim/channel/fader.h"
 
 #include <random>
 
@@ -25,12 +25,20 @@ struct InterferenceConfig {
         double per_s = 0;
         double level_db = 0;
     };
+    /// 4FSK at 4800 baud, with random data.
+    struct Dmr {
+        double offset_hz = 0;
+        double level_db = 0;
+        double slots = 2;      ///< a repeater fills both; a handheld sends 27.5 ms in every 60
+        double doppler_hz = 0; ///< of its own fading, if it moves
+    };
 
     static constexpr size_t max_signals = 16; ///< of each kind
 
     std::vector<Carrier> carriers;
     std::vector<Voice> voices;
     Impulses impulses;
+    std::vector<Dmr> dmr_stations;
 
     /// Throws std::invalid_argument, naming the value that is out of range.
     void check(double sample_rate_hz) const;
@@ -69,7 +77,20 @@ private:
         /// From -1 to 1.
         double next_sound(double step_s);
     };
+    struct DmrStation {
+        std::minstd_rand random;
+        Fader fader;
+        uint64_t position = 0;
+        double phase = 0;
+        double symbol_time = 0;
+        std::array<float, 8> symbols{}; ///< the newest last
 
+        double next_deviation_hz(double step_s);
+    };
+
+    void add_dmr(const InterferenceConfig::Dmr& config,
+                 DmrStation& station,
+                 std::span<phy::Sample> samples);
     double amplitude(double level_db) const;
     void add_impulses(std::span<phy::Sample> samples);
     void draw_next_impulse();
@@ -80,6 +101,8 @@ private:
     InterferenceConfig d_config;
     std::vector<Oscillator> d_oscillators;
     std::vector<Speaker> d_speakers;
+    std::vector<DmrStation> d_dmr_stations;
+    phy::Samples d_one_station;
     size_t d_until_impulse = 0;
 };
 

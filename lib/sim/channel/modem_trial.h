@@ -2,11 +2,13 @@
 #pragma once
 
 #include "phy/format/packet_format.h"
+#include "sim/channel/interferer.h"
+#include "sim/channel/multipath.h"
 
 namespace gr::hamnet70::sim {
 
-/// Bursts of one frame through white noise to the real receiver. Each draws its own carrier
-/// offset, clock error, timing and phase.
+/// Bursts of one frame through a channel to the real receiver. Each draws its own carrier offset,
+/// clock error, timing, phase and place in the terrain.
 struct ModemTrial {
     phy::Modcod modcod = phy::Modcod::qpsk;
     size_t frame_bytes = 256;
@@ -16,6 +18,9 @@ struct ModemTrial {
     uint64_t frames = 1000;
     uint64_t enough_lost = UINT64_MAX; ///< stops early at this many
     uint64_t seed = 1;
+    double symbol_rate_hz = phy::default_symbol_rate_hz;
+    MultipathConfig multipath;
+    InterferenceConfig interference;
 };
 
 struct ModemTrialResult {
@@ -27,6 +32,7 @@ struct ModemTrialResult {
     /// Of the delivered frames' reports, as RMS.
     double esn0_error_db = 0;
     double cfo_error_hz = 0;
+    double kbit_per_s = 0; ///< the bits that arrived, over the airtime of all packets
 };
 
 ModemTrialResult run(const ModemTrial& trial);

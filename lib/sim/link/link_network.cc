@@ -12,6 +12,10 @@ double detection_esn0_db(phy::Modcod modcod) { return phy::is_ladder(modcod) ? -
 
 /// A station that is weaker than this disturbs nothing.
 constexpr double harmless_esn0_db = -5;
+/// Of the symbol rate. Further off, the receiver finds nothing.
+constexpr double receiver_range = 0.2;
+/// After a stall, timers run at once, but the receiver first has samples to work through.
+constexpr Duration catching_up = seconds(0.002);
 
 } // namespace
 
@@ -21,6 +25,7 @@ LinkNetwork::LinkNetwork(std::vector<Station> stations, const Channel& channel)
     for (size_t i = 0; i < size(); i++) {
         d_by_call[stations[i].config.call] = i;
         d_nodes[i].station = std::move(stations[i]);
+        d_nodes[i].stalls = HostStalls(static_cast<uint32_t>(channel.seed * 1000 + i + 1));
         switch_on(i);
     }
 }
@@ -110,10 +115,13 @@ void LinkNetwork::settle(size_t station)
     if (deadline < node.wake_at) {
         node.wake_at = deadline;
         after(deadline - d_now, [this, station] {
-            if (d_nodes[station].wake_at == d_now) {
-                d_nodes[station].wake_at = never;
+            if (d_nodes[station].wake_at != d_now)
+                return;
+            d_nodes[station].wake_at = never;
+            if (const Time resumes = resumes_at(station); resumes > d_now)
+                after(resumes - d_now, [this, station] { act(station, [](link::Mac&) {}); });
+            else
                 settle(station);
-            }
         });
     }
     link::Output output = node.mac->take_output();
@@ -121,15 +129,34 @@ void LinkNetwork::settle(size_t station)
         node.leases = dynamic_cast<link::Digipeater&>(*node.mac).leases();
     for (link::Burst& burst : output.bursts)
         launch(station, std::move(burst));
-    const auto tell = [station](const auto& observer, const auto& items) {
+    const auto show = [station](const auto& observer, const auto& items) {
         for (const auto& item : items)
             if (observer)
                 observer(station, item);
     };
-    tell(on_packet, output.packets);
-    tell(on_datagram, output.datagrams);
-    tell(on_event, output.events);
-    tell(on_warning, output.warnings);
+    show(on_packet, output.packets);
+    show(on_datagram, output.datagrams);
+    show(on_event, output.events);
+    show(on_warning, output.warnings);
+}
+
+Time LinkNetwork::resumes_at(size_t station)
+{
+    return d_nodes[station].stalls.resumes_at(d_nodes[station].station.stalls, d_now);
+}
+
+void LinkNetwork::tell(size_t station, Duration lag, std::function<void(link::Mac&)> input)
+{
+    Node& node = d_nodes[station];
+    const Time resumes = resumes_at(station);
+    const Time time = std::max(d_now + lag, resumes > d_now ? resumes + catching_up : d_now);
+    if (time == d_now && node.last_input < d_now)
+        return act(station, input);
+    node.last_input = std::max(node.last_input, time);
+    after(node.last_input - d_now, [this, station, life = node.life, input = std::move(input)] {
+        if (d_nodes[station].life == life)
+            act(station, input);
+    });
 }
 
 void LinkNetwork::launch(size_t from, link::Burst burst)
@@ -138,11 +165,12 @@ void LinkNetwork::launch(size_t from, link::Burst burst)
         on_burst(from, burst);
     Node& node = d_nodes[from];
     const link::Config& config = node.station.config;
-    const Time start =
-        std::max(d_now + node.station.turnaround + config.ptt_lead, node.transmitter_free_at);
+    const Time start = std::max(resumes_at(from) + node.station.turnaround + config.ptt_lead,
+                                node.transmitter_free_at);
     Time end = start + config.symbol_time(config.shape.ramp_up + config.shape.idle);
     for (phy::Packet& packet : burst) {
-        const link::Frame frame = link::parse_frame(packet.frame).value();
+        link::Frame frame = link::parse_link_frame(packet.frame).value();
+        d_address_book.resolve(frame);
         const Duration airtime = config.airtime(packet.frame.size(), packet.modcod);
         const auto addressee = d_by_call.find(frame.dst);
         d_nodes[is_digipeater(from) && addressee != d_by_call.end() ? addressee->second : from]
@@ -151,7 +179,8 @@ void LinkNetwork::launch(size_t from, link::Burst burst)
         const auto flight = std::make_shared<Flight>(Flight{ { from, end, end + airtime },
                                                              node.life,
                                                              std::move(packet),
-                                                             filter && filter(from, frame) });
+                                                             filter && filter(from, frame),
+                                                             node.mac->radio_orders() });
         after(end + config.symbol_time(phy::preamble_symbols + phy::header_symbols) - d_now,
               [this, flight] { begin_frame(*flight); });
         end += airtime;
@@ -165,8 +194,15 @@ void LinkNetwork::launch(size_t from, link::Burst burst)
     });
     d_on_air.push_back({ from, start, end });
     after(end - d_now, [this, from, life = node.life] {
-        if (d_nodes[from].life == life)
-            act(from, [this](link::Mac& mac) { mac.burst_left(d_now); });
+        if (d_nodes[from].life != life)
+            return;
+        tell(from, {}, [this, from](link::Mac& mac) {
+            const link::Config& told = mac.config();
+            mac.burst_left(d_now);
+            mac.radio_reported({ told.deaf_time, told.assumed_deaf_time, told.radio_latency,
+                                 told.ptt_lead, told.ptt_tail, d_nodes[from].station.max_backoff_db,
+                                 0 });
+        });
     });
 }
 
@@ -177,11 +213,14 @@ void LinkNetwork::begin_frame(Flight& flight)
         return;
     for (size_t to = 0; to < size(); to++) {
         if (!hears(to, from) || transmits(to, { from, flight.span.start, d_now }) ||
-            esn0_db(to, from) < detection_esn0_db(flight.packet.modcod) ||
-            !chance(d_channel.carrier_sense))
+            esn0_db(to, from) - flight.orders.backoff_db <
+                detection_esn0_db(flight.packet.modcod) ||
+            !is_in_tune(to, flight) || !chance(d_channel.carrier_sense))
             continue;
         flight.noticed_by.push_back(to);
-        act(to, [&](link::Mac& mac) { mac.packet_started(flight.span.end - d_now, d_now); });
+        tell(to, d_nodes[to].station.lag, [this, left = flight.span.end - d_now](link::Mac& mac) {
+            mac.packet_started(left, d_now);
+        });
     }
 }
 
@@ -197,14 +236,21 @@ void LinkNetwork::end_frame(const Flight& flight)
     for (size_t to = 0; to < size(); to++) {
         if (!hears(to, from))
             continue;
-        const double level_db = esn0_db(to, from);
-        if (intact && !collides(to, flight.span) && !chance(d_channel.extra_loss) &&
+        const double above_noise_db =
+            faded_db(esn0_db(to, from) - flight.orders.backoff_db, flight);
+        const double level_db = std::min(above_noise_db, d_nodes[from].station.distortion_db);
+        const Duration lag = d_nodes[to].station.lag;
+        if (intact && is_in_tune(to, flight) && !collides(to, flight.span) &&
+            !chance(d_channel.extra_loss) &&
             !chance(phy::frame_loss(packet.modcod, packet.frame.size(),
                                     level_db - d_channel.hidden_distortion_db))) {
-            const link::Signal signal{ packet.modcod, level_db + estimate_error_db(d_random) };
-            act(to, [&](link::Mac& mac) { mac.frame_received(packet.frame, signal, d_now); });
+            const link::Signal signal{ packet.modcod, level_db + estimate_error_db(d_random),
+                                       offset_hz(to, flight), above_noise_db };
+            tell(to, lag, [this, frame = packet.frame, signal](link::Mac& mac) {
+                mac.frame_received(frame, signal, d_now);
+            });
         } else if (std::binary_search(flight.noticed_by.begin(), flight.noticed_by.end(), to)) {
-            act(to, [this](link::Mac& mac) { mac.packet_lost(d_now); });
+            tell(to, lag, [this](link::Mac& mac) { mac.packet_lost(d_now); });
         }
     }
 }
@@ -249,6 +295,43 @@ double LinkNetwork::esn0_db(size_t receiver, size_t sender) const
     if (is_digipeater(receiver))
         return up;
     return is_digipeater(sender) ? down : std::min(up, down);
+}
+
+/// For the ladder, which interleaves, the steady level that would carry as much. A standard frame
+/// is only as good as its worst part.
+double LinkNetwork::faded_db(double mean_db, const Flight& flight) const
+{
+    const Transmission& frame = flight.span;
+    if (d_channel.fading.doppler_hz == 0)
+        return mean_db;
+    constexpr double ticks_per_s = 1e5;
+    constexpr int probes = 16;
+    const Fader fader(ticks_per_s, static_cast<uint32_t>(1000 * d_channel.seed + frame.from));
+    double nats = 0;
+    double worst = HUGE_VAL;
+    for (int probe = 0; probe < probes; probe++) {
+        const Time time = frame.start + (frame.end - frame.start) * probe / probes;
+        const auto tick = static_cast<uint64_t>(ticks_per_s * to_seconds(time - Time()));
+        const double level =
+            std::pow(10, mean_db / 10) * std::norm(fader.gain_at(d_channel.fading, tick));
+        nats += std::log1p(level);
+        worst = std::min(worst, level);
+    }
+    return 10 *
+           std::log10(phy::is_ladder(flight.packet.modcod) ? std::expm1(nats / probes) : worst);
+}
+
+double LinkNetwork::offset_hz(size_t receiver, const Flight& flight) const
+{
+    const Node& node = d_nodes[receiver];
+    return d_nodes[flight.span.from].station.crystal_offset_hz + flight.orders.shift_hz -
+           node.station.crystal_offset_hz - (node.mac ? node.mac->radio_orders().shift_hz : 0);
+}
+
+bool LinkNetwork::is_in_tune(size_t receiver, const Flight& flight) const
+{
+    return std::abs(offset_hz(receiver, flight)) <=
+           receiver_range * d_nodes[receiver].station.config.symbol_rate_hz;
 }
 
 bool LinkNetwork::chance(double probability)

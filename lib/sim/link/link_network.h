@@ -3,6 +3,9 @@
 
 #include "link/client.h"
 #include "link/digipeater.h"
+#include "link/wire/address_book.h"
+#include "sim/channel/fader.h"
+#include "sim/channel/host_stalls.h"
 
 #include <functional>
 #include <queue>
@@ -27,6 +30,11 @@ public:
         bool hidden = false; ///< from the other clients
 
         Duration deaf{}; ///< after each of its bursts, whatever its config says
+        Duration lag{};  ///< by which it hears everything late
+        StallConfig stalls;
+        double crystal_offset_hz = 0;
+        double max_backoff_db = 0; ///< of its radio, which obeys only if the config says so
+        double distortion_db = 99; ///< the Es/N0 beyond which its transmitter is no cleaner
     };
 
     struct Channel {
@@ -34,6 +42,7 @@ public:
         double extra_loss = 0;           ///< the share of all frames that vanishes besides
         double carrier_sense = 0.9;      ///< the share of lost frames that a receiver notices
         double hidden_distortion_db = 0; ///< by which frames fare worse than their Es/N0 reads
+        FadingConfig fading;             ///< of each sender on its own
     };
 
     /// A digipeater comes first. All are switched on together.
@@ -88,6 +97,8 @@ private:
         Duration keyed_time{};
         std::map<std::string, uint64_t> past_counters;
         std::vector<link::Lease> leases;
+        HostStalls stalls{ 0 };
+        Time last_input;
     };
 
     struct Transmission {
@@ -102,6 +113,7 @@ private:
         uint64_t life = 0;
         phy::Packet packet;
         bool filtered = false;
+        link::RadioOrders orders;
         std::vector<size_t> noticed_by;
     };
 
@@ -117,6 +129,8 @@ private:
     };
 
     void settle(size_t station);
+    void tell(size_t station, Duration lag, std::function<void(link::Mac&)> input);
+    Time resumes_at(size_t station);
     void launch(size_t from, link::Burst burst);
     void begin_frame(Flight& flight);
     void end_frame(const Flight& flight);
@@ -125,6 +139,9 @@ private:
     bool transmits(size_t station, const Transmission& during) const;
     bool collides(size_t receiver, const Transmission& frame) const;
     double esn0_db(size_t receiver, size_t sender) const;
+    double faded_db(double mean_db, const Flight& flight) const;
+    double offset_hz(size_t receiver, const Flight& flight) const;
+    bool is_in_tune(size_t receiver, const Flight& flight) const;
     bool chance(double probability);
 
     Channel d_channel;
@@ -132,6 +149,7 @@ private:
     Time d_now = Time() + std::chrono::hours(1);
     std::vector<Node> d_nodes;
     std::unordered_map<link::Address, size_t, link::AddressHash> d_by_call;
+    link::AddressBook d_address_book;
     std::vector<Transmission> d_on_air; ///< with those that ended lately
     std::priority_queue<Action> d_agenda;
     uint64_t d_actions = 0;

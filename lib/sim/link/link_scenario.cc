@@ -117,9 +117,9 @@ public:
         d_traffic.emplace(d_network, patterns, scenario.packet_bytes);
         d_network.on_event = [this, start = d_network.now()](size_t station,
                                                              const link::Event& event) {
-            if (station != LinkNetwork::digipeater || !event.connected)
+            if (station == LinkNetwork::digipeater || !event.connected)
                 return;
-            auto& connected_after_s = d_result.clients[d_index.at(event.peer)].connected_after_s;
+            auto& connected_after_s = d_result.clients[station - 1].connected_after_s;
             connected_after_s = connected_after_s.value_or(to_seconds(d_network.now() - start));
         };
     }

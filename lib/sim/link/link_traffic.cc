@@ -18,6 +18,9 @@ constexpr std::array<std::pair<std::string_view, Flag>, 4> pattern_names{
 constexpr size_t max_waiting_packets = 1800;
 constexpr size_t ping_bytes = 84;
 constexpr size_t voice_bytes = 80;
+constexpr size_t rtp_header_bytes = 12;
+constexpr uint32_t rtp_version_and_type = 0x806F;
+constexpr uint32_t rtp_ticks_per_packet = 960; // 20 ms of Opus
 constexpr Duration host_delay = seconds(0.0002);
 
 } // namespace
@@ -142,16 +145,29 @@ void LinkTraffic::send(size_t client, bool upward, Kind kind, Time stamp)
     header.protocol = link::ip_protocol::udp;
     header.dscp = kind == Kind::voice ? link::expedited_forwarding : 0;
 
-    // The kind and the client stand where the ports do, so that each kind is a flow.
+    // The kind and the client are the ports, so that each kind is a flow.
+    const size_t small = kind == Kind::voice ? voice_bytes : ping_bytes;
+    const size_t udp_bytes = (kind == Kind::bulk ? d_packet_bytes : small) -
+                             (header.family() == link::IpFamily::v4 ? 20 : 40);
     Bytes payload;
     append_be(payload, static_cast<uint64_t>(kind), 2);
     append_be(payload, client, 2);
+    append_be(payload, udp_bytes << 16, 4);
+    const uint32_t number =
+        kind == Kind::voice ? d_clients[client].voice_packets[upward ? 1 : 0]++ : 0;
+    if (kind == Kind::voice) {
+        append_be(payload, rtp_version_and_type << 16 | (number & 0xFFFF), 4);
+        append_be(payload, uint64_t{ number } * rtp_ticks_per_packet, 4);
+        append_be(payload, client, 4);
+    }
     append_be(payload, static_cast<uint64_t>(stamp.time_since_epoch().count()), 8);
-    const size_t small = kind == Kind::voice ? voice_bytes : ping_bytes;
-    payload.resize((kind == Kind::bulk ? d_packet_bytes : small) -
-                   (header.family() == link::IpFamily::v4 ? 20 : 40));
-    d_network.send(upward ? client : LinkNetwork::digipeater,
-                   link::make_ip_packet(header, payload));
+    append(payload, Bytes(udp_bytes - payload.size()));
+    Bytes packet = link::make_ip_packet(header, payload);
+    if (header.family() == link::IpFamily::v4) {
+        link::store_u16(packet, 4, number); // the identification, which Linux counts up
+        link::update_ipv4_checksum(packet, 20);
+    }
+    d_network.send(upward ? client : LinkNetwork::digipeater, std::move(packet));
 }
 
 void LinkTraffic::receive(size_t station, const Bytes& packet)
@@ -162,6 +178,7 @@ void LinkTraffic::receive(size_t station, const Bytes& packet)
     ByteReader reader(ByteView(packet).subspan(header.size));
     const auto kind = static_cast<Kind>(reader.u16());
     const size_t client = reader.u16();
+    reader.take(kind == Kind::voice ? 4 + rtp_header_bytes : 4);
     const Time stamp{ Duration(reader.be(8)) };
     const double delay_s = to_seconds(d_network.now() - stamp);
     const bool upward = station == LinkNetwork::digipeater;

@@ -10,7 +10,7 @@ struct TrafficPattern {
     bool download = false; ///< as much as the link takes
     bool upload = false;
     bool ping = false;  ///< 84 bytes from the client about once a second, and back
-    bool voice = false; ///< 80 bytes marked EF every 20 ms, both ways
+    bool voice = false; ///< 80 bytes of RTP marked EF every 20 ms, both ways
 
     /// "idle", or the names above joined by '+'.
     static std::optional<TrafficPattern> parse(std::string_view text);
@@ -52,6 +52,7 @@ private:
         TrafficPattern pattern;
         Bulk download;
         Bulk upload;
+        std::array<uint32_t, 2> voice_packets{}; ///< down and up
         Measurement measured;
     };
 

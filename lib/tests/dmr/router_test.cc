@@ -172,6 +172,45 @@ TEST_F(RouterTest, HeardRepeatersAreTakenOnByTheConfigAndLetGoAfterADay)
     EXPECT_TRUE(router.has_peer(a));
 }
 
+TEST(Announcement, HasTheDocumentedBytes)
+{
+    Policy policy{ .slots = { Talkgroups::of_ranges({ { 8, 9 } }), Talkgroups::none() },
+                   .has_slots = Slots::only_first,
+                   .source = 0x010203 };
+    policy.translation.add({ 1, 9 }, { 2, 7 });
+    const Bytes bytes = Announcement{ 312101, policy }.serialise();
+    EXPECT_EQ(to_hex(bytes), "444d5248"
+                             "01"
+                             "0004c325"
+                             "01"
+                             "01"
+                             "010203"
+                             "01000008000009"
+                             "00"
+                             "010200000701000009");
+    EXPECT_EQ(Announcement::parse(bytes).value().serialise(), bytes);
+    for (size_t size = 0; size < bytes.size(); size++) // nine bytes are a logout
+        EXPECT_EQ(Announcement::parse(ByteView(bytes).first(size)).has_value(), size == 9) << size;
+}
+
+TEST_F(RouterTest, AnAnnouncedRepeaterGetsWhatBothItAndTheConfigAllowUntilItFallsSilent)
+{
+    constexpr RepeaterId far = 7;
+    HeardRepeaters heard(router, { .fallback = Rule{ .policy = carrying({ 9, 3120 }) } });
+    ASSERT_TRUE(heard.hear(Announcement{ far, carrying({ 9, 8 }) }, "N0CALL", Time()));
+    EXPECT_EQ(talk(1, a, { .stream_id = 1, .src = 1, .dst = 9 }), Ids{ far });
+    EXPECT_EQ(talk(20, a, { .stream_id = 2, .src = 1, .dst = 3120 }), Ids{ b });
+    EXPECT_EQ(talk(40, c, { .stream_id = 3, .src = 2, .dst = 8 }), Ids{});
+    heard.hear(Announcement{ far }, "N1CALL", Time(seconds(50)));
+    heard.expire(Time(seconds(64)));
+    EXPECT_TRUE(router.has_peer(far));
+    heard.expire(Time(seconds(65)));
+    EXPECT_FALSE(router.has_peer(far));
+
+    heard.hear(Announcement{ a }, "", Time(seconds(70))); // it has logged in here
+    EXPECT_TRUE(router.has_peer(a));
+}
+
 /// Keeps its own record, from the events alone, of which stream has each slot.
 class Referee
 {

@@ -41,7 +41,8 @@ public:
         };
         for (size_t i = 0; i < own.size(); i++)
             sockets[own[i]] = [this, i, &server](Port from, ByteView bytes) {
-                server.link(i).receive(bytes, from == server.link(i).config().port, now);
+                if (server.links().contains(i))
+                    server.link(i).receive(bytes, from == server.link(i).config().port, now);
             };
         return server;
     }

@@ -40,6 +40,35 @@ Policy trusted_with(std::string_view options)
     return apply_options(Options::parse(options), {}, true).policy;
 }
 
+TEST_F(RouterTest, ATalkerAliasComesThroughATranslationASuperframeLater)
+{
+    // The header of the alias N0CALL, coded by another implementation of the standard.
+    constexpr Embedded alias{ 0x00001136, 0x098d632b, 0x245572a5, 0x3caf22fc };
+    router.set_peer(a, trusted_with("TS1=3120:2:32;SRC=9990001"));
+    const Bytes header = *from_hex(burst_pairs[0].local);
+    send(0, *Frame::parse(dmrd(a, { 1, 3121234, 32 }, voice_header, 2, header)));
+    std::vector<Embedded> sent_on(4);
+    for (size_t superframe = 0; superframe < sent_on.size(); superframe++) {
+        for (const auto& [kind, local, network] : std::span(burst_pairs).subspan(1, 6)) {
+            Bytes burst = *from_hex(local);
+            const bool has_quarter = kind >= 1 && kind <= 4;
+            // One bit arrives wrong.
+            const uint32_t change =
+                has_quarter && superframe == 1
+                    ? read_quarter(burst) ^ alias[kind - 1] ^ (kind == 2 ? 4 : 0)
+                    : 0;
+            for (int byte = 0; byte < 5; byte++)
+                burst[14 + byte] ^=
+                    static_cast<uint8_t>(uint64_t{ change } << 4 >> (32 - 8 * byte));
+            send(0, *Frame::parse(dmrd(a, { 1, 3121234, 32 }, kind, 2, burst)));
+            if (has_quarter)
+                sent_on[superframe][kind - 1] = read_quarter(sent.at(b).burst());
+        }
+    }
+    constexpr Embedded addresses{ 0x4e0a0003, 0x12560c00, 0x050f2d14, 0x1d657733 };
+    EXPECT_EQ(sent_on, (std::vector{ addresses, addresses, alias, addresses }));
+}
+
 TEST_F(RouterTest, TranslationRewritesTheLinkControlInEveryBurstOfACall)
 {
     router.set_peer(a, trusted_with("TS1=3120:2:32;SRC=9990001"));

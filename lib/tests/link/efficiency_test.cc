@@ -26,6 +26,13 @@ TEST(Efficiency, RandomLossCostsLittleMoreThanWhatIsLost)
     }
 }
 
+TEST(Efficiency, AStrongLinkNearsTheFastestModcodInEitherDirection)
+{
+    // 256-QAM 7/8 has 7 bits in a symbol, and a pilot after 31 symbols.
+    for (const bool upload : { false, true })
+        EXPECT_GT(goodput(brief({ .esn0_db = 30, .traffic = { !upload, upload } })), 0.88 * 678e3);
+}
+
 TEST(Efficiency, SmallPacketsShareFrames)
 {
     sim::LinkScenario scenario = brief();
@@ -47,7 +54,7 @@ TEST(Efficiency, APingBesideATransferTakesUnderAQuarterSecond)
 
 TEST(Efficiency, TheWindowSuitsASlowRadio)
 {
-    EXPECT_GT(goodput(brief({ .turnaround = seconds(0.3) })), 0.7 * goodput(brief()));
+    EXPECT_GT(goodput(brief({ .turnaround = seconds(0.3) })), 390e3);
 }
 
 TEST(Efficiency, VoicePassesABulkFrameThatIsLostAgainAndAgain)

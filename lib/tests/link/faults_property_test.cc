@@ -129,6 +129,8 @@ private:
 
     void check_arrival(size_t station, const Bytes& packet)
     {
+        if (parse_ip_header(packet)->protocol != ip_protocol::udp)
+            return; // unreachable
         const size_t client = packet[23];
         const bool upward = station == digipeaters[0] || station == digipeaters[1];
         if (upward || station == client)

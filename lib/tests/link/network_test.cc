@@ -44,9 +44,9 @@ TEST(Network, EachDirectionAdaptsByItself)
                                     .groups = { { .esn0_db = 20, .uplink_esn0_db = 8 } },
                                     .packet_bytes = 700,
                                     .duration = seconds(30) };
-        EXPECT_GT(sim::run(scenario).goodput_bit_rate, 230e3) << extensions;
+        EXPECT_GT(sim::run(scenario).goodput_bit_rate, extensions ? 455e3 : 248e3) << extensions;
         scenario.groups[0].traffic = { .upload = true };
-        EXPECT_GT(sim::run(scenario).goodput_bit_rate, 115e3) << extensions;
+        EXPECT_GT(sim::run(scenario).goodput_bit_rate, extensions ? 182e3 : 122e3) << extensions;
     }
 }
 
@@ -141,17 +141,24 @@ TEST(Network, EitherEndClosesInOrderAfterItsQueue)
     }
 }
 
-TEST(Network, ALostDisconnectIsRepeated)
+TEST(Network, AClientStaysUntilALostDisconnectHasBeenRepeated)
 {
-    TestNetwork network(1);
-    ASSERT_TRUE(network.connect());
-    int seen = 0;
-    network.filter = [&](size_t, const Frame& frame) {
-        return frame.management() == Management::disconnect && seen++ == 0;
-    };
-    network.act(1, [&](Mac& mac) { mac.shut_down(network.now()); });
-    network.run_for(seconds(1));
-    EXPECT_EQ(network.events[0].back().detail, "closed");
+    for (const Dialect dialect : dialects) {
+        for (const int losses : { 0, 1, 3 }) {
+            TestNetwork network(2, [&](Stations& stations) { speak(stations, dialect); });
+            ASSERT_TRUE(network.connect());
+            sim::LinkTraffic traffic(network, { {}, { .download = true } }, 1500);
+            network.run_for(seconds(2));
+            int seen = 0;
+            network.filter = [&](size_t, const Frame& frame) {
+                return frame.management() == Management::disconnect && seen++ < losses;
+            };
+            network.act(1, [&](Mac& mac) { mac.shut_down(network.now()); });
+            EXPECT_TRUE(network.run_until([&] { return network.mac(1)->finished(network.now()); },
+                                          seconds(dialect == Dialect::selective ? 1.5 : 4)));
+            EXPECT_EQ(network.events[0].back().detail, "closed") << losses;
+        }
+    }
 }
 
 TEST(Network, SilenceEndsAConnectionAtBothEnds)
@@ -326,64 +333,6 @@ TEST(Network, ASlowerClientGetsIntoASaturatedNetwork)
             EXPECT_TRUE(network.connect(limit_s)) << turnaround_s << " s, seed " << seed;
         }
     }
-}
-
-TEST(Network, ACallHasNoLongGapsYetASlowClientGetsInAtLast)
-{
-    TestNetwork network(2);
-    network.switch_off(2);
-    network.run_for(seconds(5));
-    std::vector<Time> arrivals;
-    network.on_packet = [&](size_t, const Bytes& packet) {
-        if (parse_ip_header(packet).value().expedited())
-            arrivals.push_back(network.now());
-    };
-    const auto talk_beside_a_transfer = [&](uint32_t frames) {
-        const IpHeader bulk{ TestNetwork::address(1), TestNetwork::address(0) };
-        IpHeader voice{ bulk.dst, bulk.src };
-        voice.dscp = expedited_forwarding;
-        for (uint32_t number = 0; number < frames; number++) {
-            network.send(0, numbered_packet(voice, 83, number));
-            network.send(1, numbered_packet(bulk, 1500, number));
-            network.run_for(seconds(0.06));
-        }
-    };
-    talk_beside_a_transfer(1000);
-    ASSERT_GE(arrivals.size(), 998U);
-    for (size_t i = 1; i < arrivals.size(); i++)
-        ASSERT_LT(to_seconds(arrivals[i] - arrivals[i - 1]), 0.2) << "frame " << i;
-
-    network.station(2).turnaround = seconds(0.3);
-    network.switch_on(2);
-    talk_beside_a_transfer(1300); // 78 s
-    EXPECT_TRUE(network.connected(2));
-}
-
-TEST(Scenario, VoiceShortensEveryonesBursts)
-{
-    const auto result = sim::run(
-        { .groups = { { .traffic = { .voice = true } }, { .traffic = { .upload = true } } },
-          .duration = seconds(20) });
-    EXPECT_LT(result.clients[0].voice_delay.value().p95_s, 0.2);
-    EXPECT_GT(result.clients[0].download_bit_rate, 0.98 * 32e3);
-    EXPECT_GT(result.clients[1].upload_bit_rate, 100e3);
-}
-
-TEST(Scenario, FiftyHiddenClientsConnectAndIdleOnesCostLittle)
-{
-    const auto result = sim::run({ .groups = { { .count = 49, .traffic = {}, .hidden = true }, {} },
-                                   .duration = seconds(30) });
-    EXPECT_LT(result.all_connected_after_s.value(), 30);
-    EXPECT_GT(result.goodput_bit_rate, 0.75 * 292e3);
-    EXPECT_EQ(result.counters.at("connections"), 100U);
-}
-
-TEST(Scenario, ACrowdConnectsEvenWithoutCarrierSense)
-{
-    const auto result = sim::run({ .groups = { { .count = 30, .traffic = {}, .hidden = true } },
-                                   .channel = { .carrier_sense = 0 },
-                                   .duration = seconds(100) });
-    EXPECT_TRUE(result.all_connected_after_s);
 }
 
 } // namespace

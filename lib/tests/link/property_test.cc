@@ -87,6 +87,12 @@ private:
             station.turnaround = seconds(
                 pick(5) == 0 && &station != &stations[0] ? draw(0.05, 0.3) : draw(0.001, 0.01));
         }
+        if (pick(2) == 0 && stations[0].config.uses_selective_repeat() &&
+            stations[1].config.uses_selective_repeat()) {
+            stations[1].config.secret_key = new_secret_key();
+            stations[0].config.digipeater.reservations[0].key =
+                public_key_of(*stations[1].config.secret_key);
+        }
     }
 
     void cut_power(size_t station)
@@ -110,6 +116,8 @@ private:
 
     void check_arrival(size_t to, const Bytes& packet)
     {
+        if (parse_ip_header(packet)->protocol != ip_protocol::udp)
+            return; // unreachable
         const size_t from = parse_ip_header(packet).value().src.bytes().back() - 1U;
         const uint32_t number = number_of(packet);
         ASSERT_EQ(packet, d_sent.at({ from, to }).at(number));

@@ -99,7 +99,11 @@ public:
         received[client].clear();
         received[digipeater_index].clear();
         const auto crossed = [&] {
-            return !received[client].empty() && !received[digipeater_index].empty();
+            const auto is_probe = [](const Bytes& packet) {
+                return parse_ip_header(packet)->protocol == ip_protocol::udp;
+            };
+            return std::ranges::any_of(received[client], is_probe) &&
+                   std::ranges::any_of(received[digipeater_index], is_probe);
         };
         while (now() - start < seconds(limit_s)) {
             const auto addresses = mac(client)->interface().addresses;
@@ -170,6 +174,13 @@ inline void speak(Stations& stations, Dialect dialect)
         station.config.extensions = dialect != Dialect::plain;
         station.config.selective_repeat = dialect == Dialect::selective;
     }
+}
+
+inline void reload(TestNetwork& network, size_t station, const std::function<void(Config&)>& change)
+{
+    Config config = network.mac(station)->config();
+    change(config);
+    network.act(station, [&](Mac& mac) { mac.reconfigure(config, network.now()); });
 }
 
 /// Turns a client into a second digipeater, N0PEAK, with the pool 10.71.0.1/24.

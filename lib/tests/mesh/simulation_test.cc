@@ -26,7 +26,7 @@ TEST(MeshSimulation, NoLoopVerbatimRepeatOrDoubleDeliveryInAnyMesh)
     const auto up_to = [&](double most) { return most * mesh::uniform_fraction(random); };
     for (uint64_t seed = 0; seed < 60; ++seed) {
         expect_no_violations({ .shape = static_cast<MeshShape>(seed % 3),
-                               .nodes = 3 + random() % 40,
+                               .nodes = 3 + static_cast<size_t>(random() % 40),
                                .messages = 40,
                                .pairs = 4,
                                .interval_s = up_to(2),

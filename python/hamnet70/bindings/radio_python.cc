@@ -1,152 +1,124 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+
+#include <gnuradio/hamnet70/air_channel.h>
 #include <gnuradio/hamnet70/air_transceiver.h>
 #include <gnuradio/hamnet70/hackrf_transceiver.h>
+#include <gnuradio/hamnet70/pluto_transceiver.h>
 #include <gnuradio/hamnet70/soapy_transceiver.h>
 #include <gnuradio/hamnet70/usrp_transceiver.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
+#include <pybind11/complex.h>
 
 namespace py = pybind11;
 using namespace pybind11::literals;
 using namespace gr::hamnet70;
 
+#define OF_RADIO(name) FIELD_OF(radio, name)
+
 namespace {
 
-using Seconds = std::optional<double>;
-
-constexpr const char* ptt_parameters = R"(
-ptt: the line that keys an amplifier: rigctld:HOST:PORT, rts:DEVICE, dtr:DEVICE, gpio:CHIP:LINE,
-    usrp-gpio:[BANK:]PIN or a HackRF's antenna-power; ",inverted" may follow a pin
-ptt_lead, ptt_tail: seconds that it is keyed before and after the signal; None takes 0.02 and 0.005)";
-
 template <typename Block>
-using TransceiverClass = py::class_<Block, transceiver, std::shared_ptr<Block>>;
+using RadioBinding = Binding<Block, adjustable_transceiver>;
 
-void bind_transceiver(py::module& module)
+void bind_base_classes(py::module& module)
 {
-    py::class_<transceiver, gr::hier_block2, std::shared_ptr<transceiver>>(
-        module, "transceiver", R"(What the radio blocks have in common.
+    Binding<transceiver, gr::hier_block2>(module, "transceiver")
+        .def("failure", &transceiver::failure)
+        .def("info", &transceiver::info);
 
-The input takes bursts that begin with a packet_len tag; a block that only receives has none.
-The output carries the received samples, with an rx_time tag after each break. The message port
-tx_done gives a dictionary with the key duration_s when a burst has left the antenna.)")
-        .def("counters", &transceiver::counters, "Bursts and samples moved, and drops by cause.")
-        .def("failure", &transceiver::failure,
-             "Why the radio stopped working; empty while it works.")
-        .def("info", &transceiver::info, "Driver, hardware, firmware and settings, as a dict.");
+    using Radio = adjustable_transceiver;
+    Binding<Radio, transceiver>(module, "adjustable_transceiver")
+        .def("set_frequency", &Radio::set_frequency, "frequency"_a)
+        .def("frequency", &Radio::frequency)
+        .def("set_tx_frequency", &Radio::set_tx_frequency, "tx_frequency"_a)
+        .def("tx_frequency", &Radio::tx_frequency)
+        .def("set_ppm", &Radio::set_ppm, "ppm"_a)
+        .def("ppm", &Radio::ppm)
+        .def("set_rx_gain", &Radio::set_rx_gain, "rx_gain"_a)
+        .def("rx_gain", &Radio::rx_gain)
+        .def("set_tx_gain", &Radio::set_tx_gain, "tx_gain"_a)
+        .def("tx_gain", &Radio::tx_gain)
+        .def("set_dc_trim", &Radio::set_dc_trim, "dc_trim"_a)
+        .def("dc_trim", &Radio::dc_trim)
+        .def("set_iq_trim", &Radio::set_iq_trim, "iq_trim"_a)
+        .def("iq_trim", &Radio::iq_trim)
+        .def("status_json", &Radio::status_json);
 }
 
-void bind_air_transceiver(py::module& module)
+void bind_air(py::module& module)
 {
-    const air_config defaults;
-    std::string doc = R"(A radio on the simulated channel that 'hamnet70 air' runs.
+    RadioBinding<air_transceiver>(module, "air_transceiver")
+        .init_from<air_config>(
+            std::tuple(FIELD(socket), FIELD(sample_rate), FIELD(position), FIELD(receive_only),
+                       FIELD_AS(ptt, ptt.line), FIELD_AS(ptt_lead, ptt.lead_s),
+                       FIELD_AS(ptt_tail, ptt.tail_s)),
+            std::tuple(FIELD(loss), FIELD(crystal_error), FIELD(bits), FIELD(callsign)));
 
-socket: the path given to 'hamnet70 air'
-sample_rate: four times the channel's symbol rate, in Hz
-position: stations hear each other up to one position apart
-receive_only: the block then has no input)";
-    doc += ptt_parameters;
-    TransceiverClass<air_transceiver>(module, "air_transceiver", doc.c_str())
-        .def(py::init([](std::string socket, double sample_rate, int position, bool receive_only,
-                         const std::string& ptt, Seconds ptt_lead, Seconds ptt_tail) {
-                 return air_transceiver::make({ std::move(socket),
-                                                sample_rate,
-                                                position,
-                                                receive_only,
-                                                { ptt, ptt_lead, ptt_tail } });
-             }),
-             "socket"_a, "sample_rate"_a = defaults.sample_rate, "position"_a = defaults.position,
-             "receive_only"_a = defaults.receive_only, "ptt"_a = "", "ptt_lead"_a = py::none(),
-             "ptt_tail"_a = py::none());
+    Binding<air_channel>(module, "air_channel")
+        .init(&air_channel::make, "symbol_rate"_a = 100e3, "socket"_a = "")
+        .def("socket", &air_channel::socket)
+        .def("set_esn0", &air_channel::set_esn0, "esn0"_a)
+        .def("set_cfo", &air_channel::set_cfo, "cfo"_a)
+        .def("set_interferer", &air_channel::set_interferer, "kind"_a, "offset"_a = 0.0,
+             "level"_a = 0.0);
 }
 
-constexpr const char* radio_parameters = R"(
-frequency: centre of the channel, in Hz
-callsign: the operator's; a placeholder such as N0CALL is refused
-receive_only: the block then has no input, and needs no callsign
-allow_out_of_band: transmit outside 420 to 450 MHz
-sample_rate: of the block's input and output, in Hz
-symbol_rate: sets the width of the channel, in Hz
-device_rate: the radio's own sample rate, in Hz; 0 chooses one
-ppm: how fast the radio's crystal runs
-tuning_offset: distance from the channel to the oscillator, in Hz; 0 chooses 300 kHz
-max_burst_s: the watchdog cuts off a longer burst; 0 chooses 5 s
-antenna_power: feed a preamplifier while receiving, on a HackRF or an RTL-SDR)";
-
-/// Binds a block whose Config is a radio_config followed by fields of the types Own.
-template <typename Block, typename Config, typename... Own, typename... Keywords>
-void bind_real_radio(py::module& module, const char* name, std::string doc, Keywords... keywords)
+template <typename Block, typename Config, typename... Own>
+RadioBinding<Block> bind_real_radio(py::module& module, const char* name, Own... own)
 {
-    const radio_config defaults;
-    doc += radio_parameters;
-    doc += ptt_parameters;
-    TransceiverClass<Block>(module, name, doc.c_str())
-        .def(py::init([](double frequency, const std::string& callsign, Own... own,
-                         bool receive_only, bool allow_out_of_band, double sample_rate,
-                         double symbol_rate, double device_rate, double ppm, double tuning_offset,
-                         double max_burst_s, const std::string& ptt, Seconds ptt_lead,
-                         Seconds ptt_tail, bool antenna_power) {
-                 return Block::make(
-                     Config{ { frequency, callsign, receive_only, allow_out_of_band, sample_rate,
-                               symbol_rate, device_rate, ppm, tuning_offset, max_burst_s,
-                               ptt_config{ ptt, ptt_lead, ptt_tail }, antenna_power },
-                             own... });
-             }),
-             "frequency"_a, "callsign"_a = "", py::kw_only(), keywords...,
-             "receive_only"_a = defaults.receive_only,
-             "allow_out_of_band"_a = defaults.allow_out_of_band,
-             "sample_rate"_a = defaults.sample_rate, "symbol_rate"_a = defaults.symbol_rate,
-             "device_rate"_a = defaults.device_rate, "ppm"_a = defaults.ppm,
-             "tuning_offset"_a = defaults.tuning_offset, "max_burst_s"_a = defaults.max_burst_s,
-             "ptt"_a = "", "ptt_lead"_a = py::none(), "ptt_tail"_a = py::none(),
-             "antenna_power"_a = defaults.antenna_power);
+    return RadioBinding<Block>(module, name)
+        .template init_from<Config>(
+            std::tuple(OF_RADIO(frequency), OF_RADIO(callsign)),
+            std::tuple(own..., OF_RADIO(receive_only), OF_RADIO(allow_out_of_band),
+                       OF_RADIO(sample_rate), OF_RADIO(symbol_rate), OF_RADIO(device_rate),
+                       OF_RADIO(ppm), OF_RADIO(tuning_offset), OF_RADIO(tuning_above),
+                       OF_RADIO(tx_frequency), OF_RADIO(dc_trim), OF_RADIO(iq_trim),
+                       OF_RADIO(identify), OF_RADIO(max_burst_s), FIELD_AS(ptt, radio.ptt.line),
+                       FIELD_AS(ptt_lead, radio.ptt.lead_s), FIELD_AS(ptt_tail, radio.ptt.tail_s),
+                       OF_RADIO(antenna_power), OF_RADIO(deaf_time), OF_RADIO(reply_delay)));
 }
 
-void bind_hackrf_transceiver(py::module& module)
-{
-    const hackrf_config defaults;
-    bind_real_radio<hackrf_transceiver, hackrf_config, std::string, int, int, int, bool, bool>(
-        module, "hackrf_transceiver", R"(A HackRF that receives, and transmits each burst whole.
+/// In Python the gain is automatic unless one of the three is given.
+struct HackrfKeywords : hackrf_config {
+    std::optional<int> lna_gain;
+    std::optional<int> vga_gain;
 
-serial: the last digits of the serial number; empty takes the first HackRF
-lna_gain: receive, 0 to 40 dB in steps of 8
-vga_gain: receive, 0 to 62 dB in steps of 2
-tx_gain: 0 to 47 dB
-rx_amp, tx_amp: the 11 dB amplifiers)",
-        "serial"_a = defaults.serial, "lna_gain"_a = defaults.lna_gain,
-        "vga_gain"_a = defaults.vga_gain, "tx_gain"_a = defaults.tx_gain,
-        "rx_amp"_a = defaults.rx_amp, "tx_amp"_a = defaults.tx_amp);
+    void settle()
+    {
+        if (rx_gain && (lna_gain || vga_gain))
+            throw py::value_error("give either rx_gain or lna_gain and vga_gain");
+        hackrf_config::lna_gain = lna_gain.value_or(hackrf_config::lna_gain);
+        hackrf_config::vga_gain = vga_gain.value_or(hackrf_config::vga_gain);
+        automatic_gain = !lna_gain && !vga_gain;
+    }
+};
+
+void bind_hackrf(py::module& module)
+{
+    bind_real_radio<hackrf_transceiver, HackrfKeywords>(
+        module, "hackrf_transceiver", FIELD(serial), FIELD(rx_gain), FIELD(lna_gain),
+        FIELD(vga_gain), FIELD(tx_gain), FIELD(rx_amp), FIELD(tx_amp))
+        .def("set_lna_gain", &hackrf_transceiver::set_lna_gain, "lna_gain"_a)
+        .def("lna_gain", &hackrf_transceiver::lna_gain)
+        .def("set_vga_gain", &hackrf_transceiver::set_vga_gain, "vga_gain"_a)
+        .def("vga_gain", &hackrf_transceiver::vga_gain);
 }
 
 template <typename Block>
-void bind_driver_transceiver(py::module& module, const char* name, const std::string& summary)
+void bind_with_driver(py::module& module, const char* name)
 {
-    using Gain = std::optional<double>;
-    const driver_config defaults;
-    bind_real_radio<Block, driver_config, std::string, Gain, Gain, std::string, std::string,
-                    double>(module, name, summary + R"(
-
-args: the driver's device arguments
-rx_gain: in dB; None takes the middle of the range
-tx_gain: in dB; None takes the lowest
-rx_antenna, tx_antenna: empty takes TX/RX on a USRP, else the driver's choice
-padding_s: silence around each burst, while the radio switches)",
-                            "args"_a = defaults.args, "rx_gain"_a = defaults.rx_gain,
-                            "tx_gain"_a = defaults.tx_gain, "rx_antenna"_a = defaults.rx_antenna,
-                            "tx_antenna"_a = defaults.tx_antenna,
-                            "padding_s"_a = defaults.padding_s);
+    bind_real_radio<Block, driver_config>(module, name, FIELD(args), FIELD(rx_gain), FIELD(tx_gain),
+                                          FIELD(rx_antenna), FIELD(tx_antenna), FIELD(padding_s));
 }
 
 } // namespace
 
 void bind_radio(py::module& module)
 {
-    bind_transceiver(module);
-    bind_air_transceiver(module);
-    bind_hackrf_transceiver(module);
-    bind_driver_transceiver<usrp_transceiver>(module, "usrp_transceiver",
-                                              "A USRP on one antenna, through gr-uhd.");
-    bind_driver_transceiver<soapy_transceiver>(
-        module, "soapy_transceiver",
-        "A PlutoSDR, LimeSDR or, to listen, RTL-SDR, through SoapySDR.");
+    bind_base_classes(module);
+    bind_air(module);
+    bind_hackrf(module);
+    bind_with_driver<usrp_transceiver>(module, "usrp_transceiver");
+    bind_with_driver<pluto_transceiver>(module, "pluto_transceiver");
+    bind_with_driver<soapy_transceiver>(module, "soapy_transceiver");
 }

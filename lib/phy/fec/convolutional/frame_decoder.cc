@@ -21,6 +21,9 @@ constexpr int max_excess = static_cast<int>(12 / nats_per_cost);
 constexpr double chances_per_damaged_frame = 0.25;
 /// With a best path less likely than this, no list is long enough to allow even that one.
 constexpr double hopeless = 1e-3;
+/// With one more likely than this, no other needs a look.
+constexpr double likely = 0.75;
+
 /// A list that misses less than this is complete, as far as float arithmetic can tell.
 constexpr double negligible = 1e-4;
 
@@ -43,38 +46,71 @@ bool unwhiten_and_check(Bytes& data)
 
 std::optional<DecodedFrame> FrameDecoder::decode(std::span<const SoftBit> soft, size_t frame_bytes)
 {
-    if (auto data = decode_flawless(soft, frame_bytes); data && unwhiten_and_check(*data))
-        return DecodedFrame{ std::move(*data), 1 };
+    return search(find_best(soft, frame_bytes), frame_bytes, std::nullopt);
+}
 
-    std::optional<DecodedFrame> found;
-    if (Bytes best = d_viterbi.decode(soft, frame_bytes); unwhiten_and_check(best))
-        found = { std::move(best), 1 };
-    const PathFit fit = d_viterbi.fit();
-    if (found && is_clean(fit))
-        return found;
-    const double best_probability = path_probability(soft, frame_bytes, fit.cost);
-    if (best_probability < hopeless)
+std::optional<DecodedFrame> FrameDecoder::decode_certain(std::span<const SoftBit> soft,
+                                                         size_t frame_bytes)
+{
+    Best best = find_best(soft, frame_bytes);
+    d_chances = is_clean(best.fit) || (fits_noise(best.fit) && best.probability > likely) ? 1 : 0;
+    return d_chances > 0 ? std::move(best.found) : std::nullopt;
+}
+
+std::optional<DecodedFrame>
+FrameDecoder::decode_within(std::span<const SoftBit> soft, size_t frame_bytes, size_t max_chances)
+{
+    return search(find_best(soft, frame_bytes), frame_bytes,
+                  std::clamp<size_t>(max_chances, 1, max_rank));
+}
+
+FrameDecoder::Best FrameDecoder::find_best(std::span<const SoftBit> soft, size_t frame_bytes)
+{
+    if (auto data = decode_flawless(soft, frame_bytes); data && unwhiten_and_check(*data))
+        return { DecodedFrame{ std::move(*data), 1 } };
+    Best best;
+    if (Bytes data = d_viterbi.decode(soft, frame_bytes); unwhiten_and_check(data))
+        best.found = { std::move(data), 1 };
+    best.fit = d_viterbi.fit();
+    if (!best.found || !is_clean(best.fit))
+        best.probability = path_probability(soft, frame_bytes, best.fit.cost);
+    return best;
+}
+
+std::optional<DecodedFrame>
+FrameDecoder::search(Best best, size_t frame_bytes, std::optional<size_t> max_chances)
+{
+    std::optional<DecodedFrame> found = std::move(best.found);
+    d_chances = is_clean(best.fit) || best.probability >= hopeless ? 1 : 0;
+    if (d_chances == 0)
         return std::nullopt;
-    if (!fits_noise(fit) || (found && best_probability > 0.75))
+    if (max_chances == 1 || !fits_noise(best.fit) || (found && best.probability > likely))
         return found;
 
     // Short frames get a shorter list, which bounds the work for each symbol on the air.
     const size_t list_size = std::min(max_listed, 4 * frame_bytes);
-    const double damaged = 1 - best_probability;
+    const double damaged = 1 - best.probability;
     double unlisted = damaged;
+    const auto deepest_rank = [&] {
+        return static_cast<size_t>(
+            std::min(chances_per_damaged_frame * damaged / std::max(unlisted, 1e-12), 1e3));
+    };
     NextBestPaths paths(d_viterbi, max_excess);
     for (size_t rank = 2; rank <= list_size && unlisted > negligible; rank++) {
         auto candidate = paths.next();
         if (!candidate || (!found && rank > max_rank))
             break;
-        unlisted -= best_probability * std::exp(-candidate->excess * nats_per_cost);
+        unlisted -= best.probability * std::exp(-candidate->excess * nats_per_cost);
+        // To be counted, the chances must be settled by the part of the list that is always made.
+        if (max_chances && rank <= max_rank)
+            d_chances = std::clamp<size_t>(deepest_rank(), 1, std::min(*max_chances, rank));
         if (!unwhiten_and_check(candidate->data))
             continue;
         if (found)
             return std::nullopt;
         found = { std::move(candidate->data), rank };
     }
-    if (found && static_cast<double>(found->rank) * unlisted > chances_per_damaged_frame * damaged)
+    if (found && found->rank > (max_chances ? d_chances : deepest_rank()))
         return std::nullopt;
     return found;
 }

@@ -22,10 +22,34 @@ struct DecodedFrame {
 class FrameDecoder
 {
 public:
+    /// For soft bits that are true to their word.
     std::optional<DecodedFrame> decode(std::span<const SoftBit> soft, size_t frame_bytes);
 
+    /// Only the best path, and only if the soft bits leave little doubt of it.
+    std::optional<DecodedFrame> decode_certain(std::span<const SoftBit> soft, size_t frame_bytes);
+
+    /// For soft bits that may flatter: at most so many paths get their chance, and at least one
+    /// unless it is hopeless.
+    std::optional<DecodedFrame>
+    decode_within(std::span<const SoftBit> soft, size_t frame_bytes, size_t max_chances);
+
+    /// After one of those two has failed: how many paths it would have delivered with a good CRC.
+    size_t chances() const { return d_chances; }
+
 private:
+    /// The best path, and its probability unless it has passed and is beyond doubt.
+    struct Best {
+        std::optional<DecodedFrame> found;
+        PathFit fit;
+        double probability = 1;
+    };
+
+    Best find_best(std::span<const SoftBit> soft, size_t frame_bytes);
+    std::optional<DecodedFrame>
+    search(Best best, size_t frame_bytes, std::optional<size_t> max_chances);
+
     Viterbi d_viterbi;
+    size_t d_chances = 0;
 };
 
 } // namespace gr::hamnet70::phy

@@ -70,6 +70,8 @@ std::span<const LayerKernel> layer_kernels()
     static const auto kernels = [] {
         std::vector<LayerKernel> usable;
 #ifdef __x86_64__
+        if (__builtin_cpu_supports("avx512bw"))
+            usable.push_back({ "avx512", update_layer_avx512 });
         if (__builtin_cpu_supports("avx2"))
             usable.push_back({ "avx2", update_layer_avx2 });
 #elif defined(__aarch64__)

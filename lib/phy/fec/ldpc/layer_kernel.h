@@ -9,7 +9,7 @@
 namespace gr::hamnet70::phy {
 
 /// A kernel works on whole registers, and reads and writes up to this far past each array's end.
-inline constexpr size_t max_kernel_lanes = 32;
+inline constexpr size_t max_kernel_lanes = 64;
 inline constexpr size_t max_row_edges = 19;
 
 /// One column as a row of checks sees it. The arrays do not overlap.
@@ -32,6 +32,7 @@ std::span<const LayerKernel> layer_kernels();
 
 #ifdef __x86_64__
 void update_layer_avx2(const LayerEdge* edges, size_t degree, size_t lifting);
+void update_layer_avx512(const LayerEdge* edges, size_t degree, size_t lifting);
 #endif
 
 } // namespace gr::hamnet70::phy

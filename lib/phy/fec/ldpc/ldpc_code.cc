@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/fec/ldpc/ldpc_code.h"
 
+#include "phy/dsp/vectorize.h"
 #include "phy/fec/ldpc/bit_packing.h"
 
 #include <algorithm>
@@ -33,6 +34,7 @@ void add_rotated(const uint8_t* column, size_t shift, size_t size, uint8_t* sum)
 }
 
 /// Fills in the parity of so many rows, in a word of one bit a byte.
+HAMNET70_VECTORIZE
 void add_parity(const LdpcCode& code, size_t rows, Bytes& word)
 {
     const size_t size = code.lifting();
@@ -58,6 +60,19 @@ void add_parity(const LdpcCode& code, size_t rows, Bytes& word)
         const auto edges = code.row(row);
         for (const auto [column, shift] : edges.first(edges.size() - 1))
             add_rotated(&word[column * size], shift, size, &word[edges.back().column * size]);
+    }
+}
+
+HAMNET70_VECTORIZE
+void add_llrs(const Llr* more, size_t count, Llr* sums)
+{
+    // Short of the type's limit, so that the checks can still overrule a bit.
+    constexpr int16_t limit = 90;
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        const auto sum = static_cast<int16_t>(sums[i] + more[i]);
+        const int16_t below = sum < limit ? sum : limit;
+        sums[i] = static_cast<Llr>(below > -limit ? below : int16_t{ -limit });
     }
 }
 
@@ -108,14 +123,9 @@ Bytes LdpcCode::encode(ByteView frame, size_t sent_bits) const
 
 void LdpcCode::accumulate(std::span<const Llr> sent, Llrs& word) const
 {
-    // Short of the type's limit, so that the checks can still overrule a bit.
-    constexpr int limit = 90;
     word.resize(std::max(word.size(), word_bits(rows_for(sent.size()))));
     for_each_stretch(sent.size(), [&](size_t from, size_t to, size_t count) {
-        Llr* sums = &word[to];
-        const Llr* more = &sent[from];
-        for (size_t i = 0; i < count; i++)
-            sums[i] = static_cast<Llr>(std::clamp(sums[i] + more[i], -limit, limit));
+        add_llrs(&sent[from], count, &word[to]);
     });
 }
 

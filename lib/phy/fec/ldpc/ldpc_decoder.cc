@@ -19,7 +19,14 @@ constexpr unsigned sign_bit = 7;
 HAMNET70_VECTORIZE
 size_t count_odd(const Llr* const* arrays, size_t degree, size_t count)
 {
-    using Lanes = uint64_t __attribute__((vector_size(max_kernel_lanes)));
+    // GCC keeps vectors that are wider than the registers in memory.
+    using Lanes = uint64_t __attribute__((vector_size(16)));
+    constexpr size_t parts = max_kernel_lanes / sizeof(Lanes);
+    const auto load = [](const void* from, size_t part) {
+        Lanes lanes;
+        std::memcpy(&lanes, static_cast<const char*>(from) + part * sizeof lanes, sizeof lanes);
+        return lanes;
+    };
     static constexpr auto used = [] {
         std::array<uint8_t, 2 * max_kernel_lanes> ones{};
         std::fill_n(ones.begin(), max_kernel_lanes, 1);
@@ -27,16 +34,15 @@ size_t count_odd(const Llr* const* arrays, size_t degree, size_t count)
     }();
     size_t odd = 0;
     for (size_t first = 0; first < count; first += max_kernel_lanes) {
-        Lanes sum{};
-        Lanes lanes;
-        for (size_t e = 0; e < degree; e++) {
-            std::memcpy(&lanes, arrays[e] + first, sizeof lanes);
-            sum ^= lanes;
-        }
-        std::memcpy(&lanes, &used[max_kernel_lanes - std::min(count - first, max_kernel_lanes)],
-                    sizeof lanes);
-        sum = sum >> sign_bit & lanes;
-        odd += (sum[0] + sum[1] + sum[2] + sum[3]) * lowest_bits >> 56;
+        Lanes sums[parts] = {};
+        for (size_t e = 0; e < degree; e++)
+            for (size_t part = 0; part < parts; part++)
+                sums[part] ^= load(arrays[e] + first, part);
+        const uint8_t* ones = &used[max_kernel_lanes - std::min(count - first, max_kernel_lanes)];
+        Lanes bytes{};
+        for (size_t part = 0; part < parts; part++)
+            bytes += sums[part] >> sign_bit & load(ones, part);
+        odd += (bytes[0] + bytes[1]) * lowest_bits >> 56;
     }
     return odd;
 }
@@ -55,14 +61,18 @@ LdpcDecoder::decode(const LdpcCode& code, std::span<const Llr> word, size_t max_
         d_iterations++;
         const size_t failed = failed_core_checks(code);
         if (failed == 0)
-            return pack_bits(word_beliefs(code.frame_bits()).data(), code.frame_bits() / 8,
-                             sign_bit);
+            return best_guess(code);
         if (failed < fewest) {
             fewest = failed;
             give_up = std::max(give_up, d_iterations + patience);
         }
     }
     return std::nullopt;
+}
+
+Bytes LdpcDecoder::best_guess(const LdpcCode& code) const
+{
+    return pack_bits(word_beliefs(code.frame_bits()).data(), code.frame_bits() / 8, sign_bit);
 }
 
 void LdpcDecoder::load(const LdpcCode& code, std::span<const Llr> word, size_t rows)

@@ -25,6 +25,8 @@ public:
 
     /// Of the last word.
     size_t iterations() const { return d_iterations; }
+    /// The frame as the decoder last believed it, whether or not the checks held.
+    Bytes best_guess(const LdpcCode& code) const;
 
     /// What the last word's decoding tells of each sent bit, beyond what was received of it.
     Llrs extrinsic(const LdpcCode& code, std::span<const Llr> sent) const;

@@ -13,10 +13,20 @@ constexpr int64_t block_samples = CarrierTrack::block_samples;
 constexpr size_t fade_samples = 128;
 /// Two tracks that are closer than this, in cycles a sample, would fight over one carrier.
 constexpr double min_spacing = 1.5 / look_samples;
+/// Among echoes, chance raises peaks on our own signal. So what holds less than these shares of all
+/// else is believed only if it outlasts one spectrum's samples.
+constexpr double strong_carrier = 0.35;
+constexpr double strong_hump = 0.7;
+/// Above this share it may wander by so many cycles a sample; a weaker one must hold still.
+constexpr double wandering_hump = 0.3;
+constexpr double same_hump = 0.03;
 
 } // namespace
 
-CarrierCanceller::CarrierCanceller() : d_fft(look_samples), d_window(look_samples) {}
+CarrierCanceller::CarrierCanceller(double sample_rate_hz)
+    : d_sample_rate_hz(sample_rate_hz), d_fft(look_samples), d_window(look_samples)
+{
+}
 
 SampleView CarrierCanceller::process(SampleView samples)
 {
@@ -49,7 +59,12 @@ void CarrierCanceller::cancel_block()
     for (CarrierTrack& carrier : d_carriers)
         carrier.subtract(block);
     for (auto carrier = d_carriers.begin(); carrier != d_carriers.end();) {
-        if (carrier->check({ block, block_samples })) {
+        // Two that have met could cancel each other for ever, so the younger one goes.
+        const bool has_met =
+            std::any_of(d_carriers.begin(), carrier, [&](const CarrierTrack& older) {
+                return std::abs(older.frequency() - carrier->frequency()) < min_spacing / 4;
+            });
+        if (carrier->check({ block, block_samples }) && !has_met) {
             ++carrier;
             continue;
         }
@@ -70,13 +85,26 @@ float CarrierCanceller::latest_power() const
 std::optional<Hump> CarrierCanceller::look()
 {
     while (true) {
-        const auto hump = find_hump(d_fft.analyse(d_window.at(d_window.end() - look_samples)));
-        if (!hump || !hump->is_sharp || !adopt(hump->peak))
-            return hump;
+        const auto hump =
+            find_hump(d_fft.analyse(d_window.at(d_window.end() - look_samples)), d_sample_rate_hz);
+        if (!hump) {
+            d_suspect.reset();
+            return std::nullopt;
+        }
+        const double tolerance = hump->share > wandering_hump ? same_hump : min_spacing;
+        if (!d_suspect || std::abs(hump->centre - d_suspect->centre) > tolerance)
+            d_suspect = { .since = d_window.end() };
+        d_suspect->centre = hump->centre;
+        const int64_t seen = d_window.end() - d_suspect->since;
+        const bool has_lasted = seen >= look_samples;
+        if (hump->is_sharp && adopt(hump->peak, has_lasted))
+            continue;
+        // A burst's ramp can pass for a strong hump once, but not in two looks running.
+        return has_lasted || (seen > 0 && hump->share > strong_hump) ? hump : std::nullopt;
     }
 }
 
-bool CarrierCanceller::adopt(double frequency)
+bool CarrierCanceller::adopt(double frequency, bool has_lasted)
 {
     const auto is_near = [&](const CarrierTrack& other) {
         return std::abs(other.frequency() - frequency) < min_spacing;
@@ -85,8 +113,9 @@ bool CarrierCanceller::adopt(double frequency)
         std::any_of(d_carriers.begin(), d_carriers.end(), is_near))
         return false;
     const int64_t first = d_window.end() - look_samples;
-    const auto fit = CarrierTrack::fit({ d_window.at(first), look_samples }, frequency);
-    if (!fit)
+    const auto fit =
+        CarrierTrack::fit({ d_window.at(first), look_samples }, frequency, d_sample_rate_hz);
+    if (!fit || !(has_lasted || fit->share > strong_carrier))
         return false;
 
     // Also from what has gone out, so that the next look sees what else there is.

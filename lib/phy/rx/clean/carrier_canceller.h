@@ -21,13 +21,15 @@ public:
     /// Long enough to recognise a carrier before its first sample has gone out.
     static constexpr int64_t lookahead_samples = 3 * step_samples;
 
-    CarrierCanceller();
+    explicit CarrierCanceller(double sample_rate_hz);
 
     /// Returns the samples that are settled, which are valid until the next call.
     SampleView process(SampleView samples);
 
     /// Looks for carriers in the last 512 samples, and returns what else stands out of them.
     std::optional<Hump> look();
+    /// Whether the last look saw something, even if it is not yet believed.
+    bool has_suspect() const { return d_suspect.has_value(); }
 
     /// Holds samples back, so that carriers are removed from their first sample to their last.
     void set_lookahead(bool on) { d_lookahead = on ? lookahead_samples : 0; }
@@ -41,10 +43,11 @@ public:
 private:
     void release();
     void cancel_block();
-    bool adopt(double frequency);
+    bool adopt(double frequency, bool has_lasted);
     void give_up(const CarrierTrack& carrier);
     void fade(const CarrierTrack& carrier, float sign);
 
+    double d_sample_rate_hz;
     WindowedFft d_fft;
     SampleWindow d_window;
     std::vector<CarrierTrack> d_carriers;
@@ -55,6 +58,12 @@ private:
     Samples d_fading; ///< to be added to the samples from d_returned on
     Samples d_faded;
     bool d_keyed = false;
+
+    struct Suspect {
+        double centre = 0;
+        int64_t since = 0;
+    };
+    std::optional<Suspect> d_suspect;
 };
 
 } // namespace gr::hamnet70::phy

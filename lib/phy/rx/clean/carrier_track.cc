@@ -17,16 +17,15 @@ constexpr double block_middle = (block - 1) / 2;
 /// Our signal fills half of the band, so a block has half as many independent samples.
 constexpr double independent_samples = block / 2;
 
-constexpr double steady_growth = 1 + 1.0 / 2000;
+constexpr double memory_s = 0.32;
 /// Errors are summed over about 8 and 64 blocks.
 constexpr std::array trend_memories{ 1 - 1.0 / 8, 1 - 1.0 / 64 };
 /// In variances of such a sum.
-constexpr double significant = 8;
+constexpr double significant_trend = 8;
 /// The most that a block may count. A faster tracker would cost as much as a notch.
 constexpr double max_gain = 0.25;
 constexpr double ended_nats = 14;
-/// In radians a block squared: 3 kHz a second at the default symbol rate.
-constexpr double likely_drift = 5e-4;
+constexpr double likely_drift_hz_per_s = 3e3;
 
 Sample sum_of(SampleView samples)
 {
@@ -78,7 +77,8 @@ bool is_steady(SampleView samples, Sample mean)
 
 } // namespace
 
-std::optional<CarrierTrack::Fit> CarrierTrack::fit(SampleView samples, double frequency)
+std::optional<CarrierTrack::Fit>
+CarrierTrack::fit(SampleView samples, double frequency, double sample_rate_hz)
 {
     Samples still(samples.size());
     double radians = two_pi * frequency;
@@ -97,7 +97,10 @@ std::optional<CarrierTrack::Fit> CarrierTrack::fit(SampleView samples, double fr
     if (!is_steady(tone, mean))
         return std::nullopt;
 
+    const double block_s = block / sample_rate_hz;
+    const double likely_drift = std::min(two_pi * likely_drift_hz_per_s * block_s * block_s, 5e-3);
     CarrierTrack track;
+    track.d_steady_growth = 1 + std::min(block_s / memory_s, 2e-3); // never under 500 blocks
     track.d_amplitude = std::abs(mean);
     track.d_phase = { std::arg(mean) +
                           radians * (static_cast<double>(samples.size()) + block_middle),
@@ -115,7 +118,7 @@ std::optional<CarrierTrack::Fit> CarrierTrack::fit(SampleView samples, double fr
             track.d_covariance[i][j] = 16 * at_middle / (blocks * blocks) * slope[i] * slope[j] +
                                        likely_drift * likely_drift * curve[i] * curve[j];
     track.d_covariance[0][0] += at_middle;
-    return Fit{ track, onset };
+    return Fit{ track, onset, track.power() / noise };
 }
 
 double CarrierTrack::frequency() const { return d_phase[1] / block / two_pi; }
@@ -170,10 +173,10 @@ double CarrierTrack::forgetting(std::complex<double> error)
         trend.sum = memory * trend.sum + error / d_noise;
         trend.variance = memory * memory * trend.variance + 1 / d_noise;
         // A trend that takes long to show is answered gently, as it also takes long to fade.
-        const double excess = std::norm(trend.sum) / trend.variance / significant - 1;
+        const double excess = std::norm(trend.sum) / trend.variance / significant_trend - 1;
         surprise = std::max(surprise, 4 * (1 - memory) * excess);
     }
-    return std::min(steady_growth + surprise, 3.0);
+    return std::min(d_steady_growth + surprise, 3.0);
 }
 
 void CarrierTrack::update_phase(double error, double variance, double growth)

@@ -24,7 +24,7 @@ public:
     struct Fit;
     /// Looks for a steady tone near a frequency, in cycles a sample, that lasts until the end of
     /// the samples. Their number is a multiple of the block. The next block follows them.
-    static std::optional<Fit> fit(SampleView samples, double frequency);
+    static std::optional<Fit> fit(SampleView samples, double frequency, double sample_rate_hz);
 
     /// The carrier from so many samples after the start of the next block, or before it.
     void predict(ptrdiff_t from, std::span<Sample> out) const;
@@ -47,6 +47,7 @@ private:
     double forgetting(std::complex<double> error);
     void update_phase(double error, double variance, double growth);
 
+    double d_steady_growth = 1; ///< of the variances, in each block
     Vector d_phase{}; ///< with its two derivatives, in radians and blocks, at the block's centre
     std::array<Vector, 3> d_covariance{};
     double d_amplitude = 0;
@@ -66,6 +67,7 @@ private:
 struct CarrierTrack::Fit {
     CarrierTrack track;
     size_t onset; ///< the first sample that holds the tone
+    double share; ///< its power over that of all else there
 };
 
 } // namespace gr::hamnet70::phy

@@ -15,10 +15,16 @@ constexpr float sharp_ratio = 20;
 /// The same for the mean of nine bins.
 constexpr float broad_ratio = 7;
 constexpr int broad_reach = 4;
-/// Half the width of an FM voice signal, in cycles a sample.
-constexpr double hump_reach = 0.05;
-/// What fills nearly all of that is an edge in time: a burst begins or ends within the spectrum.
-constexpr double max_spread = 0.02;
+/// Echoes bend the plateau, so a sharp peak must also stand above one of its own flanks.
+constexpr int flank_reach = 8;
+/// Half the width of an FM voice signal. A hump is never measured over more of the spectrum than
+/// the second figure, in cycles a sample.
+constexpr double hump_reach_hz = 10e3;
+constexpr double max_hump_reach = 0.09;
+/// What fills nearly all of its reach is an edge in time: a burst begins or ends in the spectrum.
+constexpr double max_spread = 0.4;
+/// Echoes raise humps on our own signal, but none that holds this share of it.
+constexpr double least_broad_share = 0.3;
 
 float bin_at(std::span<const float> power, ptrdiff_t bin)
 {
@@ -33,10 +39,12 @@ float mean_around(std::span<const float> power, ptrdiff_t bin, int reach)
     return sum / static_cast<float>(2 * reach + 1);
 }
 
-Hump measure(std::span<const float> power, ptrdiff_t bin, float level)
+Hump measure(std::span<const float> power, ptrdiff_t bin, int reach, float level)
 {
     const auto size = static_cast<double>(power.size());
-    const auto reach = static_cast<int>(hump_reach * size);
+    double rest = 0; // other narrow signals count for little in it
+    for (ptrdiff_t other = bin + reach + 1; other < bin - reach + std::ssize(power); other++)
+        rest += std::min(bin_at(power, other), 10 * level);
     double sum = 0;
     double moment = 0;
     double square_moment = 0;
@@ -48,16 +56,19 @@ Hump measure(std::span<const float> power, ptrdiff_t bin, float level)
         square_moment += excess * step * step;
     }
     const double mean = moment / sum;
+    const float flank = std::min(mean_around(power, bin - flank_reach - 3, flank_reach),
+                                 mean_around(power, bin + flank_reach + 3, flank_reach));
     // Exact for a tone under a Hann window.
     const double below = std::sqrt(bin_at(power, bin - 1));
     const double top = std::sqrt(bin_at(power, bin));
     const double above = std::sqrt(bin_at(power, bin + 1));
     const double fraction = 2 * (above - below) / (below + 2 * top + above);
     return { .peak = (static_cast<double>(bin) + fraction) / size,
-             .is_sharp = bin_at(power, bin) > sharp_ratio * level,
+             .is_sharp = bin_at(power, bin) > sharp_ratio * std::max(level, 0.7F * flank),
              .centre = (static_cast<double>(bin) + mean) / size,
              .spread = std::sqrt(std::max(square_moment / sum - mean * mean, 0.0)) / size,
-             .power = sum / size };
+             .power = sum / size,
+             .share = sum / rest };
 }
 
 } // namespace
@@ -87,7 +98,7 @@ bool has_twin(std::span<const float> power, size_t bin)
            6 * mean_around(power, own + std::ssize(power) / 2, 1) > mean_around(power, own, 1);
 }
 
-std::optional<Hump> find_hump(std::span<const float> power)
+std::optional<Hump> find_hump(std::span<const float> power, double sample_rate_hz)
 {
     const float level = plateau_level(power);
     const auto edge = static_cast<ptrdiff_t>(watched_band * static_cast<double>(power.size()));
@@ -106,8 +117,14 @@ std::optional<Hump> find_hump(std::span<const float> power)
     }
     if (!best)
         return std::nullopt;
-    const Hump hump = measure(power, *best, level);
-    return hump.spread < max_spread ? std::optional(hump) : std::nullopt;
+    const auto size = static_cast<double>(power.size());
+    const int reach =
+        std::max(static_cast<int>(std::min(hump_reach_hz / sample_rate_hz, max_hump_reach) * size),
+                 2 * broad_reach);
+    const Hump hump = measure(power, *best, reach, level);
+    const bool stands_out = hump.is_sharp || hump.share > least_broad_share;
+    return stands_out && hump.spread * size < max_spread * reach ? std::optional(hump)
+                                                                 : std::nullopt;
 }
 
 } // namespace gr::hamnet70::phy

@@ -25,9 +25,10 @@ struct Hump {
     double centre; ///< of its power, in cycles a sample
     double spread; ///< RMS width, likewise
     double power;
+    double share; ///< that power over the power of our signal and the noise
 };
 
 /// The highest thing that is too far above the plateau to be part of our signal or of the noise.
-std::optional<Hump> find_hump(std::span<const float> power);
+std::optional<Hump> find_hump(std::span<const float> power, double sample_rate_hz);
 
 } // namespace gr::hamnet70::phy

@@ -8,7 +8,7 @@
 namespace gr::hamnet70::phy {
 namespace {
 
-constexpr size_t block_samples = 64;
+constexpr size_t level_block_samples = 64;
 /// Where a block lies in the stretch around it.
 constexpr size_t block_begin = ImpulseFit::search_begin + 4;
 constexpr int64_t samples_after = ImpulseFit::stretch_samples - block_begin;
@@ -20,10 +20,15 @@ constexpr size_t high_pass_reach = 12;
 /// about once a second, and the second in one block of twenty.
 constexpr float suspicious = 12;
 constexpr float suspicious_among_impulses = 6;
+/// A pulse that stays below this is narrow: a swell of some other signal.
+constexpr float surely_wide = 25;
+/// A spike with less than this share of the power beside it does no harm. It is most likely the
+/// lowest bit of a converter, on the way from silence into a burst.
+constexpr float harmless = 0.02F;
+constexpr float step_ratio = 4;
 
-/// Bounds the work: 2000 impulses a second are fitted at the default symbol rate, and more only
-/// blanked.
-constexpr float credit_per_block = 0.64F;
+/// Bounds the work: so many impulses a second are fitted, and more only blanked.
+constexpr double credit_per_s = 2000;
 constexpr float max_credit = 50;
 
 /// Multiples of the power around. The peaks of 256-QAM stay below the first.
@@ -50,7 +55,7 @@ bool blank(ImpulseFit::Stretch& samples)
                                   mean_power(all.subspan(last)));
     const auto exceeds = [&](size_t i, float ratio) { return std::norm(all[i]) > ratio * around; };
     bool any = false;
-    for (size_t i = block_begin; i < block_begin + block_samples; i++) {
+    for (size_t i = block_begin; i < block_begin + level_block_samples; i++) {
         if (!exceeds(i, blank_from))
             continue;
         size_t begin = i;
@@ -71,8 +76,12 @@ bool blank(ImpulseFit::Stretch& samples)
 
 } // namespace
 
-ImpulseRemover::ImpulseRemover(double passband)
-    : d_fit(passband), d_high_pass(design_high_pass()), d_window(block_begin), d_credit(max_credit)
+ImpulseRemover::ImpulseRemover(double passband, double sample_rate_hz)
+    : d_fit(passband),
+      d_high_pass(design_high_pass()),
+      d_window(block_begin),
+      d_credit_per_block(static_cast<float>(credit_per_s * level_block_samples / sample_rate_hz)),
+      d_credit(max_credit)
 {
 }
 
@@ -81,8 +90,8 @@ SampleView ImpulseRemover::process(SampleView samples, bool lookahead)
     d_window.forget_before(d_inspected - static_cast<int64_t>(block_begin));
     d_window.append(samples);
     // To learn that there are impulses at all, every other block will do.
-    for (; d_inspected + samples_after <= d_window.end(); d_inspected += block_samples)
-        if (lookahead || d_inspected % (2 * block_samples) == 0)
+    for (; d_inspected + samples_after <= d_window.end(); d_inspected += level_block_samples)
+        if (lookahead || d_inspected % (2 * level_block_samples) == 0)
             inspect_block(lookahead);
 
     const int64_t first = d_released;
@@ -95,8 +104,8 @@ SampleView ImpulseRemover::process(SampleView samples, bool lookahead)
 
 void ImpulseRemover::inspect_block(bool lookahead)
 {
-    d_credit = std::min(d_credit + credit_per_block, max_credit);
-    std::array<Sample, block_samples> filtered;
+    d_credit = std::min(d_credit + d_credit_per_block, max_credit);
+    std::array<Sample, level_block_samples> filtered;
     fir(d_window.at(d_inspected) - high_pass_reach, d_high_pass, filtered);
     const PowerSummary edges = summarise_power(filtered);
     if (!(edges.peak > (lookahead ? suspicious_among_impulses : suspicious) * d_floor)) {
@@ -104,25 +113,37 @@ void ImpulseRemover::inspect_block(bool lookahead)
         d_floor = d_floor < 1e30F ? std::min(d_floor, 8 * edges.mean) : 0;
         return;
     }
-    const size_t found = clean_block();
-    d_count += d_inspected > 0 ? found : 0; // a stream begins with a step
+    const auto [found, clear] = clean_block(edges.peak > surely_wide * d_floor);
+    if (d_inspected > 0) // a stream begins with a step
+        d_count = { d_count.removed + found, d_count.clear + clear };
     // Otherwise the noise has risen, or a strong burst leaks in.
     if (found == 0 && edges.mean < 1e30F)
         d_floor += (edges.mean - d_floor) / (edges.mean > 4 * d_floor ? 1.0F : 16.0F);
 }
 
-size_t ImpulseRemover::clean_block()
+ImpulseRemover::Count ImpulseRemover::clean_block(bool is_wide)
 {
     Sample* first = d_window.at(d_inspected) - block_begin;
     ImpulseFit::Stretch stretch;
     std::copy_n(first, stretch.size(), stretch.begin());
-    size_t found = d_credit > 0 ? d_fit.remove(stretch) : 0;
-    d_credit -= static_cast<float>(found);
-    if (blank(stretch))
-        found = 1;
-    if (found > 0)
-        std::copy(stretch.begin(), stretch.end(), first);
-    return found;
+    const size_t fitted = d_credit > 0 ? d_fit.remove(stretch) : 0;
+    d_credit -= static_cast<float>(fitted);
+    const bool blanked = blank(stretch);
+    if (fitted == 0 && !blanked)
+        return {};
+    float peak = 0;
+    for (size_t i = 0; i < stretch.size(); i++)
+        peak = std::max(peak, std::norm(stretch[i] - first[i]));
+    const SampleView all = stretch;
+    const auto [weaker, stronger] =
+        std::minmax({ mean_power(all.subspan(block_begin - 96, 64)), mean_power(all.last(32)) });
+    if (peak < harmless * stronger)
+        return {};
+    std::copy(stretch.begin(), stretch.end(), first);
+    const size_t count = blanked ? 1 : fitted;
+    // A signal that is switched on or off, or a burst that we hear only part of, clicks too.
+    const bool is_step = stronger > step_ratio * weaker && peak < step_ratio * stronger;
+    return { count, is_step || (blanked && !is_wide) ? 0 : count };
 }
 
 } // namespace gr::hamnet70::phy

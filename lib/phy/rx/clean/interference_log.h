@@ -19,11 +19,13 @@ public:
         double power;
     };
 
+    explicit InterferenceLog(double sample_rate_hz);
+
     void add(const Sighting& sighting, int64_t now);
     void add_impulses(size_t count, int64_t now);
     void set_signal_level(double dbfs) { d_signal_dbfs = dbfs; }
 
-    InterferenceReport report(int64_t now, double sample_rate_hz) const;
+    InterferenceReport report(int64_t now) const;
 
 private:
     struct Source {
@@ -42,6 +44,11 @@ private:
         size_t impulses = 0;
     };
 
+    int64_t memory_samples() const { return std::ssize(d_periods) * d_period_samples; }
+
+    double d_sample_rate_hz;
+    int64_t d_period_samples;
+    int64_t d_least_samples; ///< what is seen for a shorter time may have been chance
     std::vector<Source> d_sources;
     std::array<Period, 8> d_periods{};
     std::optional<double> d_signal_dbfs;

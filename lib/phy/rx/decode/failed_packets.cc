@@ -44,7 +44,7 @@ Llrs FailedPackets::take(const Header& header,
                          double now_symbols,
                          const Llrs& word)
 {
-    while (!d_entries.empty() && now_symbols - d_entries.front().time_symbols > max_age_symbols)
+    while (!d_entries.empty() && now_symbols - d_entries.front().time_symbols > d_max_age_symbols)
         remove(d_entries.begin());
     const auto found = std::find_if(d_entries.begin(), d_entries.end(), [&](const Entry& entry) {
         return entry.frame_bytes == header.frame_bytes && entry.tag == header.tag &&
@@ -69,6 +69,32 @@ Llrs FailedPackets::remove(const std::deque<Entry>::iterator& entry)
     d_bytes -= word.size();
     d_entries.erase(entry);
     return word;
+}
+
+/// The sums are likelihood ratios in nats against unrelated bits, which reach x less than once in
+/// e^x times. The parity must speak alone too, as the frames may have most bytes in common.
+bool speaks_for(std::span<const Llr> soft, const LdpcCode& code, ByteView coded)
+{
+    constexpr float least_nats = 20;
+    constexpr float least_parity_nats = 5;
+    constexpr float trust = 0.98F; // interference can make a wrong bit seem sure
+    static const auto nats_of_a_zero = [] {
+        std::array<float, 256> nats{};
+        for (int llr = INT8_MIN; llr <= INT8_MAX; llr++)
+            nats[static_cast<uint8_t>(llr)] =
+                std::log1p(trust * std::tanh(static_cast<float>(llr) / llr_per_nat / 2));
+        return nats;
+    }();
+    float data = 0;
+    float parity = 0;
+    code.for_each_stretch(soft.size(), [&](size_t first, size_t in_word, size_t count) {
+        float& sum = in_word < code.parity_start() ? data : parity;
+        for (size_t i = first; i < first + count; i++) {
+            const bool one = (coded[i / 8] >> (7 - i % 8) & 1) != 0;
+            sum += nats_of_a_zero[static_cast<uint8_t>(one ? -soft[i] : soft[i])];
+        }
+    });
+    return parity > least_parity_nats && data + parity > least_nats;
 }
 
 } // namespace gr::hamnet70::phy

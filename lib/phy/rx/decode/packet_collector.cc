@@ -2,8 +2,6 @@
 #include "phy/rx/decode/packet_collector.h"
 
 #include "phy/rx/detect/preamble_finder.h"
-#include "phy/rx/ladder/symbol_clock.h"
-#include "phy/rx/track/symbol_block.h"
 
 #include <numbers>
 
@@ -12,10 +10,9 @@ namespace {
 
 /// Bounds the work when every preamble promises a long packet.
 constexpr size_t max_pending = 4;
-/// Samples awaited after a packet. The rest of the matched filter's span matters little, and
-/// without it the burst's own filter tail is enough to release its last packet.
-constexpr int64_t lookahead = 3 * samples_per_symbol;
-constexpr int64_t lead_in = 20 * samples_per_symbol;
+/// Samples before a packet that the demodulator's filters reach.
+constexpr int64_t lead_in = (lead_symbols + 20) * samples_per_symbol;
+
 /// Back-to-back packets may seem to overlap by this much, through clock error.
 constexpr double overlap_tolerance = 2 * samples_per_symbol;
 constexpr size_t known_symbols = preamble_symbols + header_symbols;
@@ -23,16 +20,14 @@ constexpr size_t known_symbols = preamble_symbols + header_symbols;
 int64_t header_due(const Acquisition& acquisition)
 {
     return std::llround(acquisition.position) +
-           samples_per_symbol * static_cast<int64_t>(known_symbols) + 2 * lookahead;
+           samples_per_symbol * static_cast<int64_t>(known_symbols) + lookahead(acquisition);
 }
 
 int64_t packet_due(const Arrival& arrival)
 {
-    // The ladder's packets can be so long that a slow clock adds symbols.
-    const double stretch = is_ladder(arrival.header.modcod)
-                               ? 100e-6 * (arrival.end() - arrival.acquisition.position)
-                               : 0;
-    return std::llround(arrival.end() + stretch) + lookahead;
+    // Packets can be so long that a slow clock adds symbols.
+    const double stretch = 100e-6 * (arrival.end() - arrival.acquisition.position);
+    return std::llround(arrival.end() + stretch) + lookahead(arrival.acquisition);
 }
 
 } // namespace
@@ -47,9 +42,11 @@ SignalReport Arrival::report(double symbol_rate_hz) const
              .level_dbfs = 20 * std::log10(std::abs(acquisition.gain)) };
 }
 
-void PacketCollector::process(SampleView channel, std::span<const Acquisition> acquisitions)
+void PacketCollector::process(SampleView channel,
+                              SampleView removed,
+                              std::span<const Acquisition> acquisitions)
 {
-    d_window.append(channel);
+    d_window.append(channel, removed);
     d_headers_due.insert(d_headers_due.end(), acquisitions.begin(), acquisitions.end());
     serve_until(d_window.end());
 
@@ -67,8 +64,9 @@ void PacketCollector::serve_until(int64_t position)
 {
     constexpr int64_t none = std::numeric_limits<int64_t>::max();
     while (true) {
-        const auto packet = std::min_element(d_pending.begin(), d_pending.end(),
-                                             [](auto& a, auto& b) { return a.end() < b.end(); });
+        const auto packet =
+            std::min_element(d_pending.begin(), d_pending.end(),
+                             [](auto& a, auto& b) { return packet_due(a) < packet_due(b); });
         const int64_t next_packet = packet == d_pending.end() ? none : packet_due(*packet);
         const int64_t next_header =
             d_headers_due.empty() ? none : header_due(d_headers_due.front());
@@ -80,7 +78,7 @@ void PacketCollector::serve_until(int64_t position)
         if (next_packet <= next_header) {
             const Arrival arrival = *packet;
             d_pending.erase(packet);
-            complete(arrival);
+            d_callbacks.on_complete(arrival, d_window.samples_of(arrival.acquisition, next_packet));
         } else {
             const Acquisition acquisition = d_headers_due.front();
             d_headers_due.pop_front();
@@ -91,11 +89,8 @@ void PacketCollector::serve_until(int64_t position)
 
 void PacketCollector::read_header(const Acquisition& acquisition)
 {
-    d_baseband.load(d_window, acquisition, known_symbols, header_due(acquisition));
-    std::array<Sample, known_symbols> symbols;
-    d_baseband.matched_filter(0, symbols);
-    d_notch_filler.fill_header(symbols);
-    const auto reading = decode_header(SampleView(symbols).last(header_symbols), acquisition.noise);
+    const auto reading =
+        d_reader.read_standard(d_window.samples_of(acquisition, header_due(acquisition)));
     if (const auto* header = std::get_if<Header>(&reading))
         admit(acquisition, *header);
     else if (const auto* form = std::get_if<HeadForm>(&reading))
@@ -107,8 +102,8 @@ void PacketCollector::read_header(const Acquisition& acquisition)
 /// Returns whether a packet was admitted, which ends the steps.
 bool PacketCollector::step_ladder_before(int64_t position)
 {
-    while (d_ladder_heads.due(d_window) < position) {
-        const auto head = d_ladder_heads.step(d_window, d_baseband);
+    while (d_ladder_heads.due(d_window.channel()) < position) {
+        const auto head = d_ladder_heads.step(d_window, d_reader);
         if (!head)
             continue;
         if (!head->header) {
@@ -142,15 +137,6 @@ void PacketCollector::admit(const Acquisition& acquisition, const Header& header
     const double remaining =
         (arrival.end() - static_cast<double>(d_window.end())) / samples_per_symbol;
     d_callbacks.on_header(arrival, std::max(remaining, 0.0));
-}
-
-void PacketCollector::complete(const Arrival& arrival)
-{
-    // The demodulator filters whole blocks, so the last may reach past the packet.
-    const size_t margin = is_ladder(arrival.header.modcod) ? clock_margin_symbols : block_symbols;
-    d_baseband.load(d_window, arrival.acquisition, arrival.header.packet_symbols() + margin,
-                    packet_due(arrival));
-    d_callbacks.on_complete(arrival, d_baseband);
 }
 
 } // namespace gr::hamnet70::phy

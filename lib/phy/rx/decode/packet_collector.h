@@ -2,9 +2,8 @@
 #pragma once
 
 #include "phy/format/header.h"
+#include "phy/rx/decode/head_finder.h"
 #include "phy/rx/decode/reception.h"
-#include "phy/rx/ladder/head_finder.h"
-#include "phy/rx/track/notch_filler.h"
 
 #include <deque>
 #include <functional>
@@ -36,17 +35,20 @@ public:
     struct Callbacks {
         std::function<void(const Arrival&, double remaining_symbols)> on_header;
         std::function<void()> on_bad_header;
-        std::function<void(const Arrival&, Baseband&)> on_complete;
+        std::function<void(const Arrival&, const PacketSamples&)> on_complete;
         /// Too many packets began inside this one.
         std::function<void(const Arrival&)> on_abandoned;
         /// A packet of the ladder whose preamble was too weak to be reported. May be empty.
         std::function<void()> on_found_by_sweep;
     };
 
-    explicit PacketCollector(Callbacks callbacks) : d_callbacks(std::move(callbacks)) {}
+    PacketCollector(double symbol_rate_hz, Callbacks callbacks)
+        : d_callbacks(std::move(callbacks)), d_reader(symbol_rate_hz)
+    {
+    }
 
     /// Takes a PreambleFinder's output.
-    void process(SampleView channel, std::span<const Acquisition> acquisitions);
+    void process(SampleView channel, SampleView removed, std::span<const Acquisition> acquisitions);
 
     /// The stream ends: completes what is pending as if silence followed.
     void finish();
@@ -56,15 +58,13 @@ private:
     void read_header(const Acquisition& acquisition);
     bool step_ladder_before(int64_t position);
     void admit(const Acquisition& acquisition, const Header& header);
-    void complete(const Arrival& arrival);
 
     Callbacks d_callbacks;
-    SampleWindow d_window;
+    ChannelWindow d_window;
     std::deque<Acquisition> d_headers_due;
     HeadFinder d_ladder_heads;
     std::vector<Arrival> d_pending;
-    Baseband d_baseband;
-    NotchFiller d_notch_filler;
+    HeaderReader d_reader;
 };
 
 } // namespace gr::hamnet70::phy

@@ -2,45 +2,68 @@
 #pragma once
 
 #include "phy/fec/convolutional/frame_decoder.h"
+#include "phy/fec/ldpc/ldpc_decoder.h"
+#include "phy/rx/decode/crc_budget.h"
+#include "phy/rx/decode/failed_packets.h"
+#include "phy/rx/decode/heard_packet.h"
 #include "phy/rx/decode/packet_collector.h"
-#include "phy/rx/track/notch_filler.h"
 
 namespace gr::hamnet70::phy {
 
-/// The arrival's report, refined by what tracking the whole packet showed.
-SignalReport
-report_of(const Arrival& arrival, const Demodulation& demodulation, double symbol_rate_hz);
+/// The arrival's report, refined by what the whole packet showed.
+SignalReport report_of(const Arrival& arrival, const PacketQuality& quality, double symbol_rate_hz);
 
 /// The receiver's back half: a complete packet's samples to its frame.
 ///
-/// The first try assumes a calm channel. If that fails it fills notches, equalises echoes, and then
-/// tracks faster. Each remedy gets to the CRC only if it has lowered the noise
-/// clearly, so a packet that is merely too weak gets no further chances to pass as a wrong frame.
+/// The first try is cheap. If it fails, the demodulator refines its estimate while that helps,
+/// with the decoder's help. Beside narrow signals it first works on the samples as they
+/// came, and then on what the cleaner has left of them. A packet of the ladder that still fails is
+/// tried together with earlier copies, and then kept for the next.
 class PacketDecoder
 {
 public:
     struct Result {
         std::optional<Bytes> frame;
-        bool rescued = false; ///< by a next-best path or a remedy
+        bool rescued = false;  ///< by a later try, or a next-best path
+        bool combined = false; ///< with an earlier copy
     };
 
-    /// Remedies change the baseband.
-    Result decode(const Arrival& arrival, Baseband& baseband);
+    explicit PacketDecoder(double symbol_rate_hz);
 
-    /// The best one of the last packet.
-    const Demodulation& demodulation() const { return d_best; }
+    /// `now_symbols` is a clock that never goes back.
+    Result decode(const Arrival& arrival, const PacketSamples& samples, double now_symbols);
+
+    /// As far as it gets without a decoder, for those who bring their own.
+    void demodulate(const Arrival& arrival, const PacketSamples& samples);
+
+    /// Of the last packet.
+    SignalReport report(const Arrival& arrival);
+    /// Sets its symbols, soft bits and channel.
+    void describe(const Arrival& arrival, HeardPacket& packet) const;
 
 private:
-    std::optional<DecodedFrame> decode_filled(const Arrival& arrival, const Baseband& baseband);
-    bool equalise(const Arrival& arrival, Baseband& baseband);
-    bool
-    improves(const Arrival& arrival, const Baseband& baseband, const ChannelDynamics& dynamics);
+    struct LadderAttempt;
 
+    Result decode_standard(const Arrival& arrival, const PacketSamples& samples);
+    double iterate_standard(const Arrival& arrival, double to_beat);
+    Result decode_ladder(const Arrival& arrival, const PacketSamples& samples, double now_symbols);
+    bool iterate(LadderAttempt& attempt, const Llrs& earlier, int max_rounds);
+    int rounds_allowed(const Arrival& arrival, int wanted) const;
+    void start(const PacketSamples& samples, const Header& header);
+    void spend();
+
+    double d_symbol_rate_hz;
+    std::unique_ptr<Demodulator> d_demodulator; ///< the one that has done best
+    std::unique_ptr<Demodulator> d_spare;
     FrameDecoder d_frame_decoder;
-    NotchFiller d_notch_filler;
-    Demodulation d_best;
-    Demodulation d_trial;
-    float d_initial_noise = 1; ///< the preamble's, as the remedies so far have left it
+    LdpcDecoder d_ldpc_decoder;
+    FailedPackets d_failed;
+    SoftBits d_standard_bits;
+    Llrs d_ladder_bits;
+    Llrs d_word;
+    CrcBudget d_budget;
+    double d_credit;
+    double d_credit_time = 0;
 };
 
 } // namespace gr::hamnet70::phy

@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/rx/detect/acquisition.h"
 
+#include "phy/dsp/fir.h"
 #include "phy/dsp/timing_error.h"
+#include "phy/dsp/vectorize.h"
 #include "phy/format/modulation.h"
 #include "phy/rx/detect/baseband.h"
+
+#include <numbers>
 
 namespace gr::hamnet70::phy {
 namespace {
@@ -14,8 +18,12 @@ constexpr float symbol_count = preamble_symbols;
 /// The share of the power that the preamble must explain: an Es/N0 of -2 dB. Noise gets there with
 /// probability 0.62^62 for each place and frequency tried, about once in two weeks.
 constexpr float min_explained = 0.38F;
-/// Before timing and frequency are refined, a real preamble may show only this much.
-constexpr float min_explained_at_first = 0.2F;
+/// Among echoes several paths must explain this share together, which noise does as seldom.
+constexpr float min_explained_by_paths = 0.58F;
+constexpr int combined_paths = 5;
+constexpr int echo_reach = 20;
+/// What one of them, or a preamble whose timing and frequency are not yet refined, must explain.
+constexpr float min_explained_at_first = 0.18F;
 
 /// The detector's frequency is searched this many steps each way. A step is a quarter of the
 /// distance from the correlation's peak to its first null.
@@ -115,6 +123,36 @@ Fit fit_preamble(const Symbols& symbols, double rough_frequency)
     return fit;
 }
 
+/// The share of the power that the best few paths explain, each taken out before the next is
+/// sought.
+float explained_by_paths(Symbols symbols)
+{
+    const auto overlap = [](int delay) {
+        return std::pair{ static_cast<size_t>(std::max(delay, 0)),
+                          preamble_symbols - std::abs(delay) };
+    };
+    const float power = mean_power(symbols);
+    for (int path = 0; path < combined_paths; path++) {
+        int best_delay = 0;
+        Sample best_gain;
+        float most = 0;
+        for (int delay = -echo_reach; delay <= echo_reach; delay++) {
+            const auto [first, count] = overlap(delay);
+            const Sample sum = dot(&symbols[first], { &preamble[first - delay], count });
+            if (const float explained = std::norm(sum) / static_cast<float>(count);
+                explained > most) {
+                most = explained;
+                best_delay = delay;
+                best_gain = sum / static_cast<float>(count);
+            }
+        }
+        const auto [first, count] = overlap(best_delay);
+        for (size_t k = first; k < first + count; k++)
+            symbols[k] -= preamble[k - best_delay] * best_gain;
+    }
+    return 1 - mean_power(symbols) / power;
+}
+
 double rough_level(const SampleWindow& window, int64_t position)
 {
     std::array<Sample, samples_per_symbol * preamble_symbols> samples;
@@ -126,6 +164,32 @@ double rough_level(const SampleWindow& window, int64_t position)
 }
 
 } // namespace
+
+HAMNET70_VECTORIZE
+std::optional<double> preamble_frequency(const SampleWindow& window, int64_t position, Fft& fft)
+{
+    // Beyond the preamble's length the FFT's input stays zero.
+    const float* samples = floats_of(window.at(position));
+    float* terms = floats_of(fft.time().data());
+    float level = 1e-36F;
+#pragma omp simd reduction(+ : level)
+    for (size_t i = 0; i < 2 * samples_per_symbol * preamble_symbols; i++)
+        level += std::abs(samples[i]);
+    const float scale = 1 / level; // so that no square overflows or vanishes
+    for (size_t k = 0; k < preamble_symbols; k++) {
+        terms[2 * k] = scale * preamble[k] * samples[2 * samples_per_symbol * k];
+        terms[2 * k + 1] = scale * preamble[k] * samples[2 * samples_per_symbol * k + 1];
+    }
+    const SampleView bins = fft.forward();
+    const PowerSummary power = summarise_power(bins);
+    if (!(power.peak > min_explained_at_first * symbol_count * power.mean))
+        return std::nullopt;
+    const auto peak = std::max_element(
+        bins.begin(), bins.end(), [](Sample a, Sample b) { return std::norm(a) < std::norm(b); });
+    const double cycles =
+        static_cast<double>(peak - bins.begin()) / static_cast<double>(bins.size());
+    return 2 * std::numbers::pi * std::remainder(cycles, 1.0);
+}
 
 std::optional<Acquisition>
 acquire(const SampleWindow& window, const Detection& detection, Baseband& scratch)
@@ -143,7 +207,10 @@ acquire(const SampleWindow& window, const Detection& detection, Baseband& scratc
         Symbols symbols;
         scratch.matched_filter(0, symbols);
         const Fit fit = fit_preamble(symbols, round == 1 ? search_frequency(symbols) : 0);
-        if (!(fit.explained >= (round == rounds ? min_explained : min_explained_at_first)))
+        if (!(fit.explained >= min_explained_at_first))
+            return std::nullopt;
+        if (round == rounds && fit.explained < min_explained &&
+            !(explained_by_paths(symbols) >= min_explained_by_paths))
             return std::nullopt;
         estimate.frequency += fit.frequency;
         estimate.position -= samples_per_symbol * fit.lateness;

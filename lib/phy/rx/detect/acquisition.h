@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/dsp/fft.h"
 #include "phy/rx/detect/preamble_detector.h"
 
 namespace gr::hamnet70::phy {
@@ -23,6 +24,10 @@ struct Acquisition {
 
 /// Samples after a detection's position that acquire() reads.
 inline constexpr int64_t acquisition_span = samples_per_symbol * (63 + 8);
+
+/// The frequency at which the samples hold the preamble, if they plainly do. It is a quick look at
+/// all frequencies, for echoes lead the detector's astray. The FFT has twice the preamble's length.
+std::optional<double> preamble_frequency(const SampleWindow& window, int64_t position, Fft& fft);
 
 /// Refines a detection by coherent estimates, or turns it down. `scratch` is overwritten.
 std::optional<Acquisition>

@@ -58,17 +58,26 @@ bool any_zero(const float* values, size_t count)
 void Baseband::load(const SampleWindow& window,
                     const Acquisition& acquisition,
                     size_t symbols,
-                    int64_t limit)
+                    int64_t limit,
+                    size_t lead,
+                    const SampleWindow* added)
 {
-    const int64_t origin =
-        std::llround(acquisition.position) - samples_per_symbol * static_cast<int64_t>(margin);
-    d_length = symbols + 2 * margin;
+    const int64_t origin = std::llround(acquisition.position) -
+                           samples_per_symbol * static_cast<int64_t>(lead + margin);
+    d_length = lead + symbols + 2 * margin;
     d_first_symbol = acquisition.position - static_cast<double>(origin);
-    d_samples.resize(std::max(d_samples.size(), samples_per_symbol * d_length));
+    d_samples.resize(std::max<size_t>(d_samples.size(), samples_per_symbol * d_length));
     const auto samples = std::span(d_samples).first(samples_per_symbol * d_length);
     window.read(origin, limit, samples);
+    // What precedes the packet, or the stream, does not count.
     find_blanks(
+        std::max<int64_t>(std::llround(d_first_symbol), -origin),
         std::clamp<int64_t>(std::min(limit, window.end()) - origin, 0, std::ssize(samples)));
+    if (added != nullptr) {
+        Samples more(samples.size());
+        added->read(origin, limit, more);
+        add_scaled(more, 1, samples.data());
+    }
 
     const double reference = d_first_symbol / samples_per_symbol + reference_symbol;
     Mixer mixer(-acquisition.frequency / samples_per_symbol,
@@ -79,18 +88,18 @@ void Baseband::load(const SampleWindow& window,
     for (size_t done = 0; done < d_length; done += piece_symbols) {
         const size_t count = std::min(piece_symbols, d_length - done);
         Sample* piece = &samples[samples_per_symbol * done];
-        mixer.mix({ piece, samples_per_symbol * count }, piece);
+        mixer.mix(std::span(piece, samples_per_symbol * count), piece);
         clip(floats_of(piece), 2 * samples_per_symbol * count);
         deinterleave(piece, count, &d_planes[0][done], &d_planes[1][done]);
     }
 }
 
-void Baseband::find_blanks(size_t count)
+void Baseband::find_blanks(size_t first, size_t end)
 {
     d_blanks.clear();
-    if (!any_zero(floats_of(d_samples.data()), 2 * count))
+    if (first >= end || !any_zero(floats_of(&d_samples[first]), 2 * (end - first)))
         return;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = first; i < end; i++)
         if (d_samples[i] == Sample())
             d_blanks.push_back(i);
 }
@@ -123,24 +132,11 @@ void Baseband::matched_filter(double time, std::span<Sample> symbols) const
     fir_pair({ leading, taps[0] }, { trailing, taps[1] }, symbols);
 }
 
-void Baseband::equalise(SampleView taps, size_t centre)
+Baseband::Rows Baseband::rows() const
 {
-    // fir() runs forwards through its input, so it takes the taps in reverse.
-    std::vector<float> real_taps;
-    std::vector<float> imaginary_taps;
-    for (auto tap = taps.rbegin(); tap != taps.rend(); ++tap) {
-        real_taps.push_back(tap->real());
-        imaginary_taps.push_back(tap->imag());
-    }
-    for (Samples& storage : d_planes) {
-        const auto plane = std::span(storage).first(d_length);
-        Samples padded(plane.size() + taps.size() - 1);
-        std::copy(plane.begin(), plane.end(), &padded[taps.size() - 1 - centre]);
-        Samples turned(padded.size());
-        std::transform(padded.begin(), padded.end(), turned.begin(),
-                       [](Sample x) { return Sample(-x.imag(), x.real()); });
-        fir_pair({ padded.data(), real_taps }, { turned.data(), imaginary_taps }, plane);
-    }
+    const auto first = static_cast<size_t>(std::lrint(d_first_symbol / samples_per_symbol));
+    return { { &d_planes[0][first], &d_planes[1][first] },
+             static_cast<double>(first) - d_first_symbol / samples_per_symbol };
 }
 
 } // namespace gr::hamnet70::phy

@@ -16,9 +16,21 @@ public:
     static constexpr double max_drift = 4;
 
     /// Samples from position `limit` on are taken as zero, so that the result does not depend on
-    /// how much more of the stream happens to be there.
-    void
-    load(const SampleWindow& window, const Acquisition& acquisition, size_t symbols, int64_t limit);
+    /// how much more of the stream happens to be there. `lead` more symbols are loaded ahead of
+    /// the preamble, and the samples of `added`, if any, are added.
+    void load(const SampleWindow& window,
+              const Acquisition& acquisition,
+              size_t symbols,
+              int64_t limit,
+              size_t lead = 0,
+              const SampleWindow* added = nullptr);
+
+    /// The samples themselves, in two rows a symbol apart. The second is half a symbol later.
+    struct Rows {
+        std::array<const Sample*, 2> samples;
+        double time; ///< of the first, which is near 0
+    };
+    Rows rows() const;
 
     /// The matched filter's output at `time` and at each symbol after it.
     void matched_filter(double time, std::span<Sample> symbols) const;
@@ -28,11 +40,8 @@ public:
     /// Adds the N0 / Es that blanked samples cause, for the symbol at `time` and each after it.
     void add_blanking_noise(double time, std::span<float> noise) const;
 
-    /// Applies a symbol-spaced filter whose tap `centre` has no delay.
-    void equalise(SampleView taps, size_t centre);
-
 private:
-    void find_blanks(size_t count);
+    void find_blanks(size_t first, size_t end);
 
     // These only grow, as filling them anew for each packet would take longer than using them.
     Samples d_samples;

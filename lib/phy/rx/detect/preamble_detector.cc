@@ -18,7 +18,10 @@ constexpr float step_scale = 448;
 /// The correlation is 1 for a clean preamble and about 0.65 at an Es/N0 of 3 dB. Noise or data
 /// passes 0.4 once in some 15000 samples, which costs acquisition little to turn down.
 constexpr float threshold = 0.4F * step_scale * step_count;
-constexpr auto threshold_power = static_cast<int32_t>(threshold * threshold);
+constexpr auto clear_power = static_cast<int32_t>(threshold * threshold);
+/// Among echoes each path has only its share of it. Noise passes 0.3 once in 300 samples.
+constexpr float faint_threshold = 0.3F * step_scale * step_count;
+constexpr auto threshold_power = static_cast<int32_t>(faint_threshold * faint_threshold);
 /// A peak stands once no higher one follows within four symbols, as a stronger echo would.
 constexpr int64_t peak_reach = 4 * samples_per_symbol;
 
@@ -87,8 +90,7 @@ void correlate(const int16_t* sums, const int16_t* differences, size_t count, in
 
 inline int32_t power_of(const int16_t* value) { return value[0] * value[0] + value[1] * value[1]; }
 
-HAMNET70_VECTORIZE
-bool any_above_threshold(const int16_t* correlation, size_t count)
+inline bool any_above_threshold(const int16_t* correlation, size_t count)
 {
     int32_t highest = 0;
 #pragma omp simd reduction(max : highest)
@@ -145,9 +147,10 @@ void PreambleDetector::process(SampleView samples, std::vector<Detection>& found
     d_step_count = correlation_span;
 }
 
+HAMNET70_VECTORIZE
 void PreambleDetector::pick_peaks(size_t count, std::vector<Detection>& found)
 {
-    constexpr size_t stretch = 128;
+    constexpr size_t stretch = 32;
     for (size_t first = 0; first < count; first += stretch) {
         const size_t end = std::min(first + stretch, count);
         if (!d_peak && !any_above_threshold(&d_correlation[2 * first], end - first)) {
@@ -158,7 +161,9 @@ void PreambleDetector::pick_peaks(size_t count, std::vector<Detection>& found)
             const int16_t* value = &d_correlation[2 * i];
             const int32_t power = power_of(value);
             if (power > (d_peak ? d_peak->power : threshold_power)) {
-                d_peak = { { d_searched, std::atan2(value[1], value[0]) }, power };
+                d_peak = { { d_searched, power > clear_power ? std::atan2(value[1], value[0]) : 0,
+                             power <= clear_power },
+                           power };
             } else if (d_peak && d_searched - d_peak->detection.position >= peak_reach) {
                 found.push_back(d_peak->detection);
                 d_peak.reset();

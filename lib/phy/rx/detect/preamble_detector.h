@@ -12,8 +12,9 @@ inline constexpr int64_t samples_per_symbol = 2;
 
 /// A place that looks like a preamble.
 struct Detection {
-    int64_t position; ///< of its first symbol, to within a sample
-    double frequency; ///< radians a symbol, roughly
+    int64_t position;      ///< of its first symbol, to within a sample
+    double frequency;      ///< radians a symbol, roughly
+    bool is_faint = false; ///< it is worth a look only as one of several paths
 };
 
 /// Cheap search for the preamble at any carrier offset and level.

@@ -11,7 +11,10 @@ constexpr double passband_symbol_rates = (1 + roll_off) / 2 + 0.2;
 /// Larger values could overflow in the filters.
 constexpr float max_sample = 1e35F;
 /// A second peak this soon after a preamble is its echo.
-constexpr int64_t echo_reach = 16 * samples_per_symbol;
+constexpr int64_t echo_samples = 32 * samples_per_symbol;
+/// For a standard packet's length after a preamble this clean, detections get only a quick look.
+constexpr float clean_noise = 0.1F;
+constexpr int64_t clean_samples = samples_per_symbol * max_data_symbols;
 /// Enough for a preamble that is not yet reported, and the matched filter's lead-in.
 constexpr int64_t history = PreambleFinder::max_report_delay + 64;
 
@@ -38,10 +41,12 @@ bool all_usable(const float* values, size_t count)
 
 } // namespace
 
-PreambleFinder::PreambleFinder(const ChannelConfig& config, Cleaner::Memory memory)
+PreambleFinder::PreambleFinder(const ChannelConfig& config, std::optional<Cleaner::Memory> memory)
     : d_config(config),
       d_downconverter(downconversion_for(config)),
-      d_cleaner(passband_symbol_rates / samples_per_symbol, std::move(memory))
+      d_cleaner(passband_symbol_rates / samples_per_symbol,
+                samples_per_symbol * config.symbol_rate_hz,
+                std::move(memory))
 {
 }
 
@@ -54,7 +59,7 @@ size_t PreambleFinder::drain_samples() const
 
 InterferenceReport PreambleFinder::interference() const
 {
-    return memory().log.report(memory().now, samples_per_symbol * d_config.symbol_rate_hz);
+    return memory().log.report(memory().now);
 }
 
 const PreambleFinder::Output& PreambleFinder::process(SampleView samples)
@@ -68,6 +73,7 @@ const PreambleFinder::Output& PreambleFinder::process(SampleView samples)
         samples = samples.subspan(count);
     }
     d_output.channel = { d_window.at(first), d_window.at(d_window.end()) };
+    d_cleaner.take_removed(first, d_output.removed);
     d_detector.process(d_output.channel, d_detections);
     acquire_detections();
     if (!d_output.acquisitions.empty())
@@ -90,16 +96,29 @@ SampleView PreambleFinder::mend(SampleView samples)
     return d_mended;
 }
 
+/// Two paths can make the detector peak between them, where neither shows.
+std::optional<Detection> PreambleFinder::confirm(const Detection& detection)
+{
+    const int64_t places = detection.position < d_clean_until ? 1 : 3;
+    for (int64_t i = 0; i < places; i++) {
+        const int64_t position = std::max<int64_t>(detection.position + (i == 2 ? -1 : i), 0);
+        if (const auto frequency = preamble_frequency(d_window, position, d_fft))
+            return Detection{ position, *frequency };
+    }
+    return detection.is_faint ? std::nullopt : std::optional(detection);
+}
+
 void PreambleFinder::acquire_detections()
 {
     auto next = d_detections.begin();
-    for (; next != d_detections.end() && next->position + acquisition_span <= d_window.end();
+    for (; next != d_detections.end() && next->position + acquisition_span < d_window.end();
          ++next) {
-        if (next->position < d_ignore_before)
-            continue;
-        if (const auto acquisition = acquire(d_window, *next, d_scratch)) {
+        const auto confirmed = next->position < d_ignore_before ? std::nullopt : confirm(*next);
+        if (const auto acquisition =
+                confirmed ? acquire(d_window, *confirmed, d_scratch) : std::nullopt) {
             d_output.acquisitions.push_back(*acquisition);
-            d_ignore_before = next->position + echo_reach;
+            d_ignore_before = next->position + echo_samples;
+            d_clean_until = acquisition->noise < clean_noise ? next->position + clean_samples : 0;
         }
     }
     d_detections.erase(d_detections.begin(), next);

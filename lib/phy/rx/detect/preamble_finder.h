@@ -15,11 +15,13 @@ class PreambleFinder
 public:
     struct Output {
         SampleView channel; ///< at two samples a symbol
+        Samples removed;    ///< see Cleaner::take_removed()
         std::vector<Acquisition> acquisitions;
     };
 
     /// Throws std::invalid_argument for rates that cannot work.
-    explicit PreambleFinder(const ChannelConfig& config, Cleaner::Memory memory = {});
+    explicit PreambleFinder(const ChannelConfig& config,
+                            std::optional<Cleaner::Memory> memory = {});
 
     /// The output holds until the next call. A preamble is reported within max_report_delay samples
     /// of the channel after its start.
@@ -38,6 +40,7 @@ public:
 
 private:
     SampleView mend(SampleView samples);
+    std::optional<Detection> confirm(const Detection& detection);
     void acquire_detections();
 
     ChannelConfig d_config;
@@ -46,9 +49,11 @@ private:
     PreambleDetector d_detector;
     SampleWindow d_window;
     Baseband d_scratch;
+    Fft d_fft{ 128 };
     Samples d_mended;
     std::vector<Detection> d_detections;
     int64_t d_ignore_before = 0;
+    int64_t d_clean_until = 0;
     uint64_t d_bad_samples = 0;
     Output d_output;
 };

@@ -96,11 +96,26 @@ TEST_F(MeshFiles, OneKeyHasOneCounter)
 
 TEST_F(MeshFiles, AnUnreadableCounterIsNeverTakenForZero)
 {
-    for (const char* content :
-         { "", "hamnet70-frame-counter 1\n", "hamnet70-frame-counter 1\n51",
-           "hamnet70-frame-counter 1\n-5\n", "hamnet70-frame-counter 2\n512\n" }) {
+    for (const char* content : { "", "hamnet70-frame-counter 1\n", "hamnet70-frame-counter 1\n51",
+                                 "hamnet70-frame-counter 1\n-5\n" }) {
         write_file_atomically(d_key + ".counter", content);
-        EXPECT_THROW(FrameCounterFile{ d_key }, std::runtime_error) << content;
+        EXPECT_THROW(FrameCounterFile(d_key).next(), std::runtime_error) << content;
+    }
+    write_file_atomically(d_key + ".counter", "hamnet70-frame-counter 2\n512\n");
+    EXPECT_THROW(FrameCounterFile{ d_key }, std::runtime_error);
+}
+
+TEST_F(MeshFiles, ADamagedCounterLeapsAheadWithinAPeersWindow)
+{
+    uint32_t last = FrameCounterFile(d_key).next(100'000);
+    for (const std::string& content :
+         { std::string(), std::string(29, '\0'), std::string(29, '\xFF') }) {
+        write_file_atomically(d_key + ".counter", content);
+        FrameCounterFile counter(d_key);
+        EXPECT_FALSE(counter.damage().empty());
+        const uint32_t next = counter.next();
+        EXPECT_GT(next, last);
+        EXPECT_LT(next - std::exchange(last, next), mesh::ReplayWindow::forward_window);
     }
 }
 
@@ -188,10 +203,9 @@ protected:
             seal(packet, keys);
             node.receive(packet.serialize(), {}, {});
             if (counter % 100 == 0)
-                state.commit(node);
+                state.write(state.take(node));
         }
-        state.commit(node);
-        EXPECT_EQ(node.stations().size(), 1);
+        state.write(state.take(node));
         return node.take_deliveries().size();
     }
 
@@ -218,9 +232,62 @@ TEST_F(MeshStateFiles, ALineTornByAPowerCutIsLeftOut)
     EXPECT_EQ(deliveries(1, 4), 0);
 }
 
-TEST_F(MeshStateFiles, DamageIsNeverTakenForAFreshStart)
+TEST_F(MeshStateFiles, WhatACardHasLostIsSetAsideAndNothingIsDeliveredTwice)
 {
-    for (const char* damaged : { "", "hamnet70-mesh-replay 2\n", "hamnet70-mesh-replay 1\nx\n",
+    deliveries(1, 3);
+    const std::string sound = content(".replay");
+    deliveries(4, 9);
+    for (const std::string& damaged : { std::string(), std::string(300, '\0'),
+                                        std::string(300, '\xFF'), sound + std::string(99, '\0') }) {
+        write_file_atomically(d_key + ".replay", damaged);
+        for (int life = 0; life < 2; life++)
+            EXPECT_EQ(deliveries(1, 9), 0);
+        EXPECT_EQ(read_file(d_key + ".replay.damaged", 1 << 20), damaged);
+        EXPECT_TRUE(content(".replay").starts_with("hamnet70-mesh-replay 1\n"));
+    }
+}
+
+TEST_F(MeshStateFiles, AChangeThatFailedIsWrittenOnceThereIsRoom)
+{
+    MeshState state(d_key);
+    mesh::Node node({ .mode = mesh::Mode::unlicensed }, {}, state.sinks());
+    node.contacts().pin({ 0x1E, 0xAB }, mesh::PublicKey{ 1 });
+    fs::create_directory(d_key + ".contacts");
+    EXPECT_THROW(state.write(state.take(node)), std::runtime_error);
+    fs::remove(d_key + ".contacts");
+    ASSERT_TRUE(state.has_changes());
+    state.write(state.take(node));
+    EXPECT_THAT(content(".contacts"), testing::HasSubstr("pin 1eab"));
+}
+
+TEST_F(MeshStateFiles, DatesSurviveAClockThatIsSetAfterTheStart)
+{
+    constexpr Duration day = std::chrono::hours(24);
+    const Time now = Time() + day;
+    const Time true_epoch = now - 20'000 * day;
+    const auto live = [&](Time first_epoch, uint8_t heard) {
+        MeshState state(d_key);
+        mesh::Node node({ .mode = mesh::Mode::unlicensed, .unix_epoch = first_epoch }, {},
+                        state.sinks());
+        state.restore(node, now);
+        node.contacts().hear(mesh::PublicKey{ heard }, {}, false, {},
+                             now - heard * std::chrono::hours(1));
+        state.write(state.take(node));
+        state.set_unix_epoch(node, true_epoch, now);
+        state.write(state.take(node));
+        return node.stations();
+    };
+    live(true_epoch, 5);
+    live(true_epoch + 30 * day, 2);
+    const auto stations = live(true_epoch, 0);
+    ASSERT_EQ(stations.size(), 3);
+    EXPECT_EQ(now - stations[1].contact.last_heard, std::chrono::hours(2));
+    EXPECT_EQ(now - stations[2].contact.last_heard, std::chrono::hours(5));
+}
+
+TEST_F(MeshStateFiles, AWrongEditIsNeverTakenForAFreshStart)
+{
+    for (const char* damaged : { "hamnet70-mesh-replay 2\n", "hamnet70-mesh-replay 1\nx\n",
                                  "hamnet70-mesh-replay 1\nwindow 112233 - -5\n" }) {
         write_file_atomically(d_key + ".replay", damaged);
         EXPECT_THROW(deliveries(1, 1), std::runtime_error) << damaged;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "io/drivers/usrp_keying.h"
 #include "io/keying/ptt.h"
-#include "io/radio/usrp_keying.h"
 
 #include <gtest/gtest.h>
 #include <map>

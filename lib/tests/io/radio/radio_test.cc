@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/radio/device_burst.h"
-#include "io/radio/hackrf_firmware.h"
-#include "io/radio/receive_queue.h"
-#include "io/radio/stream_radio.h"
+#include "io/drivers/deaf_time_meter.h"
+#include "io/drivers/hackrf_burst.h"
+#include "io/drivers/hackrf_firmware.h"
+#include "io/radio/burst_blanker.h"
+#include "io/radio/fault_watch.h"
 #include "io/radio/transmit_rules.h"
 
-#include <future>
 #include <gtest/gtest.h>
 
 namespace gr::hamnet70::io {
 namespace {
+
+const std::atomic<bool> never_cut_short = false;
 
 TEST(TransmitRules, TakeRealCallsignsHoweverTyped)
 {
@@ -38,7 +40,8 @@ TEST(HackrfBurst, BeginsWithSignalAndHasNoShortOrPaddedTransfer)
     phy::Upconverter upconverter({ 400e3, 8e6, 0 });
     for (const size_t count : { 1, 600, 6521, 6522, 26183 }) {
         const phy::Samples samples(count, 0.5F);
-        HackrfBurst burst(samples, upconverter);
+        DeviceBurst at_device_rate(samples, upconverter, {}, never_cut_short);
+        HackrfBurst burst(at_device_rate);
         std::vector<int8_t> in_phase;
         while (const size_t bytes = burst.next_transfer(buffer)) {
             EXPECT_EQ(bytes % 512, 0U);
@@ -93,65 +96,87 @@ TEST(ReceiveQueue, AnOverflowIsCountedOnceAndBreaksTheStream)
     EXPECT_EQ(queue.overflows(), 1U);
 }
 
-TEST(StreamRadio, AnnouncesThePaddedLength)
+TEST(DeviceBurst, IsPaddedMixedAndTrimmed)
 {
-    StreamRadio radio({ .rx = { 400e3, 0 },
-                        .tx = { 1e6, 0 },
-                        .sample_rate_hz = 400e3,
-                        .passband_hz = 100e3,
-                        .padding = { seconds(0.001), seconds(0.001) } });
-    radio.start();
-    const phy::Samples burst(400, 0.5F);
-    auto sent = std::async(std::launch::async, [&] { radio.transmit(burst); });
+    phy::Upconverter upconverter({ 400e3, 1e6, 0 });
+    const phy::Samples samples(400, 0.5F);
+    DeviceBurst burst(samples, upconverter,
+                      { .offset_hz = 100e3,
+                        .padding = { seconds(0.001), seconds(0.001) },
+                        .trim = { .dc = { 0.01, 0.02 }, .iq = 0.1 } },
+                      never_cut_short);
+    EXPECT_NEAR(burst.size(), 3000, 100);
+    phy::Samples out(burst.size());
+    burst.read(out);
 
-    phy::Samples out(5000);
-    const auto first = radio.fetch(std::span(out).first(100), seconds(60));
-    const auto rest = radio.fetch(std::span(out).subspan(100), seconds(60));
-    sent.get();
-    EXPECT_EQ(first->burst_samples, first->count + rest->count);
-    EXPECT_EQ(rest->burst_samples, 0U);
-    EXPECT_EQ(out[999], 0.0F);
-    EXPECT_NEAR(out[1500].real(), 0.5, 0.01);
-    EXPECT_NEAR(std::abs(out[first->burst_samples - 1000]), 0, 1e-4);
+    const auto amplitude_at = [&](double cycles_per_sample) {
+        std::complex<double> sum;
+        for (size_t at = 1300; at < 1800; at++)
+            sum += std::complex<double>(out[at]) *
+                   std::polar(1.0, -2 * M_PI * cycles_per_sample * static_cast<double>(at));
+        return std::abs(sum) / 500;
+    };
+    EXPECT_NEAR(amplitude_at(0.1), 0.5, 0.005);
+    EXPECT_NEAR(amplitude_at(-0.1), 0.05, 0.001);
+    EXPECT_NEAR(amplitude_at(0), std::hypot(0.01, 0.02), 0.001);
+    EXPECT_LT(std::abs(out[990]), 0.03);
+    EXPECT_LT(std::abs(out[burst.size() - 990]), 0.03);
 }
 
-TEST(StreamRadio, DropsItsOwnBurstHoweverLateThatIsDelivered)
+TEST(BurstBlanker, DropsOurOwnBurstHoweverLateThatIsDelivered)
 {
-    constexpr double rate_hz = 400e3;
-    StreamRadio radio({ .rx = { rate_hz, 0 },
-                        .tx = { rate_hz, 0 },
-                        .sample_rate_hz = rate_hz,
-                        .passband_hz = 100e3 });
-    radio.start();
-    const Time start = Clock::now() - seconds(0.01);
-    radio.deliver(phy::Samples(400), false, start);
-    const auto index_now = [&] {
-        return static_cast<size_t>(to_seconds(Clock::now() - start) * rate_hz);
-    };
-
-    const phy::Samples burst(4000, 0.5F);
-    phy::Samples out(5000);
-    radio.begin_burst(burst);
-    const size_t earliest = index_now();
-    radio.fetch(out, {});
-    const size_t latest = index_now();
-    radio.finish_burst();
+    ReceiveQueue<phy::Sample> queue(100'000);
+    BurstBlanker blanker(400e3, queue);
+    const Time start{ seconds(100) };
+    blanker.deliver(phy::Samples(400), false, start + seconds(0.001));
+    queue.pop({});
+    blanker.burst_begins(start + seconds(0.0101));
+    blanker.burst_ends(start + seconds(0.0209));
 
     // All in one buffer, long after the burst: a neighbour, then the leak, then the answer.
-    phy::Samples heard(latest, 0.1F);
-    heard.resize(latest + burst.size(), 0.9F);
-    heard.resize(latest + burst.size() + 8000, 0.2F);
-    radio.deliver(heard, false, Clock::now() + seconds(0.1));
-    radio.receive({});
-    const RadioInput before = radio.receive({});
-    const RadioInput after = radio.receive({});
+    phy::Samples heard(3700, 0.1F);
+    heard.resize(7900, 0.9F);
+    heard.resize(16'000, 0.2F);
+    blanker.deliver(heard, false, start + seconds(0.2));
+    const auto before = queue.pop({});
+    const auto after = queue.pop({});
     EXPECT_FALSE(before.after_break);
-    EXPECT_GT(before.samples.size(), earliest - 100);
+    EXPECT_NEAR(before.items.size(), 3640, 2);
     EXPECT_TRUE(after.after_break);
-    EXPECT_GT(after.samples.size(), 7000U);
-    for (const RadioInput& input : { before, after })
-        for (const phy::Sample sample : input.samples)
-            ASSERT_LT(std::abs(sample), 0.3);
+    EXPECT_NEAR(after.items.size(), 8040, 2);
+    EXPECT_EQ(before.items.back(), 0.1F);
+    EXPECT_EQ(after.items.front(), 0.2F);
+}
+
+TEST(DeafTimeMeter, LearnsTheUsualSwitchAndIgnoresARareStall)
+{
+    DeafTimeMeter meter(seconds(0.025));
+    EXPECT_NEAR(to_seconds(meter.value()), 0.025, 1e-6);
+    Time now{ seconds(100) };
+    const auto switch_in = [&](double time_s, int count) {
+        for (; count > 0; count--, now += seconds(1)) {
+            meter.burst_ended(now);
+            meter.heard_from(now + seconds(time_s));
+            meter.heard_from(now + seconds(0.9));
+        }
+        return to_seconds(meter.value());
+    };
+    EXPECT_NEAR(switch_in(0.003, 30), 0.005, 1e-6);
+    EXPECT_NEAR(switch_in(0.5, 2), 0.005, 1e-6);
+    EXPECT_NEAR(switch_in(0.06, 6), 0.062, 1e-6);
+}
+
+TEST(FaultWatch, TellsOfAFaultEverMoreRarelyAndForgetsItAfterAMinute)
+{
+    FaultWatch watch;
+    Time now{ seconds(100) };
+    size_t told = 0;
+    for (uint64_t count = 0; count < 1000; count++)
+        told += watch.update({ { "underflows", count } }, now += seconds(1)).size();
+    EXPECT_EQ(told, 10U);
+    ASSERT_EQ(watch.problems(now).size(), 1U);
+    EXPECT_NE(watch.problems(now)[0].find("999 underflows"), std::string::npos);
+    EXPECT_TRUE(watch.problems(now + seconds(61)).empty());
 }
 
 } // namespace

@@ -23,14 +23,18 @@ protected:
     std::optional<Member> answer(const char* client, uint8_t rx_sequence)
     {
         admission.call(call(client));
-        return admission.answer(
+        auto member = admission.answer(
             { FrameType::empty, false, 0, rx_sequence, call(client), config.call }, an_hour);
+        if (member)
+            router.attach(member->lease());
+        return member;
     }
 
     Config config = with_one_address();
     Counters counters;
     Router router{ config.digipeater, {} };
-    Admission admission{ config, router, counters };
+    Warnings warnings;
+    Admission admission{ config, router, counters, warnings };
 };
 
 TEST_F(Admitting, TheAnswerDecidesHowFramesAreRepeated)
@@ -42,11 +46,9 @@ TEST_F(Admitting, TheAnswerDecidesHowFramesAreRepeated)
         parse_parameters(parameters.payload)->announcement->offer->connection_id);
     const auto selective = admission.answer(over, an_hour);
     EXPECT_TRUE(selective->status(an_hour).selective_repeat);
-    router.detach(selective->lease());
 
     ASSERT_TRUE(request("N0A"));
     EXPECT_FALSE(answer("N0A", 1)->status(an_hour).selective_repeat);
-    EXPECT_EQ(router.owner(ip("10.70.0.2")), call("N0A"));
 }
 
 TEST_F(Admitting, AnAnswerFromAnEarlierConnectionGetsAReset)
@@ -54,7 +56,7 @@ TEST_F(Admitting, AnAnswerFromAnEarlierConnectionGetsAReset)
     ASSERT_TRUE(request("N0A"));
     EXPECT_FALSE(answer("N0A", 5));
     EXPECT_FALSE(admission.is_pending(call("N0A")));
-    EXPECT_EQ(admission.take_resets().at(0).frame.management(), Management::connection_reset);
+    EXPECT_EQ(admission.take_notices().at(0).frame.management(), Management::connection_reset);
 }
 
 TEST_F(Admitting, AStationThatHasNotAnsweredGivesWayButAMemberDoesNot)

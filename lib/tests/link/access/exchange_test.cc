@@ -65,7 +65,7 @@ TEST_F(Exchanging, ACollisionEndsAWindowAtOnce)
     Exchange window = open(Exchange::Kind::window);
     window.packet_lost(at(0.11));
     EXPECT_LE(window.deadline(), at(0.11));
-    EXPECT_EQ(window.first_garble(), seconds(0.01));
+    EXPECT_EQ(window.answers().turnaround, seconds(0.01));
 }
 
 } // namespace

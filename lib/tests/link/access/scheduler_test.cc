@@ -9,9 +9,7 @@ namespace {
 class Scheduling : public testing::Test
 {
 protected:
-    void run_for(double time_s,
-                 BeaconSchedule::Outcome outcome,
-                 const Scheduler::Handshake& handshake = {})
+    void run_for(double time_s, const Answers& answers, const Scheduler::Handshake& handshake = {})
     {
         using Kind = Scheduler::Next::Kind;
         for (const Time end = now + seconds(time_s); now < end;) {
@@ -34,7 +32,7 @@ protected:
                 beacons++;
                 scheduler.open_window(next.on_ladder, now);
                 now += seconds(0.01);
-                scheduler.close_window(outcome, std::nullopt, keyed, now);
+                scheduler.close_window(answers, keyed, now);
             }
         }
     }
@@ -47,7 +45,7 @@ protected:
 
     static constexpr Duration keyed = seconds(0.004);
     /// What a crowd may take at once, on top of its share.
-    static constexpr double crowd_reserve_s = 15;
+    static constexpr double allowance_s = 2;
     Config config{ .role = Role::digipeater, .extensions = false };
     Scheduler scheduler{ config };
     Time now = an_hour;
@@ -58,7 +56,7 @@ protected:
 
 TEST_F(Scheduling, AnEmptyNetworkBeaconsOnceASecond)
 {
-    run_for(60, BeaconSchedule::Outcome::silence);
+    run_for(60, {});
     EXPECT_NEAR(beacons, 60, 1);
 }
 
@@ -66,7 +64,7 @@ TEST_F(Scheduling, BusyClientsGetEqualTimeHoweverLongTheirTurns)
 {
     add_busy_client("N0A", 0.05);
     add_busy_client("N0B", 0.4);
-    run_for(100, BeaconSchedule::Outcome::silence);
+    run_for(100, {});
     EXPECT_NEAR(served_s[call("N0A")], 49.7, 0.5);
     EXPECT_NEAR(served_s[call("N0B")], 49.7, 0.5);
 }
@@ -75,17 +73,17 @@ TEST_F(Scheduling, EndlessCollisionsAndHandshakesTakeASmallShare)
 {
     add_busy_client("N0A", 0.3);
     const PendingCall weak{ call("N0WEAK"), an_hour };
-    run_for(200, BeaconSchedule::Outcome::collision, weak);
-    EXPECT_GT(served_s[call("N0A")], 0.93 * 200 - crowd_reserve_s);
-    run_for(2800, BeaconSchedule::Outcome::collision, weak);
+    run_for(200, { .collisions = 1 }, weak);
+    EXPECT_GT(served_s[call("N0A")], 0.93 * 200 - allowance_s);
+    run_for(2800, { .collisions = 1 }, weak);
     EXPECT_GT(served_s[call("N0A")], 0.93 * 3000);
 }
 
 TEST_F(Scheduling, EndlessCollisionsKeepAnIdleTransmitterMostlyOff)
 {
-    run_for(200, BeaconSchedule::Outcome::collision);
-    EXPECT_LT(to_seconds(beacons * keyed), 0.06 * 200 + crowd_reserve_s);
-    run_for(2800, BeaconSchedule::Outcome::collision);
+    run_for(200, { .collisions = 1 });
+    EXPECT_LT(to_seconds(beacons * keyed), 0.06 * 200 + allowance_s);
+    run_for(2800, { .collisions = 1 });
     EXPECT_LT(to_seconds(beacons * keyed), 0.06 * 3000);
 }
 

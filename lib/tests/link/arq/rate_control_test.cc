@@ -5,10 +5,11 @@
 namespace gr::hamnet70::link {
 namespace {
 
-double goodput_at(double esn0_db, std::optional<phy::Modcod> fixed)
+double goodput_at(double esn0_db, std::optional<phy::Modcod> fixed, double doppler_hz = 0)
 {
     return sim::run({ .config = { .modcod = fixed },
                       .groups = { { .esn0_db = esn0_db } },
+                      .channel = { .fading = { doppler_hz } },
                       .warm_up = seconds(10),
                       .duration = seconds(15) })
         .goodput_bit_rate;
@@ -48,6 +49,21 @@ TEST(RateControl, ComesCloseToTheBestFixedModcodAtEveryLevel)
     }
 }
 
+TEST(RateControl, ComesCloseToTheBestFixedModcodInACar)
+{
+    for (const double doppler_hz : { 20, 48 }) {
+        for (const double esn0_db : { 10, 20 }) {
+            double best_fixed = 0;
+            for (const phy::Modcod modcod : phy::ladder_modcods)
+                if (const double margin_db = esn0_db - phy::threshold_db(modcod, 1500);
+                    margin_db > 2 && margin_db < 9)
+                    best_fixed = std::max(best_fixed, goodput_at(esn0_db, modcod, doppler_hz));
+            EXPECT_GT(goodput_at(esn0_db, std::nullopt, doppler_hz), 0.85 * best_fixed)
+                << doppler_hz << " Hz, " << esn0_db << " dB";
+        }
+    }
+}
+
 TEST(RateControl, FollowsAStepOfFifteenDecibelsWithinTwoSeconds)
 {
     for (const auto& [from_db, to_db] :
@@ -74,6 +90,14 @@ TEST(RateControl, BacksOffWhereFramesAreLostThoughTheSignalReadsWell)
     download.channel().hidden_distortion_db = 0;
     download.run_for(seconds(30));
     EXPECT_EQ(download.peer(0).tx_modcod, phy::ladder_modcods.back());
+}
+
+TEST(RateControl, ASymbolRateAtWhichNothingWouldArriveIsRefused)
+{
+    sim::LinkScenario scenario{ .config = { .symbol_rate_hz = 1200 }, .duration = seconds(600) };
+    EXPECT_GT(sim::run(scenario).goodput_bit_rate, 5200);
+    scenario.config.symbol_rate_hz = 1000;
+    EXPECT_THROW(sim::run(scenario), std::invalid_argument);
 }
 
 TEST(Joining, TakesUnderFifteenSecondsAtZeroDecibelsInEitherOrBothDirections)

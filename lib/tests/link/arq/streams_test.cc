@@ -120,5 +120,18 @@ TEST(Turns, MoreCopiesAreAskedForTheMoreAreLost)
     EXPECT_EQ(wanted_at(3), 4U);
 }
 
+TEST(Turns, CopiesThatWeDidNotWaitForAreNotTakenForLost)
+{
+    TurnNumbers turns(0);
+    for (unsigned turn = 1; turn < 250; turn++) {
+        Over first_of_two{ .turn = static_cast<uint8_t>(turn) };
+        first_of_two.copies = 2;
+        turns.hear(first_of_two, 1);
+    }
+    Over over;
+    turns.begin_turn(over);
+    EXPECT_EQ(over.copies_wanted, 1U);
+}
+
 } // namespace
 } // namespace gr::hamnet70::link

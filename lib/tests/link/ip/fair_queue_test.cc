@@ -1,24 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/ip/fair_queue.h"
+#include "link/ip/backlog.h"
 #include "tests/link/support.h"
 
 namespace gr::hamnet70::link {
 namespace {
 
-const Time start = Time() + std::chrono::hours(1);
+using namespace std::string_literals;
 
 class Queue : public testing::Test
 {
 protected:
-    void
-    push(uint32_t number, uint16_t port, size_t size = 1500, uint8_t dscp = 0, Time now = start)
+    void push(uint32_t number, uint16_t port, size_t size = 1500, uint8_t dscp = 0)
     {
         IpHeader header = flow;
         header.dscp = dscp;
         const Bytes packet = numbered_packet(header, size, number, port);
-        queue.push(packet, parse_ip_header(packet).value(), now);
+        queue.push(packet, parse_ip_header(packet).value());
     }
-    uint32_t pop(Time now = start) { return number_of(queue.pop(now, seconds(0.5)).value()); }
+    uint32_t pop() { return number_of(queue.pop().value()); }
 
     Counters counters;
     FairQueue queue{ 60'000, true, counters };
@@ -47,7 +46,7 @@ TEST_F(Queue, FlowsShareByBytesAndVoiceCannotStarveThem)
     }
     std::array<double, 3> bytes{};
     while (bytes[2] < 30'000) {
-        const Bytes packet = queue.pop(start, seconds(1)).value();
+        const Bytes packet = queue.pop().value();
         bytes[number_of(packet)] += static_cast<double>(packet.size());
     }
     EXPECT_GT(bytes[0], 1000);
@@ -73,7 +72,7 @@ TEST_F(Queue, OnlyABareAckIsReplacedAndOnlyByALaterOne)
             Bytes tcp = hex("c0011b5800000001");
             append(tcp, hex(rest));
             const Bytes packet = make_ip_packet({ flow.src, flow.dst, 0, ip_protocol::tcp }, tcp);
-            queue.push(packet, parse_ip_header(packet).value(), start);
+            queue.push(packet, parse_ip_header(packet).value());
         }
         const bool result = queue.packets() == 1;
         queue.drop_all(Counter::dropped_disconnected);
@@ -99,20 +98,113 @@ TEST_F(Queue, ManyTinyFlowsStayBounded)
     EXPECT_LE(queue.packets(), 2048U);
 }
 
-TEST_F(Queue, CodelDropsFromAStandingQueueOnly)
+TEST(Ecn, OnlyAFlowThatOffersItIsMarked)
 {
-    const auto run = [this](uint32_t backlog) {
-        for (uint32_t tick = 0; tick < 100; tick++) {
-            const Time now = start + tick * seconds(0.1);
-            while (queue.packets() < backlog)
-                push(tick, 1, 1500, 0, now);
-            pop(now);
+    for (const auto& [before, after] :
+         { std::pair{ "4502001400004000401126490a4600010a460002"s,
+                      "4503001400004000401126480a4600010a460002"s },
+           { "6b900000" + std::string(72, '0'), "6bb00000" + std::string(72, '0') } }) {
+        Bytes packet = hex(before.c_str());
+        EXPECT_TRUE(mark_congestion(packet));
+        EXPECT_EQ(to_hex(packet), after);
+    }
+    Bytes plain = numbered_packet(flow, 100, 0);
+    EXPECT_FALSE(mark_congestion(plain));
+}
+
+/// Twelve packets leave every 0.3 s.
+class Bursts : public testing::Test
+{
+protected:
+    void push(size_t packets, bool offers_ecn = false)
+    {
+        Bytes packet = numbered_packet(flow, 1500, 0);
+        packet[1] = offers_ecn ? 2 : 0;
+        while (packets-- > 0)
+            backlog.push(packet, parse_ip_header(packet).value());
+    }
+
+    void turn()
+    {
+        backlog.begin_turn(now);
+        for (int i = 0; i < 12; i++)
+            if (const auto packet = backlog.pop())
+                marks += (*packet)[1] == 3 ? 1 : 0;
+        backlog.end_turn(now);
+        now += seconds(0.3);
+    }
+
+    Config config;
+    Counters counters;
+    Backlog backlog{ config, counters };
+    Time now = an_hour;
+    unsigned marks = 0;
+};
+
+TEST_F(Bursts, NeitherWaitingForTheNextNorOneLargeHeapIsAStandingQueue)
+{
+    push(2);
+    for (int i = 0; i < 100; i++) {
+        push(12);
+        turn();
+    }
+    push(50);
+    for (int i = 0; i < 5; i++)
+        turn();
+    EXPECT_EQ(counters[Counter::dropped_codel], 0U);
+}
+
+TEST_F(Bursts, WhatAFadeHasHeldUpDrainsNearlyWhole)
+{
+    push(85);
+    for (int i = 0; i < 8; i++)
+        turn();
+    EXPECT_LE(counters[Counter::dropped_codel], 1U);
+}
+
+TEST_F(Bursts, ASenderThatSpeedsUpNeverHasMoreThanABurstLeftOver)
+{
+    for (const size_t packets : { 10, 20, 24, 24, 24 }) {
+        push(packets);
+        turn();
+        EXPECT_LE(backlog.packets(), 12U);
+    }
+}
+
+TEST_F(Bursts, WhatTcpRepeatsIsNotDroppedAgain)
+{
+    const auto push_segments = [this](uint32_t first, uint32_t count) {
+        for (uint32_t i = first; i < first + count; i++) {
+            Bytes tcp = hex("c0011b58");
+            append_be(tcp, 0xFFFF0000U + 1460 * i, 4);
+            append(tcp, hex("000000015010"));
+            tcp.resize(1480);
+            const Bytes packet = make_ip_packet({ flow.src, flow.dst, 0, ip_protocol::tcp }, tcp);
+            backlog.push(packet, parse_ip_header(packet).value());
         }
-        return counters[Counter::dropped_codel];
     };
-    EXPECT_EQ(run(4), 0U);
-    queue.drop_all(Counter::dropped_disconnected);
-    EXPECT_GT(run(20), 5U);
+    push_segments(0, 20);
+    turn();
+    push_segments(20, 40);
+    turn();
+    const uint64_t dropped = counters[Counter::dropped_codel];
+    ASSERT_GT(dropped, 20U);
+    push_segments(39, 20);
+    turn();
+    EXPECT_EQ(counters[Counter::dropped_codel], dropped);
+}
+
+TEST_F(Bursts, AStandingQueueIsMarkedWhereItCanBeAndElseDropped)
+{
+    for (const bool offers_ecn : { true, false }) {
+        backlog.drop_all(Counter::dropped_disconnected);
+        for (int i = 0; i < 10; i++) {
+            push(18 - backlog.packets(), offers_ecn);
+            turn();
+        }
+        EXPECT_EQ(counters[Counter::dropped_codel] == 0, offers_ecn);
+        EXPECT_GT(marks, 0U);
+    }
 }
 
 } // namespace

@@ -7,7 +7,7 @@ namespace {
 
 std::optional<Lease> acquire(LeaseTable& leases, Address client)
 {
-    const auto lease = leases.offer(client);
+    const auto lease = leases.offer(client, an_hour);
     leases.confirm(client);
     return lease;
 }
@@ -17,10 +17,10 @@ TEST(Leases, AnOfferTakesNothingUntilItIsConfirmed)
     const DigipeaterConfig config{ .pool = { prefix("10.0.0.1/30") } };
     const std::vector<Lease> saved{ { call("N0A"), { ip("10.0.0.2") } } };
     LeaseTable leases(config, saved);
-    EXPECT_EQ(leases.offer(call("N0B"))->address.v4, ip("10.0.0.2"));
-    EXPECT_FALSE(leases.offer(call("N0C")));
+    EXPECT_EQ(leases.offer(call("N0B"), an_hour)->address.v4, ip("10.0.0.2"));
+    EXPECT_FALSE(leases.offer(call("N0C"), an_hour));
     EXPECT_EQ(leases.borrower_of(call("N0A")), call("N0B"));
-    leases.release(call("N0B"));
+    leases.withdraw_offer(call("N0B"));
     EXPECT_EQ(leases.to_save(), saved);
     EXPECT_FALSE(leases.take_changed());
 
@@ -41,8 +41,8 @@ TEST(Leases, SkipWhatIsTakenAndGoToTheLongestAwayWhenExhausted)
     EXPECT_FALSE(acquire(leases, call("N0C")));
     EXPECT_EQ(acquire(leases, call("N0FIX"))->address.v6, ip("fd00::99"));
 
-    leases.release(call("N0B"));
-    leases.release(call("N0A"));
+    leases.release(call("N0B"), an_hour);
+    leases.release(call("N0A"), an_hour);
     EXPECT_EQ(acquire(leases, call("N0C"))->address.v4, ip("10.0.0.6"));
     EXPECT_EQ(acquire(leases, call("N0A"))->address.v4, ip("10.0.0.5"));
 }

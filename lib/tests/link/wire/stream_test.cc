@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The expected bytes are written from the tables in docs/link-layer.md.
+// The expected bytes are written from the tables in docs/reference/link-layer.md.
 #include "link/wire/stream.h"
 #include "tests/link/support.h"
 
@@ -40,6 +40,21 @@ TEST(StreamFrames, AnOverIsAsDocumented)
     for (size_t size = 0; size < payload.size(); size++)
         EXPECT_FALSE(parse_over(ByteView(payload).first(size))) << size;
     EXPECT_EQ(to_hex(serialise(Over())), "fc000000ff0000000000");
+}
+
+TEST(StreamFrames, AnOverInARoundIsAsDocumented)
+{
+    const Bytes bytes = hex("fc9107a0590000"
+                            "000bb8"
+                            "000051"
+                            "06"
+                            "0019"
+                            "1e"
+                            "fb8000510003c0ffee");
+    const Over over = parse_over(bytes).value();
+    EXPECT_EQ(over.slot, (Slot{ 400, 480 }));
+    EXPECT_EQ(parse_chunk(over.chunk).value().offset, 81U);
+    EXPECT_EQ(serialise(over), bytes);
 }
 
 TEST(StreamFrames, TheOfferFollowsAnAnnouncementOfVersionOne)

@@ -12,7 +12,7 @@
 namespace gr::hamnet70::link {
 namespace {
 
-TEST(Address, MatchesThePublishedExamples)
+TEST(Vectors, AddressesMatchThePublishedExamples)
 {
     const char* folder = std::getenv("HAMNET70_VECTORS");
     if (folder == nullptr)
@@ -115,6 +115,13 @@ TEST(Extensions, HaveTheDocumentedBytes)
     EXPECT_EQ(parse_report(hex("fa01015a")), report);
     EXPECT_FALSE(parse_report(hex("fa02015a")));
     EXPECT_EQ(to_hex(serialise(Segment{ .first = true, .data = hex("4500") })), "fa804500");
+}
+
+TEST(Extensions, SlotsHaveTheDocumentedBytesAndAreNeverNone)
+{
+    EXPECT_EQ(parse_slots(hex("fa80200102")), (Slots{ 32, 258 }));
+    for (const char* bad : { "fa80000102", "fa80200000", "fa802001", "fa01200102" })
+        EXPECT_FALSE(parse_slots(hex(bad))) << bad;
 }
 
 TEST(IpPrefix, ParsesAndMatches)

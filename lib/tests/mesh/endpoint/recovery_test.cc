@@ -47,6 +47,45 @@ TEST_F(Restart, NoRecordingIsDeliveredAfterIt)
     EXPECT_TRUE(exchange(0, text_to(1)).acknowledged);
 }
 
+TEST_F(Restart, WithItsWindowsLostItTakesLiveSendersButNoRecordings)
+{
+    line(2);
+    std::vector<Packet> recordings;
+    for (const Message& message : { text_to(1), chat() }) {
+        exchange(0, message);
+        recordings.push_back(d_sent.at(0).packet);
+    }
+    node(1).replay_guard().distrust_counters();
+    compact(1);
+    boot(1, 2000);
+    for (int round = 0; round < 2; round++)
+        for (const Packet& recording : recordings) {
+            d_now += seconds(60);
+            play(1, recording);
+        }
+    EXPECT_EQ(texts_at(1), Texts{});
+    EXPECT_TRUE(exchange(0, text_to(1, "live")).acknowledged);
+    exchange(0, chat("too"));
+    EXPECT_EQ(texts_at(1), (Texts{ "live", "too" }));
+}
+
+TEST_F(Restart, APinnedFriendMayGoByItsHintHoweverManyOthersAreHeard)
+{
+    boot_as(0, "N0PAL");
+    boot_as(1, "N1CALL");
+    connect(0, 1);
+    exchange(0, text_to(1));
+    for (uint16_t other = 0; other < 600; other++) {
+        const PublicKey key =
+            Identity(Key{ 0xEE, static_cast<uint8_t>(other), static_cast<uint8_t>(other >> 8) })
+                .public_key();
+        play(1,
+             { .type = broadcast, .full_source = true, .source = Bytes(key.begin(), key.end()) });
+    }
+    EXPECT_TRUE(exchange(0, text_to(1, std::string(180, 'x'))).acknowledged);
+    EXPECT_FALSE(d_sent.at(0).packet.full_source);
+}
+
 TEST_F(Restart, ItsBeaconCrossesRepeatersAtOnce)
 {
     line(3);

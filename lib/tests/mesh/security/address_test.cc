@@ -49,5 +49,17 @@ TEST(Address, ChannelsAreNamesOrUris)
         EXPECT_THROW(parse_channel(text), std::invalid_argument) << text;
 }
 
+TEST(ChannelUri, BothSpellingsMeanTheSameAndNoOtherBecomesAName)
+{
+    const std::string secret = "75hbt6uvDqjPZ9WgFtMhBnTeyHw7cinoHiz4FD2vEz2d";
+    for (const char* scheme : { "umsh:ck:", "umsh:gk:", " UMSH:GK:" }) {
+        EXPECT_EQ(to_hex(parse_channel(scheme + secret).key), to_hex(Bytes(32, 0x5A)));
+        EXPECT_FALSE(parse_channel(scheme + secret).open);
+    }
+    EXPECT_EQ(parse_channel("umsh:gs:club").key, parse_channel("club").key);
+    for (const char* scheme : { "umsh:xk:", "umsh://gk:", "<umsh:gk:", "umsh:" })
+        EXPECT_THROW(parse_channel(scheme + secret), std::invalid_argument) << scheme;
+}
+
 } // namespace
 } // namespace gr::hamnet70::mesh

@@ -180,6 +180,41 @@ TEST(FrameDecoder, RescuesMostFramesWhoseBestPathIsWrong)
     EXPECT_LT(lost, rescued / 3);
 }
 
+TEST(AllPaths, GiveEachBitTheOddsThatEveryFrameOfOneByteAddsUpTo)
+{
+    std::mt19937 random(8);
+    const SoftBits soft = random_soft_bits(1, 4, random);
+    const CodeVerdict verdict = weigh_all_paths(soft, 1);
+    for (size_t i = 0; i < 14; i++) { // further on, the tail leaves some bits no choice
+        std::array<double, 2> sums{};
+        for (unsigned byte = 0; byte < 256; byte++) {
+            const Bytes frame{ static_cast<uint8_t>(byte) };
+            sums[convolutional_encode(frame)[i / 8] >> (7 - i % 8) & 1] +=
+                std::exp(-cost_of(frame, soft) * nats_per_cost);
+        }
+        EXPECT_NEAR(verdict.extrinsic[i] + soft_bit_nats * soft[i], std::log(sums[0] / sums[1]),
+                    1e-3)
+            << i;
+    }
+}
+
+TEST(FrameDecoder, GivesNoMorePathsTheirChanceThanItIsAllowed)
+{
+    std::mt19937 random(9);
+    FrameDecoder decoder;
+    size_t deepest = 0;
+    for (size_t trial = 0; trial < 400; trial++) {
+        Bytes frame = random_bytes(100, random);
+        append_crc(frame);
+        const size_t allowed = 1 + trial % 4;
+        const auto decoded = decoder.decode_within(through_noise(code_frame(frame), 4.6, random),
+                                                   frame.size(), allowed);
+        EXPECT_LE(decoded ? decoded->rank : decoder.chances(), allowed);
+        deepest = std::max(deepest, decoded ? decoded->rank : 0);
+    }
+    EXPECT_GT(deepest, 2);
+}
+
 TEST(FrameDecoder, DoesNotTrustTheCrcOfAFrameThatIsMostlyGuessed)
 {
     std::mt19937 random(6);

@@ -7,6 +7,7 @@
 #include "sim/channel/interferer.h"
 
 #include <gtest/gtest.h>
+#include <random>
 
 namespace gr::hamnet70::phy {
 namespace {
@@ -69,10 +70,10 @@ protected:
         return channel;
     }
 
-    static Samples cleaned(SampleView channel, const Cleaner::Memory& memory = {})
+    static Samples cleaned(SampleView channel, const std::optional<Cleaner::Memory>& memory = {})
     {
         SampleWindow out;
-        Cleaner(0.4, memory).process(channel, out);
+        Cleaner(0.4, 200e3, memory).process(channel, out);
         return { out.at(0), out.at(out.end()) };
     }
 
@@ -103,7 +104,10 @@ TEST_F(InterferenceTest, RemediesThatAreStillOnLeaveACleanChannelAlone)
 {
     constexpr int64_t for_ever = INT64_MAX;
     const Samples in = channel_of(traffic(Modcod::qam16, 1500, 35));
-    EXPECT_LT(error_db(cleaned(in, { 0, for_ever, for_ever, for_ever }), in), -50);
+    EXPECT_LT(error_db(cleaned(in, Cleaner::Memory{ InterferenceLog(200e3), 0, for_ever, for_ever,
+                                                    for_ever }),
+                       in),
+              -50);
 }
 
 TEST_F(InterferenceTest, ASteadyCarrierLeavesRoomForTheHighestModcods)
@@ -188,6 +192,106 @@ TEST_F(InterferenceTest, BlanksAPulseThatIsNoSingleSpike)
     EXPECT_LE(lost_of(samples), 1);
     const Samples out = cleaned(channel_of(samples));
     EXPECT_GT(std::count(out.begin(), out.end(), Sample()), 30);
+}
+
+TEST_F(InterferenceTest, TheLadderKeepsItsHighRatesBesideNeighbours)
+{
+    const Samples clean = traffic(parse_modcod("64qam-5/6").value(), 1500, 20, 8);
+    const std::vector<Band> bands{
+        { .carriers = { { 21.3e3, 20 } } },
+        { .voices = { { -25e3, 6 } } },
+        { .impulses = { 500, 15 } },
+        { .dmr_stations = { { 12e3, 0 } } },
+        { .dmr_stations = { { 12e3, 20 } } },
+        { .dmr_stations = { { -20e3, 10, 1 } } },
+        { .dmr_stations = { { 12e3, 0, 2, 20 } } },
+        { .voices = { { -25e3, 6 } }, .dmr_stations = { { 18e3, 3 } } },
+    };
+    for (size_t i = 0; i < bands.size(); i++) // the first packet may switch a remedy on
+        EXPECT_LE(lost_of(with(bands[i], clean)), 1) << "band " << i;
+}
+
+TEST_F(InterferenceTest, BothCodesSurviveAnFmToneAndALateEcho)
+{
+    for (const Modcod modcod : { Modcod::qam16, parse_modcod("16qam-3/4").value() }) {
+        sent.clear();
+        Samples with_tone = traffic(modcod, 1400, 20, 6);
+        Samples with_echo = with_tone;
+        for (size_t i = 0; i < with_tone.size(); i++) {
+            const double turns = 2 * M_PI * static_cast<double>(i) / default_sample_rate_hz;
+            with_tone[i] += Sample(std::polar(2.0, -25e3 * turns + 3 * std::sin(1e3 * turns)));
+        }
+        for (size_t i = with_echo.size(); i-- > 40;)
+            with_echo[i] += Sample(0, 0.5F) * with_echo[i - 40];
+        EXPECT_EQ(lost_of(with_tone), 0) << modcod->name;
+        EXPECT_EQ(lost_of(with_echo), 0) << modcod->name;
+    }
+}
+
+TEST_F(InterferenceTest, FmVoiceIsNoCauseToReportImpulses)
+{
+    Receiver receiver({}, {});
+    sim::Interferer interferer(default_sample_rate_hz, 1, 1);
+    for (int tenth = 0; tenth < 50; tenth++) {
+        interferer.configure(tenth < 35 ? Band{ .voices = { { -25e3, 6 } } } : Band{});
+        Samples samples = traffic(ladder_modcods[tenth % 20], 30, 30, 1);
+        Samples pause(40'000 - samples.size());
+        channel.add_noise(pause, 30);
+        samples.insert(samples.end(), pause.begin(), pause.end());
+        interferer.add_to(samples);
+        receiver.process(samples);
+        ASSERT_EQ(receiver.interference().impulses_per_s, 0) << tenth;
+    }
+}
+
+TEST_F(InterferenceTest, BurstsThatAreCutAtBothEndsAreNoImpulses)
+{
+    Samples samples = traffic(Modcod::qam16, 1500, 100, 20);
+    for (size_t i = 0; i < samples.size(); i++)
+        samples[i] *= static_cast<float>(i / 5003 % 2);
+    channel.add_noise(samples, 30);
+    lost_of(samples);
+    EXPECT_EQ(found.impulses_per_s, 0);
+}
+
+TEST_F(InterferenceTest, EightBitsWithoutNoiseAreNoImpulses)
+{
+    Samples samples = traffic(Modcod::qpsk, 11, 100, 100);
+    for (Sample& sample : samples)
+        sample = { std::round(48 * sample.real()), std::round(48 * sample.imag()) };
+    EXPECT_EQ(lost_of(samples), 0);
+    EXPECT_EQ(found.impulses_per_s, 0);
+    EXPECT_TRUE(found.interferers.empty());
+}
+
+TEST_F(InterferenceTest, WhateverCameAndWentTheReportEndsEmpty)
+{
+    Samples noise(80'000);
+    channel.add_noise(noise, 25);
+    for (unsigned seed = 0; seed < 8; seed++) {
+        std::mt19937 random(seed);
+        const auto between = [&](double low, double high) {
+            return std::uniform_real_distribution(low, high)(random);
+        };
+        Receiver receiver({}, {});
+        sim::Interferer interferer(default_sample_rate_hz, 1, seed);
+        for (int step = 0; step < 18; step++) {
+            // Signals that lie close together, and drift through each other, make tracks meet.
+            Band band;
+            const double centre = between(-50e3, 50e3);
+            for (size_t i = random() % 4; i > 0 && step < 6; i--)
+                band.carriers.push_back(
+                    { centre + between(-1e3, 1e3), between(-5, 20), between(-8e3, 8e3) });
+            for (size_t i = random() % 3; i > 0 && step < 6; i--)
+                band.voices.push_back({ centre + between(-3e3, 3e3), between(-5, 20) });
+            interferer.configure(band);
+            Samples samples = noise;
+            interferer.add_to(samples);
+            receiver.process(samples);
+        }
+        EXPECT_TRUE(receiver.interference().interferers.empty()) << "seed " << seed;
+        EXPECT_EQ(receiver.interference().impulses_per_s, 0) << "seed " << seed;
+    }
 }
 
 const Band crowded{ { { 21.3e3, 20 } }, { { -25e3, 6 } }, { 100, 25 } };

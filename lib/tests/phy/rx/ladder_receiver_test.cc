@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/dsp/tone_search.h"
 #include "phy/format/crc.h"
 #include "phy/format/ladder_head.h"
 #include "phy/format/modulation.h"
 #include "phy/rx/decode/failed_packets.h"
-#include "phy/rx/ladder/head_reader.h"
-#include "phy/rx/ladder/tone_search.h"
+#include "phy/rx/decode/head_reader.h"
 #include "phy/rx/receiver.h"
 #include "phy/tx/ladder_packet.h"
 #include "sim/channel/burst_channel.h"
@@ -262,7 +262,7 @@ TEST_F(LadderReceiverTest, ForgetsAFailedPacketWhenItIsOldOrCrowdedOut)
 {
     const Header header{ named("qpsk-1/2"), 100, 7 };
     const LdpcCode code = ladder_code(header);
-    FailedPackets failed;
+    FailedPackets failed(default_symbol_rate_hz);
     failed.keep(header, code, 0, { 1 });
     EXPECT_TRUE(failed.take({ header.modcod, 100, 8 }, code, 1, {}).empty());
     EXPECT_EQ(failed.take(header, code, FailedPackets::max_age_symbols, {}), Llrs{ 1 });

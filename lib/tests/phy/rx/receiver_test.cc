@@ -291,6 +291,34 @@ TEST_F(ReceiverTest, FindsNothingInNoiseSilenceOrBareCarriers)
     EXPECT_EQ(receiver.counters().preambles, 0);
 }
 
+TEST_F(ReceiverTest, HandsOutEveryPacketWhoseHeaderWasRead)
+{
+    std::vector<HeardPacket> heard;
+    Receiver curious({}, { .on_packet = [&](const HeardPacket& one) { heard.push_back(one); } });
+    for (const Modcod modcod : { Modcod::qam16, *parse_modcod("64qam-3/4") }) {
+        for (const double esn0_db : { 25, 7 }) {
+            Samples samples = burst(modcod, 300);
+            channel.add_noise(samples, esn0_db);
+            curious.process(samples);
+            ASSERT_EQ(heard.size(), sent.size());
+            const HeardPacket& packet = heard.back();
+            EXPECT_EQ(packet.ok, esn0_db > 20);
+            EXPECT_EQ(packet.frame, packet.ok ? sent.back() : Bytes());
+            EXPECT_EQ(packet.frame_bytes, 300);
+            EXPECT_NEAR(packet.signal.esn0_db, esn0_db, 2);
+            EXPECT_EQ(packet.symbols.size(), data_symbols(300, modcod));
+            EXPECT_EQ(packet.channel.gain.size(), packet_symbols(300, modcod));
+            ASSERT_EQ(packet.soft_bits.size(),
+                      packet.symbols.size() * bits_per_symbol(modcod->mapping));
+            const Bytes coded = encode_packet({ sent.back(), modcod }).coded;
+            size_t wrong = 0;
+            for (size_t i = 0; i < packet.soft_bits.size(); i++)
+                wrong += (packet.soft_bits[i] > 0) != (coded[i / 8] >> (7 - i % 8) & 1);
+            EXPECT_LT(wrong, packet.soft_bits.size() / (packet.ok ? 200 : 3));
+        }
+    }
+}
+
 TEST(Sensitivity, MeetsItsTargetsAndTheCurveThatTheSimulatorsUse)
 {
     for (const sim::ModemTrial& trial :

@@ -152,15 +152,15 @@ TEST(Transmitter, RefusesWhatCannotBeSent)
 
 TEST(BurstQueue, HoldsPacketsUntilTheBurstEndsOrIsFull)
 {
-    BurstQueue queue;
+    BurstQueue<int> queue;
     queue.push({}, false);
     EXPECT_FALSE(queue.pop());
     queue.push({}, true);
     EXPECT_EQ(queue.pop().value().size(), 2);
-    for (size_t i = 0; i < BurstQueue::max_packets; i++)
+    for (size_t i = 0; i < queue.max_packets; i++)
         ASSERT_TRUE(queue.push({}, false));
     EXPECT_FALSE(queue.push({}, true));
-    EXPECT_EQ(queue.pop().value().size(), BurstQueue::max_burst_packets);
+    EXPECT_EQ(queue.pop().value().size(), queue.max_burst_packets);
     EXPECT_TRUE(queue.push({}, true));
 }
 

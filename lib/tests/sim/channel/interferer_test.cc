@@ -33,6 +33,19 @@ TEST(Interferer, ACarrierHasItsLevelFrequencyAndDrift)
     EXPECT_NEAR(hz_at(samples, 200'000), -7.5e3, 1);
 }
 
+TEST(Interferer, DmrHasTheStandardsDeviationAndAHandheldFillsOneSlot)
+{
+    const phy::Samples repeater = one_second_of({ .dmr_stations = { { 12e3, 0 } } }, 1001);
+    double square = 0;
+    for (size_t i = 0; i < 399'000; i++)
+        square += std::pow(hz_at(repeater, i) - 12e3, 2) / 399'000;
+    EXPECT_NEAR(std::sqrt(square), std::hypot(648, 1944) / std::numbers::sqrt2, 50);
+
+    const phy::Samples handheld = one_second_of({ .dmr_stations = { { 12e3, 0, 1 } } });
+    const auto is_on = [](phy::Sample sample) { return std::abs(sample) > 0.25F; };
+    EXPECT_NEAR(std::count_if(handheld.begin(), handheld.begin() + 24'000, is_on), 11'000, 10);
+}
+
 TEST(Interferer, VoiceUsesItsDeviationAndNoMore)
 {
     const phy::Samples samples = one_second_of({ .voices = { { 25e3, 0, 3e3 } } });
