@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
-#include <charconv>
 #include <fmt/core.h>
 
 namespace gr::hamnet70::app {
@@ -120,13 +119,10 @@ std::string Options::with_default(const char* help, const std::string& value)
 int64_t Options::parse_integer(const std::string& word, int64_t low, uint64_t high)
 {
     high = std::min<uint64_t>(high, std::numeric_limits<int64_t>::max());
-    int64_t value = 0;
-    const char* end = word.data() + word.size();
-    const auto result = std::from_chars(word.data(), end, value);
-    if (result.ec != std::errc() || result.ptr != end || value < low ||
-        value > static_cast<int64_t>(high))
+    const auto value = parse_whole(word, static_cast<int64_t>(high));
+    if (!value || *value < low)
         throw UsageError(fmt::format("'{}' is not a whole number from {} to {}", word, low, high));
-    return value;
+    return *value;
 }
 
 void Options::parse()

@@ -14,17 +14,6 @@ namespace {
 constexpr size_t block_samples = 8192;
 constexpr double pipe_history_s = 5;
 
-void add(phy::ReceiverCounters& sum, const phy::ReceiverCounters& more)
-{
-    sum.frames += more.frames;
-    sum.frames_rescued += more.frames_rescued;
-    sum.frames_combined += more.frames_combined;
-    sum.preambles += more.preambles;
-    sum.bad_headers += more.bad_headers;
-    sum.crc_failures += more.crc_failures;
-    sum.bad_samples += more.bad_samples;
-}
-
 /// While the symbol rate is sought, any will do that suits the samples.
 double first_symbol_rate(const DecoderSettings& settings, const io::Tuning& tuning)
 {
@@ -98,7 +87,7 @@ phy::ReceiverCounters RecordingDecoder::counters() const
 {
     phy::ReceiverCounters sum = d_earlier_counters;
     if (d_receiver)
-        add(sum, d_receiver->counters());
+        sum += d_receiver->counters();
     return sum;
 }
 

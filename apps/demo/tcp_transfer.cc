@@ -2,10 +2,10 @@
 #include "demo/tcp_transfer.h"
 
 #include "demo/child_process.h"
+#include "io/net/socket_address.h"
 
 #include <arpa/inet.h>
 #include <array>
-#include <sys/socket.h>
 
 namespace gr::hamnet70::app {
 namespace {
@@ -37,8 +37,7 @@ Bytes transfer_by_tcp(ByteView data,
                               .sin_addr = { inet_addr(address) } };
     const auto* name = reinterpret_cast<const sockaddr*>(&server);
     const io::FileDescriptor listener = socket_in(server_network);
-    const int on = 1;
-    setsockopt(listener.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
+    io::set_socket_option(listener, SOL_SOCKET, SO_REUSEADDR, 1);
     if (bind(listener.get(), name, sizeof server) != 0 || listen(listener.get(), 1) != 0)
         io::throw_errno("cannot listen for the TCP transfer");
     const io::FileDescriptor client = socket_in(client_network);

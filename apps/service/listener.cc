@@ -3,27 +3,16 @@
 
 #include "common/require.h"
 #include "common/text.h"
+#include "io/net/socket_address.h"
 #include "link/wire/ip_address.h"
 #include "service/output.h"
 
 #include <array>
-#include <charconv>
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <memory>
-#include <netdb.h>
-#include <netinet/in.h>
 
 namespace gr::hamnet70::app {
 namespace {
-
-std::optional<uint16_t> to_number(std::string_view digits)
-{
-    uint16_t number = 0;
-    const auto result = std::from_chars(digits.begin(), digits.end(), number);
-    return result.ec == std::errc() && result.ptr == digits.end() ? std::optional(number)
-                                                                  : std::nullopt;
-}
 
 /// "HOST", "HOST:REST" or "[HOST]:REST".
 std::pair<std::string_view, std::string_view> split_host(std::string_view text)
@@ -37,7 +26,7 @@ std::pair<std::string_view, std::string_view> split_host(std::string_view text)
 
 std::optional<uint16_t> port_after_colon(std::string_view rest)
 {
-    return rest.starts_with(':') ? to_number(rest.substr(1)) : std::nullopt;
+    return rest.starts_with(':') ? parse_whole<uint16_t>(rest.substr(1)) : std::nullopt;
 }
 
 /// Our end of a socket, with an IPv4 address as such even on an IPv6 socket.
@@ -56,7 +45,8 @@ ListenAddress own_end(int socket)
     std::string_view text = host.data();
     if (text.starts_with("::ffff:") && text.find('.') != std::string_view::npos)
         text.remove_prefix(7);
-    return { std::string(text.substr(0, text.find('%'))), to_number(port.data()).value_or(0) };
+    return { std::string(text.substr(0, text.find('%'))),
+             parse_whole<uint16_t>(port.data()).value_or(0) };
 }
 
 std::string with_port(const std::string& host, uint16_t port)
@@ -80,26 +70,23 @@ listen_on(const ListenAddress& address, std::string_view what, Listener::Absent 
 {
     const std::string failure =
         fmt::format("cannot serve {} on {}", what, with_port(address.host, address.port));
-    const addrinfo hints{ .ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM };
-    addrinfo* found = nullptr;
     // Of a name's addresses, that of IPv4 is the one that all clients try.
     const std::string host = to_lower(address.host) == "localhost" ? "127.0.0.1" : address.host;
-    if (const int error =
-            ::getaddrinfo(host.c_str(), std::to_string(address.port).c_str(), &hints, &found))
-        throw std::runtime_error(failure + ": " + ::gai_strerror(error));
-    const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(found, ::freeaddrinfo);
+    const io::Resolved resolved = io::resolve(host, address.port, SOCK_STREAM);
+    const addrinfo* found = resolved.addresses.get();
+    if (found == nullptr)
+        throw std::runtime_error(failure + ": " + resolved.error);
 
     io::FileDescriptor socket(::socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
     if (!socket)
         io::throw_errno(failure);
-    const int on = 1;
     const auto bind = [&] { return ::bind(socket.get(), found->ai_addr, found->ai_addrlen) == 0; };
-    ::setsockopt(socket.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof(on));
+    io::set_socket_option(socket, SOL_SOCKET, SO_REUSEADDR, 1);
     bool bound = bind();
     if (!bound && errno == EADDRNOTAVAIL && absent == Listener::Absent::await) {
         log("Serving {} waits until this machine has the address {}", what,
             printable(address.host));
-        ::setsockopt(socket.get(), IPPROTO_IP, IP_FREEBIND, &on, sizeof(on));
+        io::set_socket_option(socket, IPPROTO_IP, IP_FREEBIND, 1);
         bound = bind();
     }
     if (!bound || ::listen(socket.get(), 64) != 0)
@@ -111,7 +98,7 @@ listen_on(const ListenAddress& address, std::string_view what, Listener::Absent 
 
 ListenAddress ListenAddress::parse(std::string_view text)
 {
-    if (const auto port = to_number(text))
+    if (const auto port = parse_whole<uint16_t>(text))
         return { .port = *port };
     const auto [host, rest] = split_host(text);
     const auto number = port_after_colon(rest);

@@ -11,15 +11,6 @@ constexpr size_t max_tunings = 16;
 /// Two reports that lie closer are of one packet, and a packet that follows closer of one burst.
 constexpr double near_symbols = 12;
 
-void add_to(phy::ReceiverCounters& sum, const phy::ReceiverCounters& more)
-{
-    sum.frames_rescued += more.frames_rescued;
-    sum.frames_combined += more.frames_combined;
-    sum.preambles += more.preambles;
-    sum.bad_headers += more.bad_headers;
-    sum.bad_samples += more.bad_samples;
-}
-
 template <typename Report>
 Report later_by(Report report, double seconds)
 {
@@ -139,7 +130,7 @@ void TunableReceiver::retire()
             ++tuning;
             continue;
         }
-        add_to(d_retired, tuning->receiver->counters());
+        d_retired += tuning->receiver->counters();
         tuning = d_tunings.erase(tuning);
         excess -= std::min<size_t>(excess, 1);
     }
@@ -167,8 +158,8 @@ phy::ReceiverCounters TunableReceiver::counters() const
 {
     phy::ReceiverCounters sum = d_retired;
     for (const Tuning& tuning : d_tunings)
-        add_to(sum, tuning.receiver->counters());
-    sum.frames = d_frames;
+        sum += tuning.receiver->counters();
+    sum.frames = d_frames; // two tunings may have heard the same packet
     sum.crc_failures = d_lost;
     return sum;
 }

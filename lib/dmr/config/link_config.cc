@@ -6,7 +6,6 @@
 #include "dmr/config/options.h"
 #include "dmr/config/passphrase.h"
 
-#include <charconv>
 #include <fmt/core.h>
 #include <stdexcept>
 
@@ -96,17 +95,14 @@ std::map<RadioId, int> read_talkgroup_slots(const JsonNode& node)
     std::map<RadioId, int> slots;
     for (const std::string& key : node.keys()) {
         const JsonNode value = node[key];
-        const std::string_view digits = trim(key);
-        RadioId group = 0;
-        const auto [end, error] =
-            std::from_chars(digits.data(), digits.data() + digits.size(), group);
-        if (error != std::errc() || end != digits.data() + digits.size() || group > max_radio_id)
+        const auto group = parse_whole<RadioId>(trim(key), max_radio_id);
+        if (!group)
             value.fail("is not a talkgroup's number");
         const std::string slot(value.is_text() ? std::string(trim(value.text()))
                                                : std::to_string(value.integer(1, 2)));
         if (slot != "1" && slot != "2")
             value.fail("must be the slot, 1 or 2");
-        slots[group] = slot[0] - '0';
+        slots[*group] = slot[0] - '0';
     }
     return slots;
 }

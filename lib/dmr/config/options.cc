@@ -3,7 +3,6 @@
 
 #include "common/text.h"
 
-#include <charconv>
 #include <fmt/format.h>
 #include <stdexcept>
 
@@ -25,11 +24,7 @@ std::string_view take_until(std::string_view& text, char separator)
 
 std::optional<RadioId> parse_id(std::string_view text)
 {
-    text = trim(text);
-    RadioId id = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), id);
-    const bool whole = error == std::errc() && end == text.data() + text.size();
-    return whole && id <= max_radio_id ? std::optional(id) : std::nullopt;
+    return parse_whole<RadioId>(trim(text), max_radio_id);
 }
 
 [[noreturn]] void unreadable(std::string_view key, std::string_view value, std::string_view wanted)

@@ -4,7 +4,6 @@
 #include "common/require.h"
 #include "common/text.h"
 
-#include <charconv>
 #include <fmt/core.h>
 
 namespace gr::hamnet70::io {
@@ -14,21 +13,13 @@ using Kind = Ptt::Kind;
 
 constexpr unsigned rigctld_port = 4532;
 
-std::optional<unsigned> number_up_to(std::string_view text, unsigned highest)
-{
-    unsigned number = 0;
-    const auto result = std::from_chars(text.begin(), text.end(), number);
-    const bool good = result.ec == std::errc() && result.ptr == text.end() && number <= highest;
-    return good ? std::optional(number) : std::nullopt;
-}
-
 /// Reads "[DEVICE:]NUMBER".
 bool read_numbered(std::string_view text, unsigned highest, Ptt& ptt)
 {
     const size_t colon = text.rfind(':');
     if (colon != text.npos)
         ptt.device = text.substr(0, colon);
-    const auto number = number_up_to(colon == text.npos ? text : text.substr(colon + 1), highest);
+    const auto number = parse_whole(colon == text.npos ? text : text.substr(colon + 1), highest);
     ptt.number = number.value_or(0);
     return number && !ptt.device.empty();
 }
@@ -48,7 +39,7 @@ bool read_gpio(std::string_view text, Ptt& ptt)
 {
     if (!read_numbered(text, 65535, ptt))
         return false;
-    if (number_up_to(ptt.device, 65535))
+    if (parse_whole<uint16_t>(ptt.device))
         ptt.device = "gpiochip" + ptt.device;
     if (ptt.device.find('/') == std::string::npos)
         ptt.device = "/dev/" + ptt.device;

@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/text.h"
-#include "io/file/file_descriptor.h"
 #include "io/keying/key_line.h"
+#include "io/net/socket_address.h"
 
 #include <fmt/core.h>
-#include <netdb.h>
 #include <netinet/tcp.h>
 #include <poll.h>
-#include <sys/socket.h>
 
 namespace gr::hamnet70::io {
 namespace {
@@ -22,17 +20,14 @@ struct ConnectionLost : std::runtime_error {
 
 FileDescriptor connect_to(const std::string& host, unsigned port)
 {
-    const addrinfo hints{ .ai_socktype = SOCK_STREAM };
-    addrinfo* found = nullptr;
-    if (const int error = ::getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &found))
-        throw std::runtime_error(fmt::format("cannot find the host: {}", ::gai_strerror(error)));
-    const std::unique_ptr<addrinfo, void (*)(addrinfo*)> addresses(found, ::freeaddrinfo);
+    const auto [found, failure] = resolve(host, static_cast<uint16_t>(port), SOCK_STREAM);
+    if (!found)
+        throw std::runtime_error("cannot find the host: " + failure);
 
     int error = 0;
-    for (const addrinfo* address = found; address != nullptr; address = address->ai_next) {
+    for (const addrinfo* address = found.get(); address != nullptr; address = address->ai_next) {
         FileDescriptor socket(::socket(address->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
-        const int on = 1;
-        ::setsockopt(socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+        set_socket_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
         for (const int timeout : { SO_SNDTIMEO, SO_RCVTIMEO })
             ::setsockopt(socket.get(), SOL_SOCKET, timeout, &rigctld_patience, sizeof(timeval));
         if (::connect(socket.get(), address->ai_addr, address->ai_addrlen) == 0)

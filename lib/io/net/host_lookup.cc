@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <cstring>
 #include <mutex>
-#include <netdb.h>
 #include <sys/eventfd.h>
 #include <thread>
 
@@ -15,13 +14,11 @@ namespace {
 
 HostLookup::Result look_up(const std::string& host, uint16_t port, int flags)
 {
-    const addrinfo hints{ .ai_flags = flags | AI_NUMERICSERV, .ai_socktype = SOCK_DGRAM };
-    addrinfo* list = nullptr;
-    if (const int error = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &list))
-        return { .error = std::string("the name cannot be looked up: ") + gai_strerror(error) };
-    const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(list, freeaddrinfo);
+    const auto [list, error] = resolve(host, port, SOCK_DGRAM, flags);
+    if (!list)
+        return { .error = "the name cannot be looked up: " + error };
     HostLookup::Result result;
-    for (const addrinfo* each = list; each != nullptr; each = each->ai_next) {
+    for (const addrinfo* each = list.get(); each != nullptr; each = each->ai_next) {
         SocketAddress address{};
         std::memcpy(&address, each->ai_addr, std::min<size_t>(each->ai_addrlen, sizeof address));
         result.addresses.push_back(to_endpoint(address));

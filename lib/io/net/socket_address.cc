@@ -35,4 +35,12 @@ Endpoint to_endpoint(const SocketAddress& address)
     return endpoint;
 }
 
+Resolved resolve(const std::string& host, uint16_t port, int type, int flags)
+{
+    const addrinfo hints{ .ai_flags = flags | AI_NUMERICSERV, .ai_socktype = type };
+    addrinfo* found = nullptr;
+    const int error = ::getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &found);
+    return { { found, ::freeaddrinfo }, error != 0 ? ::gai_strerror(error) : "" };
+}
+
 } // namespace gr::hamnet70::io

@@ -4,6 +4,8 @@
 #include "dmr/wire/endpoint.h"
 #include "io/file/file_descriptor.h"
 
+#include <memory>
+#include <netdb.h>
 #include <netinet/in.h>
 #include <sys/socket.h>
 
@@ -18,6 +20,14 @@ union SocketAddress {
 /// Returns the length of the address.
 socklen_t to_socket_address(const dmr::Endpoint& endpoint, SocketAddress& address);
 dmr::Endpoint to_endpoint(const SocketAddress& address);
+
+struct Resolved {
+    std::unique_ptr<addrinfo, void (*)(addrinfo*)> addresses;
+    std::string error; ///< if there are none
+};
+
+/// Waits for the name server. `type` and `flags` are getaddrinfo's.
+Resolved resolve(const std::string& host, uint16_t port, int type, int flags = 0);
 
 inline bool set_socket_option(const FileDescriptor& socket, int level, int name, int value)
 {

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <arpa/inet.h>
-#include <charconv>
 #include <fmt/core.h>
 #include <stdexcept>
 
@@ -99,12 +98,8 @@ std::optional<IpPrefix> IpPrefix::parse(std::string_view text)
     const auto address = IpAddress::parse(text.substr(0, slash));
     if (!address || slash == text.npos)
         return std::nullopt;
-    unsigned length = 0;
-    const char* end = text.data() + text.size();
-    const auto result = std::from_chars(text.data() + slash + 1, end, length);
-    if (result.ec != std::errc() || result.ptr != end || length > address->bits())
-        return std::nullopt;
-    return IpPrefix{ *address, length };
+    const auto length = parse_whole<unsigned>(text.substr(slash + 1), address->bits());
+    return length ? std::optional(IpPrefix{ *address, *length }) : std::nullopt;
 }
 
 bool IpPrefix::contains(const IpAddress& other) const

@@ -2,9 +2,9 @@
 #include "mesh/security/record.h"
 
 #include "common/require.h"
+#include "common/text.h"
 
 #include <algorithm>
-#include <charconv>
 
 namespace gr::hamnet70::mesh {
 
@@ -47,9 +47,8 @@ std::optional<int64_t> RecordReader::optional_number()
     const std::string_view text = word();
     if (text.empty())
         return std::nullopt;
-    int64_t value = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-    require(error == std::errc{} && end == text.data() + text.size(), "a field is not a number");
+    const auto value = parse_whole<int64_t>(text);
+    require(value.has_value(), "a field is not a number");
     return value;
 }
 

@@ -30,6 +30,18 @@ struct ReceiverCounters {
     uint64_t crc_failures = 0;
     uint64_t bad_samples = 0;     ///< not finite or absurdly large, and taken as zero
     uint64_t frames_combined = 0; ///< of the rescued, by the soft bits of an earlier copy
+
+    ReceiverCounters& operator+=(const ReceiverCounters& more)
+    {
+        frames += more.frames;
+        frames_rescued += more.frames_rescued;
+        preambles += more.preambles;
+        bad_headers += more.bad_headers;
+        crc_failures += more.crc_failures;
+        bad_samples += more.bad_samples;
+        frames_combined += more.frames_combined;
+        return *this;
+    }
 };
 
 } // namespace gr::hamnet70::phy
