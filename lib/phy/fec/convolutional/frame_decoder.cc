@@ -13,7 +13,7 @@
 namespace gr::hamnet70::phy {
 namespace {
 
-constexpr size_t max_rank = 32;
+constexpr double max_rank = 32;
 constexpr size_t max_listed = 256;
 /// Paths less likely than e^-12 times the best add nothing to the list's probability.
 constexpr int max_excess = static_cast<int>(12 / nats_per_cost);
@@ -21,7 +21,7 @@ constexpr int max_excess = static_cast<int>(12 / nats_per_cost);
 constexpr double chances_per_damaged_frame = 0.25;
 /// With a best path less likely than this, no list is long enough to allow even that one.
 constexpr double hopeless = 1e-3;
-/// With one more likely than this, no other needs a look.
+/// One more likely than this always gets its chance, as it would in any decoder.
 constexpr double likely = 0.75;
 
 /// A list that misses less than this is complete, as far as float arithmetic can tell.
@@ -44,24 +44,23 @@ bool unwhiten_and_check(Bytes& data)
 
 } // namespace
 
-std::optional<DecodedFrame> FrameDecoder::decode(std::span<const SoftBit> soft, size_t frame_bytes)
-{
-    return search(find_best(soft, frame_bytes), frame_bytes, std::nullopt);
-}
-
-std::optional<DecodedFrame> FrameDecoder::decode_certain(std::span<const SoftBit> soft,
-                                                         size_t frame_bytes)
+std::optional<DecodedFrame> FrameDecoder::first_try(std::span<const SoftBit> soft,
+                                                    size_t frame_bytes)
 {
     Best best = find_best(soft, frame_bytes);
-    d_chances = is_clean(best.fit) || (fits_noise(best.fit) && best.probability > likely) ? 1 : 0;
-    return d_chances > 0 ? std::move(best.found) : std::nullopt;
+    const bool promising = fits_noise(best.fit) && best.probability > likely;
+    if (!is_clean(best.fit) && !(promising && !d_budget.is_in_debt()))
+        return std::nullopt;
+    d_budget.spend(best.found ? 0 : 1);
+    return std::move(best.found);
 }
 
-std::optional<DecodedFrame>
-FrameDecoder::decode_within(std::span<const SoftBit> soft, size_t frame_bytes, size_t max_chances)
+std::optional<DecodedFrame> FrameDecoder::decode(std::span<const SoftBit> soft, size_t frame_bytes)
 {
-    return search(find_best(soft, frame_bytes), frame_bytes,
-                  std::clamp<size_t>(max_chances, 1, max_rank));
+    auto decoded = search(find_best(soft, frame_bytes), frame_bytes);
+    if (!decoded || decoded->rank > 1)
+        d_budget.note_damaged();
+    return decoded;
 }
 
 FrameDecoder::Best FrameDecoder::find_best(std::span<const SoftBit> soft, size_t frame_bytes)
@@ -77,42 +76,39 @@ FrameDecoder::Best FrameDecoder::find_best(std::span<const SoftBit> soft, size_t
     return best;
 }
 
-std::optional<DecodedFrame>
-FrameDecoder::search(Best best, size_t frame_bytes, std::optional<size_t> max_chances)
+std::optional<DecodedFrame> FrameDecoder::search(Best best, size_t frame_bytes)
 {
-    std::optional<DecodedFrame> found = std::move(best.found);
-    d_chances = is_clean(best.fit) || best.probability >= hopeless ? 1 : 0;
-    if (d_chances == 0)
+    const size_t least = is_clean(best.fit) || best.probability > likely ? 1 : 0;
+    const size_t affordable = best.probability < hopeless ? 0 : d_budget.chances();
+    const size_t most = fits_noise(best.fit) ? affordable : std::min<size_t>(affordable, 1);
+    if (least + most == 0)
         return std::nullopt;
-    if (max_chances == 1 || !fits_noise(best.fit) || (found && best.probability > likely))
-        return found;
 
     // Short frames get a shorter list, which bounds the work for each symbol on the air.
     const size_t list_size = std::min(max_listed, 4 * frame_bytes);
     const double damaged = 1 - best.probability;
     double unlisted = damaged;
-    const auto deepest_rank = [&] {
-        return static_cast<size_t>(
-            std::min(chances_per_damaged_frame * damaged / std::max(unlisted, 1e-12), 1e3));
-    };
-    NextBestPaths paths(d_viterbi, max_excess);
-    for (size_t rank = 2; rank <= list_size && unlisted > negligible; rank++) {
-        auto candidate = paths.next();
-        if (!candidate || (!found && rank > max_rank))
-            break;
-        unlisted -= best.probability * std::exp(-candidate->excess * nats_per_cost);
-        // To be counted, the chances must be settled by the part of the list that is always made.
-        if (max_chances && rank <= max_rank)
-            d_chances = std::clamp<size_t>(deepest_rank(), 1, std::min(*max_chances, rank));
-        if (!unwhiten_and_check(candidate->data))
-            continue;
-        if (found)
-            return std::nullopt;
-        found = { std::move(candidate->data), rank };
+    std::optional<DecodedFrame> found = std::move(best.found);
+    if (unlisted > negligible) {
+        NextBestPaths paths(d_viterbi, max_excess);
+        for (size_t rank = 2; rank <= list_size && unlisted > negligible; rank++) {
+            auto candidate = paths.next();
+            if (!candidate)
+                break;
+            unlisted -= best.probability * std::exp(-candidate->excess * nats_per_cost);
+            if (!unwhiten_and_check(candidate->data))
+                continue;
+            if (found)
+                return std::nullopt;
+            found = { std::move(candidate->data), rank };
+        }
     }
-    if (found && found->rank > (max_chances ? d_chances : deepest_rank()))
-        return std::nullopt;
-    return found;
+    const auto deserved = static_cast<size_t>(
+        std::min(chances_per_damaged_frame * damaged / std::max(unlisted, 1e-12), max_rank));
+    const size_t deepest = std::max(least, std::min(deserved, most));
+    // With the frame that was sent on the list, no wrong one would have passed alone.
+    d_budget.spend(found ? 0 : deepest);
+    return found && found->rank <= deepest ? std::move(found) : std::nullopt;
 }
 
 } // namespace gr::hamnet70::phy

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/fec/convolutional/crc_budget.h"
 #include "phy/fec/convolutional/viterbi.h"
 
 #include <optional>
@@ -18,23 +19,16 @@ struct DecodedFrame {
 /// of eight would let through eight times as many wrong frames. Here a long list is searched, and a
 /// frame is taken only if it alone passes. A wrong one then gets through only when the frame that
 /// was sent is not on the list. The soft bits tell how likely that is, and so how far down the list
-/// a frame may stand.
+/// a frame may stand. Interference makes them flatter, so a budget has the last word.
 class FrameDecoder
 {
 public:
-    /// For soft bits that are true to their word.
+    /// Only the best path, and only if the soft bits leave little doubt of it. For a caller that
+    /// can get better ones.
+    std::optional<DecodedFrame> first_try(std::span<const SoftBit> soft, size_t frame_bytes);
+
+    /// Once for each frame that the first try has not given.
     std::optional<DecodedFrame> decode(std::span<const SoftBit> soft, size_t frame_bytes);
-
-    /// Only the best path, and only if the soft bits leave little doubt of it.
-    std::optional<DecodedFrame> decode_certain(std::span<const SoftBit> soft, size_t frame_bytes);
-
-    /// For soft bits that may flatter: at most so many paths get their chance, and at least one
-    /// unless it is hopeless.
-    std::optional<DecodedFrame>
-    decode_within(std::span<const SoftBit> soft, size_t frame_bytes, size_t max_chances);
-
-    /// After one of those two has failed: how many paths it would have delivered with a good CRC.
-    size_t chances() const { return d_chances; }
 
 private:
     /// The best path, and its probability unless it has passed and is beyond doubt.
@@ -45,11 +39,10 @@ private:
     };
 
     Best find_best(std::span<const SoftBit> soft, size_t frame_bytes);
-    std::optional<DecodedFrame>
-    search(Best best, size_t frame_bytes, std::optional<size_t> max_chances);
+    std::optional<DecodedFrame> search(Best best, size_t frame_bytes);
 
     Viterbi d_viterbi;
-    size_t d_chances = 0;
+    CrcBudget d_budget;
 };
 
 } // namespace gr::hamnet70::phy

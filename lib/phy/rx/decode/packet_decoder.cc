@@ -116,12 +116,10 @@ PacketDecoder::Result PacketDecoder::decode_standard(const Arrival& arrival,
                                                      const PacketSamples& samples)
 {
     const size_t bytes = arrival.header.frame_bytes;
-    size_t chances = 0;
-    if (d_budget.allows_first_try() && !d_demodulator->is_disturbed()) {
+    if (!d_demodulator->is_disturbed()) {
         demap_standard(d_demodulator->symbols(), d_demodulator->mapping(), d_standard_bits);
-        if (auto decoded = d_frame_decoder.decode_certain(d_standard_bits, bytes))
+        if (auto decoded = d_frame_decoder.first_try(d_standard_bits, bytes))
             return { std::move(decoded->frame) };
-        chances = d_frame_decoder.chances();
     }
 
     const double wrong_bits = iterate_standard(arrival, HUGE_VAL);
@@ -131,17 +129,7 @@ PacketDecoder::Result PacketDecoder::decode_standard(const Arrival& arrival,
         if (!(iterate_standard(arrival, wrong_bits) < wrong_bits))
             std::swap(d_demodulator, d_spare);
     }
-    std::optional<DecodedFrame> decoded;
-    if (!d_demodulator->is_disturbed() && samples.removed == nullptr) {
-        d_budget.note_calm();
-        decoded = d_frame_decoder.decode(d_standard_bits, bytes);
-    } else {
-        d_budget.spend(chances);
-        decoded = d_frame_decoder.decode_within(d_standard_bits, bytes, d_budget.chances());
-        if (!decoded || decoded->rank > 1)
-            d_budget.note_damaged();
-        d_budget.spend(decoded ? 0 : d_frame_decoder.chances());
-    }
+    auto decoded = d_frame_decoder.decode(d_standard_bits, bytes);
     if (!decoded)
         return {};
     return { std::move(decoded->frame), decoded->rank > 1 || !d_demodulator->is_calm() };

@@ -3,7 +3,6 @@
 
 #include "phy/fec/convolutional/frame_decoder.h"
 #include "phy/fec/ldpc/ldpc_decoder.h"
-#include "phy/rx/decode/crc_budget.h"
 #include "phy/rx/decode/failed_packets.h"
 #include "phy/rx/decode/heard_packet.h"
 #include "phy/rx/decode/packet_collector.h"
@@ -61,7 +60,6 @@ private:
     SoftBits d_standard_bits;
     Llrs d_ladder_bits;
     Llrs d_word;
-    CrcBudget d_budget;
     double d_credit;
     double d_credit_time = 0;
 };

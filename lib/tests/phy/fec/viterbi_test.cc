@@ -198,21 +198,21 @@ TEST(AllPaths, GiveEachBitTheOddsThatEveryFrameOfOneByteAddsUpTo)
     }
 }
 
-TEST(FrameDecoder, GivesNoMorePathsTheirChanceThanItIsAllowed)
+/// Interference, or a misread length, can make soft bits that are sure of a frame that was not
+/// sent.
+TEST(FrameDecoder, PassesNoMoreWrongFramesThanOneTryOfTheCrcWhenTheSoftBitsFlatter)
 {
     std::mt19937 random(9);
     FrameDecoder decoder;
-    size_t deepest = 0;
-    for (size_t trial = 0; trial < 400; trial++) {
-        Bytes frame = random_bytes(100, random);
-        append_crc(frame);
-        const size_t allowed = 1 + trial % 4;
-        const auto decoded = decoder.decode_within(through_noise(code_frame(frame), 4.6, random),
-                                                   frame.size(), allowed);
-        EXPECT_LE(decoded ? decoded->rank : decoder.chances(), allowed);
-        deepest = std::max(deepest, decoded ? decoded->rank : 0);
+    constexpr size_t damaged = 4 * 65536;
+    size_t wrong = 0;
+    for (size_t trial = 0; trial < damaged; trial++) {
+        const Bytes other = random_bytes(12, random);
+        const SoftBits soft = through_noise(code_frame(other), 4.5, random);
+        if (decoder.first_try(soft, other.size()) || decoder.decode(soft, other.size()))
+            wrong++;
     }
-    EXPECT_GT(deepest, 2);
+    EXPECT_LE(wrong, 9); // one try passes 4 on average, and more than 9 in under 1% of such runs
 }
 
 TEST(FrameDecoder, DoesNotTrustTheCrcOfAFrameThatIsMostlyGuessed)
