@@ -7,5 +7,11 @@ foreach(source IN LISTS sources)
     target_link_options(${name} PRIVATE -fsanitize=fuzzer)
 endforeach()
 
-target_sources(mesh_request_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/apps/mesh/mesh_request.cc)
-target_include_directories(mesh_request_fuzz PRIVATE ${PROJECT_SOURCE_DIR}/apps)
+# The parsers that belong to the program.
+set(apps ${PROJECT_SOURCE_DIR}/apps)
+hamnet70_glob(frames ${apps}/frames/*.cc)
+target_sources(listener_fuzz PRIVATE ${frames} ${apps}/cli/options.cc ${apps}/cli/units.cc)
+target_link_libraries(listener_fuzz PRIVATE Boost::program_options)
+target_sources(mesh_request_fuzz PRIVATE ${apps}/mesh/mesh_request.cc)
+target_include_directories(listener_fuzz PRIVATE ${apps})
+target_include_directories(mesh_request_fuzz PRIVATE ${apps})

@@ -36,6 +36,19 @@ def homebrew_traffic() -> bytes:
     return b"".join(bytes([sender, len(datagram)]) + datagram for sender, datagram in records)
 
 
+def frames_on_the_air() -> list[bytes]:
+    """One of each protocol, between two callsigns, behind its length."""
+    data, management, connectionless = 0x05, 0x25, 0x85
+    ping = bytes.fromhex("4500001c00000000400100000a4600020a4600010800000000000000")
+    payloads = [(data, bytes([protocol]) + ping) for protocol in (0x10, *range(0xF8, 0xFE))]
+    payloads += [(management, bytes([kind])) for kind in range(6)]
+    payloads += [(connectionless, bytes([protocol]) + SAMPLES[:40]) for protocol in b"\xf8\xfa\xfd"]
+    payloads += [(connectionless, b"\xf9" + next(iter(repeater.call(1, 4))))]
+    frames = [bytes([first]) + bytes.fromhex("005bbb082c5bbc3961") + payload
+              for first, payload in payloads]
+    return [bytes([len(frame)]) + frame for frame in frames]
+
+
 def seeds() -> dict[str, list[bytes]]:
     meta = files.sigmf_meta(
         captures=[{"frequency": 434e6, "datetime": "2026-01-01T00:00:00Z"}, {"sample_start": 4}],
@@ -63,6 +76,10 @@ def seeds() -> dict[str, list[bytes]]:
                        f"window {KEY} - 7 1 9 - 2 3 1 0 7 {MIC} 9\nseen {MIC} {MIC}".encode()],
         "dmr_config": [path.read_bytes() for path in EXAMPLES.glob("dmr*.json")],
         "dmr_options": [DMR_OPTIONS, b'Options="StartRef=4000;TS2_1=9;TS1_STATIC=*"'],
+        "announcement": [b"DMRH\1" + bytes(20)],
+        "listener": frames_on_the_air(),
+        "mesh_request": [b'\1{"to": "N1CALL", "text": "hello", "id": 7}', b"\0/ping @N1CALL",
+                         b'\1{"command": "ping", "to": "N1CALL"}', b"\0#club good evening"],
         "homebrew": [homebrew_traffic()],
         "station_files": [b"N0CALL 10.70.0.2 fd70::2\n",
                           *(path.read_bytes() for path in EXAMPLES.glob("*.toml"))]}
