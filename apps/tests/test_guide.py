@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The guide's commands work, the manual's links lead somewhere, and its options are the program's.
+"""The guide's commands work.
 
 A comment before a block in the guide says how it is tested:
 
@@ -8,12 +8,13 @@ A comment before a block in the guide says how it is tested:
     <!-- start each: ONE | TWO -->  the same for each line, as in terminals of their own
     <!-- file: NAME -->             adds it to that file
 
-"run at hill" or "start at hill" picks a second computer. Where a `text` block follows, it must
-show TEXT too. A real radio is replaced by the simulated channel. In a block with no such comment,
-only the names of the options are checked.
+A TEXT such as "port 4532" waits for that TCP port instead. "run at hill", "start at hill" or
+`ip netns exec hill` picks a second computer. Where a `text` block follows, it must show TEXT too.
+A real radio is replaced by the simulated channel. In a block with no such comment, test_manual.py
+checks the names of the options.
 """
 
-import functools
+import json
 import os
 import pathlib
 import re
@@ -21,16 +22,10 @@ import shutil
 import sys
 import unittest
 
-from harness import PROGRAM, SystemTest, run
+from harness import PROGRAM, SystemTest, wait_until
+from test_manual import FETCH, GUIDE, SOURCE, blocks_of
 
-SOURCE = pathlib.Path(os.environ["HAMNET70_SOURCE"])
-GUIDE = SOURCE / "docs/guide"
-PAGES = [SOURCE / "README.md", *sorted(SOURCE.glob("docs/*/*.md"))]
 PATH = f"{pathlib.Path(PROGRAM).parent}:{os.environ['PATH']}:/usr/sbin"
-
-BLOCK = re.compile(r"^(?:<!-- (?P<action>run|start each|start|file)(?: at (?P<computer>\w+))?"
-                   r"(?:: (?P<argument>[^\n]*))? -->\n)?"
-                   r"```(?P<language>\w*)\n(?P<body>.*?)^```$", re.MULTILINE | re.DOTALL)
 
 KISS_TALKER = """
 import socket
@@ -38,58 +33,6 @@ talker, listener = (socket.create_connection(("127.0.0.1", port), 60) for port i
 talker.sendall(b"\\xc0\\0hello\\xc0")
 print(listener.makefile("rb").read(8))
 """
-
-
-def blocks_of(page):
-    return list(BLOCK.finditer(page.read_text()))
-
-
-def prose_of(page):
-    return BLOCK.sub("", page.read_text())
-
-
-def anchors_of(page):
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
-            for heading in re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)}
-
-
-@functools.cache
-def help_of(command):
-    return run(PROGRAM, *command.split(), "--help", check=True).stdout
-
-
-class Manual(unittest.TestCase):
-    def test_every_link_resolves(self):
-        broken = []
-        for page in PAGES:
-            for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose_of(page)):
-                name, _, anchor = link.partition("#")
-                target = page.parent / name if name else page
-                if not target.exists() or anchor and anchor not in anchors_of(target):
-                    broken.append(f"{page.relative_to(SOURCE)}: {link}")
-        self.assertFalse(broken, "\n" + "\n".join(broken))
-
-    def test_every_page_is_in_an_index(self):
-        for index, folder in (GUIDE, GUIDE), (SOURCE, SOURCE / "docs/reference"):
-            for page in set(folder.glob("*.md")) - {index / "README.md"}:
-                self.assertIn(f"({page.relative_to(index)})", (index / "README.md").read_text())
-
-    def test_the_page_of_options_is_current(self):
-        script, page = "packaging/make_options_page.py", "docs/reference/options.md"
-        self.assertEqual(
-            (SOURCE / page).read_text(),
-            run(sys.executable, SOURCE / script, PROGRAM, check=True).stdout,
-            f"\nTo renew it: /usr/bin/python3 {script} build/apps/hamnet70 > {page}")
-
-    def test_every_command_line_names_options_that_exist(self):
-        commands = sorted(re.findall(r"^  (\S+(?: \S+)?)  ", help_of(""), re.MULTILINE), key=len)
-        pattern = rf"\bhamnet70 ({'|'.join(reversed(commands))})(?![\w-])([^|#\n]*)"
-        for page in PAGES:
-            for block in blocks_of(page):
-                for command, rest in re.findall(pattern, block["body"].replace("\\\n", "")):
-                    for option in re.findall(r" (--[\w-]+)", rest):
-                        with self.subTest(page=page.name, command=command):
-                            self.assertIn(f"\n  {option} ", help_of(command))
 
 
 class Guide(SystemTest):
@@ -104,15 +47,18 @@ class Guide(SystemTest):
     def as_typed_here(self, text):
         """Without root, hardware, a build or the system's folders."""
         if re.search("--radio (?!air:)", text):
-            self.air = self.air or self.start_air()
+            self.air = self.air or self.start_air(name="radio.sock")
             text = re.sub(r"--radio \S+", f"--radio {self.air.radio()}", text)
-        for old, new in (("sudo ", ""), ("/etc/hamnet70/", ""), ("~/", "./"),
+        for old, new in (("sudo ", ""), ("$USER", "root"), ("/etc/hamnet70/", ""), ("~/", "./"),
                          ("./run demo", "hamnet70 demo --record build/demo.cf32"),
                          ("/usr/bin/python3", sys.executable)):
             text = text.replace(old, new)
         return text
 
     def shell(self, script, computer=None):
+        if inside := re.search(r"ip netns exec (\w+) ", script):
+            computer, script = inside[1], script.replace(inside[0], "")
+        script = re.sub(r"ip netns (add|delete) \w+", "true", script)
         if computer not in self.computers:
             self.computers[computer] = self.namespace()
         return self.start("env", "-C", self.folder, "sh", "-ec", self.as_typed_here(script),
@@ -122,6 +68,14 @@ class Guide(SystemTest):
         process = self.shell(script, computer)
         self.assertEqual(process.wait(), 0, script)
         return process.stdout() + process.stderr()
+
+    def leave_running(self, line, computer, text):
+        process = self.shell("exec " + line, computer)
+        if port := re.fullmatch(r"port (\d+)", text):
+            wait_until(lambda: process.namespace.run("ss", "-Hltn", f"sport = {port[1]}").stdout,
+                       text)
+        else:
+            process.wait_for(text)
 
     def follow(self, name, only=""):
         """Does what a page says, or its blocks that hold `only`. Returns the last run's output."""
@@ -141,18 +95,35 @@ class Guide(SystemTest):
                 self.assertIn(argument, output)
             elif action:
                 for line, text in zip(body.splitlines(), argument.split(" | "), strict=True):
-                    self.shell("exec " + line, computer or None).wait_for(text)
+                    self.leave_running(line, computer or None, text)
             if action in ("run", "start") and after and after["language"] == "text":
                 self.assertIn(argument, after["body"])
         return output
 
-    def require_nft(self):
-        if not shutil.which("nft", path=PATH):
-            self.skipTest("needs nftables: ./run dependencies test")
+    def require(self, program):
+        if not shutil.which(program, path=PATH):
+            self.skipTest(f"needs {program}: ./run dependencies test")
 
     def test_the_demo_and_its_recording(self):
         self.follow("no-radio.md")
         self.follow("recordings.md")
+
+    def test_the_simulated_network_and_its_web_page(self):
+        self.require("iperf3")
+        self.follow("simulate.md")
+        self.follow("web.md")
+        fetch = sys.executable, "-c", FETCH, "http://127.0.0.1:8070/metrics"
+        wait_until(lambda: "heard_esn0_decibels{peer=" in self.computers[None].run(*fetch).stdout,
+                   "the metric")
+
+    def test_planning(self):
+        self.follow("plan.md")
+
+    def test_an_interface_made_beforehand(self):
+        self.follow("grc.md")
+        self.leave_running("setpriv --bounding-set -net_admin hamnet70 station --role digipeater "
+                           "--call N0DIGI --radio hackrf", None,
+                           blocks_of(GUIDE / "grc.md")[-1]["body"])
 
     def test_choosing_a_radio(self):
         self.follow("choose-a-radio.md")
@@ -162,8 +133,8 @@ class Guide(SystemTest):
 
     def test_the_bench_and_then_the_sites_internet(self):
         self.follow("bench.md")
-        self.require_nft()
-        self.follow("club.md", only="masquerade")
+        self.require("nft")
+        self.follow("routing.md", only="masquerade")
         # The router has no route back to the member, so only the translated address works.
         router = self.computers["router"] = self.namespace()
         self.output_of(f"""ip link add wire type veth peer name wire netns {router.pid}
@@ -173,9 +144,12 @@ class Guide(SystemTest):
         self.computers[None].wait_for_ping("192.0.2.1")
 
     def test_the_configs_of_a_member_and_a_club(self):
-        self.require_nft()
-        self.follow("first-link.md")
-        self.follow("club.md")
+        self.require("nft")
+        self.require("rigctld")
+        self.leave_running("hamnet70 station --role digipeater --call N0DIGI --radio hackrf",
+                           "mast", "is running")
+        for page in "first-link.md", "amplifier.md", "club.md", "routing.md":
+            self.follow(page)
         for config in "home.toml", "station.toml":
             self.output_of(f"hamnet70 station --config {config} --check")
 
@@ -189,13 +163,20 @@ class Guide(SystemTest):
 
     def test_the_mesh(self):
         self.follow("mesh.md")
-        chat = self.shell("echo '@N2CALL are you there?' >line; "
-                          "exec hamnet70 mesh chat --socket node.sock <line")
-        chat.wait_for("line 1 delivered, acknowledged")
 
     def test_dmr(self):
-        self.require_nft()
+        self.require("nft")
         self.follow("dmr.md")
+
+    def test_dmr_links_and_the_pieces_of_config(self):
+        self.follow("dmr-links.md")
+        whole, patterns, *sections = (
+            block["body"] for page in ("dmr.md", "dmr-links.md")
+            for block in blocks_of(GUIDE / page) if block["language"] == "json")
+        config = json.loads(whole) | json.loads("{" + ",".join(sections) + "}")
+        config["repeater_configurations"] |= json.loads("{" + patterns + "}")
+        (self.folder / "dmr.json").write_text(json.dumps(config))
+        self.assertNotIn("ignored", self.output_of("hamnet70 dmr --config dmr.json --check"))
 
 
 if __name__ == "__main__":
