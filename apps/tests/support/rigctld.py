@@ -11,6 +11,11 @@ def free_port():
         return server.getsockname()[1]
 
 
+def end_guardian(line):
+    """It would wait a day for the daemon to come back, and call whoever gets the port next."""
+    run("pkill", "-KILL", "-f", f"^ptt-guardian {line} ")
+
+
 class Rigctld:
     def __init__(self, test, options=("--ptt-type=RIG",), port=None):
         self.port = port or free_port()
@@ -20,8 +25,7 @@ class Rigctld:
                                   f"--port={self.port}", *options)
         self._connection = wait_until(self._connect, "rigctld")
         test.addCleanup(self._connection.close)
-        # It would wait a day for the daemon to come back.
-        test.addCleanup(run, "pkill", "-KILL", "-f", f"^ptt-guardian {self.line} ")
+        test.addCleanup(end_guardian, self.line)
 
     def _connect(self):
         try:
@@ -44,6 +48,7 @@ class CatRig:
         self._port, self._connection = 0, None
         self.come_back()
         self.line = f"rigctld:127.0.0.1:{self._port}"
+        test.addCleanup(end_guardian, self.line)
         test.addCleanup(self.go)
 
     def come_back(self):
