@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "search/periodogram.h"
 
+#include "phy/dsp/vector_maths.h"
+
 #include <bit>
 #include <cmath>
 #include <numbers>
-#include <volk/volk.h>
+#include <numeric>
 
 namespace gr::hamnet70::search {
 
@@ -28,10 +30,18 @@ Periodogram::Periodogram(size_t size) : d_window(size), d_power(size), d_fft(siz
 
 std::span<const float> Periodogram::measure(phy::SampleView block)
 {
-    volk_32fc_32f_multiply_32fc(d_fft.time().data(), block.data(), d_window.data(), size());
-    volk_32fc_magnitude_squared_32f(d_power.data(), d_fft.forward().data(), size());
-    float total = 0;
-    volk_32f_accumulator_s32f(&total, d_power.data(), size());
+    // Not by VOLK, whose first call spends 6 ms in a virtual machine on asking for the processor.
+    const float* from = phy::floats_of(block.data());
+    float* to = phy::floats_of(d_fft.time().data());
+    const float* window = d_window.data();
+    const size_t count = size();
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        to[2 * i] = window[i] * from[2 * i];
+        to[2 * i + 1] = window[i] * from[2 * i + 1];
+    }
+    phy::powers(d_fft.forward(), d_power.data());
+    const float total = std::reduce(d_power.begin(), d_power.end());
     return total < 1e30F ? d_power : std::span<const float>();
 }
 

@@ -5,36 +5,51 @@
 
 #include <algorithm>
 #include <array>
+#include <numbers>
 
 namespace gr::hamnet70::phy {
 namespace {
 
 constexpr size_t group = 32;
 
-/// Horner's rule for a group of frequencies at once.
+/// Goertzel's recurrence for a group of frequencies at once. In floats it is blunt near zero, so
+/// the terms and the frequencies are both turned a quarter of the way round.
 HAMNET70_VECTORIZE
 void periodogram(SampleView terms, double first, double step, float* powers)
 {
-    std::array<float, group> turn_re;
-    std::array<float, group> turn_im;
-    auto turn = std::polar(1.0, first);
+    using Lanes = std::array<float, group>;
+    Lanes twice_cosine;
+    Lanes sine;
+    auto turn = std::polar(1.0, first + std::numbers::pi / 2);
     const auto next = std::polar(1.0, step);
     for (size_t bin = 0; bin < group; bin++, turn = times(turn, next)) {
-        turn_re[bin] = static_cast<float>(turn.real());
-        turn_im[bin] = static_cast<float>(turn.imag());
+        twice_cosine[bin] = static_cast<float>(2 * turn.real());
+        sine[bin] = static_cast<float>(turn.imag());
     }
-    std::array<float, group> re{};
-    std::array<float, group> im{};
+    Lanes re{};
+    Lanes im{};
+    Lanes older_re{};
+    Lanes older_im{};
+    Sample quarters = 1;
     for (const Sample term : terms) {
+        const Sample turned = times(term, quarters);
+        quarters = { -quarters.imag(), quarters.real() };
 #pragma omp simd
         for (size_t bin = 0; bin < group; bin++) {
-            const float turned_re = re[bin] * turn_re[bin] - im[bin] * turn_im[bin];
-            im[bin] = re[bin] * turn_im[bin] + im[bin] * turn_re[bin] + term.imag();
-            re[bin] = turned_re + term.real();
+            const float new_re = twice_cosine[bin] * re[bin] + (turned.real() - older_re[bin]);
+            const float new_im = twice_cosine[bin] * im[bin] + (turned.imag() - older_im[bin]);
+            older_re[bin] = re[bin];
+            older_im[bin] = im[bin];
+            re[bin] = new_re;
+            im[bin] = new_im;
         }
     }
-    for (size_t bin = 0; bin < group; bin++)
-        powers[bin] = re[bin] * re[bin] + im[bin] * im[bin];
+    for (size_t bin = 0; bin < group; bin++) {
+        const float cosine = twice_cosine[bin] / 2;
+        const float sum_re = re[bin] - cosine * older_re[bin] - sine[bin] * older_im[bin];
+        const float sum_im = im[bin] - cosine * older_im[bin] + sine[bin] * older_re[bin];
+        powers[bin] = sum_re * sum_re + sum_im * sum_im;
+    }
 }
 
 } // namespace

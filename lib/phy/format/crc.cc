@@ -2,15 +2,16 @@
 #include "phy/format/crc.h"
 
 #include <array>
+#include <utility>
 
 namespace gr::hamnet70::phy {
 namespace {
 
 // liquid-dsp works bit by bit, which would cost as much as the Viterbi decoder.
-// Table k advances a byte that has k more bytes behind it ("slicing by four").
+// Table k advances a byte that has k more bytes behind it ("slicing by eight").
 constexpr auto tables = [] {
     constexpr uint32_t reflected_polynomial = 0xA001;
-    std::array<std::array<uint32_t, 256>, 4> result{};
+    std::array<std::array<uint32_t, 256>, 8> result{};
     for (uint32_t byte = 0; byte < 256; byte++) {
         uint32_t state = byte;
         for (auto& table : result) {
@@ -27,9 +28,11 @@ constexpr auto tables = [] {
 uint16_t crc16(ByteView bytes)
 {
     uint32_t state = 0xFFFFFFFF; // 32 ones, not 16: this is what sets it apart from CRC-16/USB
-    for (; bytes.size() >= 4; bytes = bytes.subspan(4))
-        state = tables[3][(state ^ bytes[0]) & 0xFF] ^ tables[2][(state >> 8 ^ bytes[1]) & 0xFF] ^
-                tables[1][(state >> 16 ^ bytes[2]) & 0xFF] ^ tables[0][state >> 24 ^ bytes[3]];
+    for (; bytes.size() >= tables.size(); bytes = bytes.subspan(tables.size())) {
+        uint64_t rest = std::exchange(state, 0);
+        for (size_t i = 0; i < tables.size(); i++, rest >>= 8)
+            state ^= tables[tables.size() - 1 - i][(rest ^ bytes[i]) & 0xFF];
+    }
     for (const uint8_t byte : bytes)
         state = state >> 8 ^ tables[0][(state ^ byte) & 0xFF];
     return static_cast<uint16_t>(~state);

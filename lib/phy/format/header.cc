@@ -114,6 +114,9 @@ HeaderReading decode_header(SampleView symbols, float noise)
     const auto best_high = std::max_element(high.begin(), high.end());
     const auto best_low = std::max_element(low.begin(), low.end());
     const auto field = (best_high - high.begin()) << 8 | (best_low - low.begin());
+    for (const HeadForm form : { HeadForm::robust, HeadForm::lean })
+        if (field == field_of(form))
+            return form;
     const auto exact = std::equal_range(valid_headers().begin(), valid_headers().end(),
                                         ValidHeader{ static_cast<uint16_t>(field) }, by_field);
     for (const ValidHeader& header : exact.first == exact.second

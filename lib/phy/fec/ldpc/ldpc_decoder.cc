@@ -59,10 +59,12 @@ LdpcDecoder::decode(const LdpcCode& code, std::span<const Llr> word, size_t max_
     for (d_iterations = 0; d_iterations < std::min(max_iterations, give_up);) {
         iterate(code, rows);
         d_iterations++;
-        const size_t failed = failed_core_checks(code);
+        // Until patience can run out, it matters only whether any fails.
+        const bool counts = d_iterations >= patience;
+        const size_t failed = failed_core_checks(code, counts ? SIZE_MAX : 1);
         if (failed == 0)
             return best_guess(code);
-        if (failed < fewest) {
+        if (counts && failed < fewest) {
             fewest = failed;
             give_up = std::max(give_up, d_iterations + patience);
         }
@@ -122,11 +124,11 @@ void LdpcDecoder::iterate(const LdpcCode& code, size_t rows)
     }
 }
 
-size_t LdpcDecoder::failed_core_checks(const LdpcCode& code) const
+size_t LdpcDecoder::failed_core_checks(const LdpcCode& code, size_t enough) const
 {
     size_t failed = 0;
     std::array<const Llr*, max_row_edges> arrays;
-    for (size_t row = 0; row < core_rows; row++) {
+    for (size_t row = 0; row < core_rows && failed < enough; row++) {
         size_t degree = 0;
         for (const auto [column, shift] : code.row(row))
             arrays[degree++] = beliefs(column, shift);

@@ -43,7 +43,7 @@ private:
     void load(const LdpcCode& code, std::span<const Llr> word, size_t rows);
     const Llr* beliefs(size_t column, size_t shift) const;
     void iterate(const LdpcCode& code, size_t rows);
-    size_t failed_core_checks(const LdpcCode& code) const;
+    size_t failed_core_checks(const LdpcCode& code, size_t enough) const;
     Llrs word_beliefs(size_t bits) const;
 
     LayerKernel d_kernel;
