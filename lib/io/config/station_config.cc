@@ -162,7 +162,7 @@ StationConfig parse_station_config(std::string_view text, const std::string& fil
     take(station.pcap, root.text("pcap"));
     station.pcap_limit = root.quantity("pcap_limit");
     for (const auto& [key, port] : { std::pair{ "web", &station.web }, { "kiss", &station.kiss } })
-        if (std::ranges::count(root.keys(), key) > 0)
+        if (root.has(key))
             *port = { key, root.as_typed(key), root.where(key) };
     read_radio(root.table("radio"), station);
     read_tun(root.table("tun"), station);

@@ -54,6 +54,12 @@ std::vector<std::string> TomlTable::keys() const
     return keys;
 }
 
+bool TomlTable::has(const std::string& key)
+{
+    d_known.insert(key);
+    return d_source->find(key) != nullptr;
+}
+
 TomlTable TomlTable::table(const std::string& key)
 {
     d_known.insert(key);

@@ -19,6 +19,7 @@ public:
     static TomlTable parse(std::string_view text, const std::string& file_name);
 
     std::vector<std::string> keys() const;
+    bool has(const std::string& key);
     /// An empty table if there is none.
     TomlTable table(const std::string& key);
 

@@ -52,6 +52,11 @@ bool Admission::request(const Request& request, size_t members, Time now)
                     return fmt::format("refused {0}, which has no key in [digipeater.clients.{0}]",
                                        client.to_string());
                 });
+            else if (!is_welcome && !d_closed)
+                d_warnings.add("not allowed", now, [&] {
+                    return fmt::format("refused {}, by allow or deny in [digipeater]",
+                                       client.to_string());
+                });
             reset(client, request.signal.modcod);
             return false;
         }

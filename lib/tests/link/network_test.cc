@@ -120,6 +120,7 @@ TEST(Network, AllowAndDenyListsDecideWhoConnects)
         EXPECT_EQ(network.events[refused][0].detail, "refused");
     }
     EXPECT_LT(network.count(0, "requests_refused"), 15U);
+    EXPECT_TRUE(network.was_warned(0, "by allow or deny"));
 }
 
 TEST(Network, EitherEndClosesInOrderAfterItsQueue)

@@ -60,6 +60,7 @@ TEST(StationConfig, ErrorsNameTheKey)
     const std::pair<const char*, const char*> cases[] = {
         { "role = client", "x.toml:2: " },
         { "role = 'server'", "x.toml:2: role: 'server'" },
+        { "webb = 8070", "kiss, link, pcap, pcap_limit, radio, role, tun, web" },
         { "[link]\nextension = false", "x.toml:3: link.extension is unknown" },
         { "[link]\nextensions = 'no'", "link.extensions must be true or false" },
         { "[link]\ntimeout = nan", "link.timeout must be a number" },
