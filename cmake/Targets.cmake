@@ -67,7 +67,8 @@ set(HAMNET70_TEST_ENVIRONMENT
 set(python_environment "")
 if(HAMNET70_SANITIZE MATCHES "^address")
     set(sanitizer_runtime libasan.so.8:libstdc++.so.6)
-    set(python_environment ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0) # Python leaks
+    # Python leaks, and gr-soapy's sink reads a counter that it has not initialised.
+    set(python_environment ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0:malloc_fill_byte=0)
 elseif(HAMNET70_SANITIZE STREQUAL "thread")
     set(sanitizer_runtime libtsan.so.2)
     set(python_environment TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1)

@@ -6,11 +6,11 @@ import subprocess
 import unittest
 import wave
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pmt
 from gnuradio import blocks, gr
+from harness import SANITIZED
 from recording_files import (FRAMES, PROGRAM, RATE, RecordingTest, auxi, chunk, on_air, pack, run,
                              sdriq, sigmf_meta, tar, wav)
 
@@ -62,7 +62,7 @@ class Raw(RecordingTest):
             with subprocess.Popen(command, stdin=source.stdout, stderr=subprocess.DEVNULL) as child:
                 _, status, usage = os.wait4(child.pid, 0)
         self.assertEqual(status, 0)
-        if "SANITIZE:STRING=\n" in Path(PROGRAM).parents[1].joinpath("CMakeCache.txt").read_text():
+        if not SANITIZED:
             self.assertLess(usage.ru_maxrss, 100_000)
 
 

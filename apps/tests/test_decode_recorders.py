@@ -10,6 +10,7 @@ import subprocess
 import unittest
 import zlib
 
+from harness import SANITIZED
 from recording_files import (FRAMES, PROGRAM, RATE, RecordingTest, chunk, convert, on_air, pack,
                              sdr_console, sdriq, sigmf_meta, tar, wav, zip_of)
 
@@ -224,6 +225,7 @@ class Containers(RecordingTest):
                               (zip_of({"a.zip": zip_of({"a.wav": wav(SHORTS)})}), "inside")]:
             self.assert_refused(["decode", self.write("a.bin", content)], 1, word)
 
+    @unittest.skipIf(SANITIZED, "the window is measured by glibc's malloc, which is replaced")
     def test_a_window_above_128_mib_is_refused(self):
         def xz(code):
             content = bytearray(lzma.compress(wav(SHORTS), preset=0))

@@ -12,7 +12,7 @@ import unittest
 import yaml
 from gnuradio import hamnet70
 
-from harness import BUILD, PROGRAM, SystemTest, grcc, run, wait_until
+from harness import BUILD, PROGRAM, SANITIZED, SystemTest, grcc, run, wait_until
 
 SOURCE = pathlib.Path(os.environ["HAMNET70_SOURCE"])
 BLOCKS = {path.name.removeprefix("hamnet70_").removesuffix(".block.yml"):
@@ -97,7 +97,7 @@ class Flowgraphs(SystemTest):
                    env={"TMPDIR": str(self.folder)}).wait_for(
             "mac N1CALL :info: connected to N0DIGI: 10.9.0.2/24\n")
 
-    @unittest.skipUnless((BUILD / "hamnet70.1.gz").exists(), "a sanitized build installs nothing")
+    @unittest.skipIf(SANITIZED, "a sanitized build installs nothing")
     def test_cpp_output_of_the_modem_and_all_stages_builds_and_carries_a_file(self):
         (self.folder / "sent").write_text(text := "CQ de N0CALL " * 20)
         ours = {"tx": "transmitter", "finder": "preamble_correlator", "header": "header_decoder",

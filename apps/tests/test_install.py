@@ -8,7 +8,7 @@ import sys
 import tempfile
 import unittest
 
-from harness import BUILD, run
+from harness import BUILD, SANITIZED, run
 
 USE_THE_BLOCKS = """
 from gnuradio import hamnet70
@@ -18,7 +18,7 @@ print(open("/proc/self/maps").read())
 """
 
 
-@unittest.skipUnless((BUILD / "hamnet70.1.gz").exists(), "a sanitized build installs nothing")
+@unittest.skipIf(SANITIZED, "a sanitized build installs nothing")
 class MovedTree(unittest.TestCase):
     @classmethod
     def setUpClass(cls):

@@ -35,7 +35,9 @@ class RadioCheckTest(SystemTest):
         # A level of 0.38 × 0.3 is -18.9 dBFS, and the channel's noise lies 25 dB below.
         self.assertAlmostEqual(found["noise"]["noise_dbfs"], -43.9, delta=1.5)
         self.assertEqual(found["rate"]["nominal_hz"], 8e6)
-        self.assertAlmostEqual(found["rate"]["delivered_hz"], 8e6, delta=2e6)
+        # How many samples arrive depends on the computer, but the verdict must fit them.
+        self.assertEqual(found["rate"]["verdict"],
+                         "ok" if abs(found["rate"]["delivered_hz"] - 8e6) <= 40e3 else "warning")
         self.assertEqual(found["clipping"]["share"], 0)
         self.assertIn("mixer", found["firmware"]["advice"])
         self.assertEqual([event.split()[0] for event in events(self.log)], ["rx", "off"])

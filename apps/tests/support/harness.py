@@ -20,6 +20,7 @@ import unittest
 
 PROGRAM = os.environ["HAMNET70"]
 BUILD = pathlib.Path(os.environ["HAMNET70_BUILD"])
+SANITIZED = "HAMNET70_SANITIZE:STRING=\n" not in (BUILD / "CMakeCache.txt").read_text()
 
 # Waits end as soon as their condition holds, so the limit can suit a heavily loaded machine.
 PATIENCE_S = 90
