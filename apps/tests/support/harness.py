@@ -129,6 +129,8 @@ class Namespace:
 
     def __init__(self):
         as_user = os.geteuid() != 0
+        if not os.access("/dev/net/tun", os.W_OK):
+            raise unittest.SkipTest("stations need access to /dev/net/tun")
         self._holder = subprocess.Popen(
             ["unshare", "--net", *(["--map-root-user"] if as_user else []),
              "sh", "-c", "PATH=$PATH:/sbin ip link set lo up && echo ready && exec cat"],
