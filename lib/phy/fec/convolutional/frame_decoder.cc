@@ -88,7 +88,7 @@ std::optional<DecodedFrame> FrameDecoder::search(Best best, size_t frame_bytes)
     const size_t list_size = std::min(max_listed, 4 * frame_bytes);
     const double damaged = 1 - best.probability;
     double unlisted = damaged;
-    std::optional<DecodedFrame> found = std::move(best.found);
+    std::optional<DecodedFrame>& found = best.found;
     if (unlisted > negligible) {
         NextBestPaths paths(d_viterbi, max_excess);
         for (size_t rank = 2; rank <= list_size && unlisted > negligible; rank++) {
