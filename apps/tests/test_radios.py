@@ -34,12 +34,13 @@ class LinkTest(RadioTest):
         for log in logs:
             self.assertRegex(events(log)[-1], "off$")
 
+        def ends_with_identification(call):
+            last = [frame for frame in monitor.json_lines() if frame["src"] == call][-1]
+            return call.encode() in bytes.fromhex(last["frame"])
+        # The monitor may still be behind the channel.
+        wait_until(lambda: all(map(ends_with_identification, CALLSIGNS)), "last identifications")
         self.assertEqual(monitor.stop(), 0)
-        frames = monitor.json_lines()
-        self.assertAlmostEqual(frames[0]["cfo_hz"], 8700, delta=100)
-        for call in CALLSIGNS:
-            last = [frame for frame in frames if frame["src"] == call][-1]
-            self.assertIn(call.encode(), bytes.fromhex(last["frame"]))
+        self.assertAlmostEqual(monitor.json_lines()[0]["cfo_hz"], 8700, delta=100)
 
     def test_hackrf_to_hackrf(self):
         self.check_link("hackrf", "hackrf")
