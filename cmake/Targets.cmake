@@ -71,7 +71,9 @@ if(HAMNET70_SANITIZE MATCHES "^address")
     set(python_environment ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0:malloc_fill_byte=0)
 elseif(HAMNET70_SANITIZE STREQUAL "thread")
     set(sanitizer_runtime libtsan.so.2)
-    set(python_environment TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1)
+    # It cannot see the locks within the libraries, such as Thrift's as any program of ours ends.
+    list(APPEND HAMNET70_TEST_ENVIRONMENT
+         TSAN_OPTIONS=halt_on_error=1:ignore_noninstrumented_modules=1)
 endif()
 if(DEFINED sanitizer_runtime)
     set(test_python ${PROJECT_BINARY_DIR}/sanitized-python)
