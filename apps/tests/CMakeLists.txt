@@ -10,6 +10,9 @@ function(hamnet70_standin name)
 endfunction()
 
 hamnet70_standin(pins)
+# Its open() also serves the tools that start our program, which have no sanitizer's runtime.
+target_compile_options(pins_standin PRIVATE -fno-sanitize=all)
+target_link_options(pins_standin PRIVATE -fno-sanitize=all)
 hamnet70_standin(soapy)
 hamnet70_standin(usb)
 add_executable(iiod_standin standins/iiod_standin.cc)
