@@ -2,7 +2,6 @@
 """Puts the stand-ins of standins/ in the place of real radios."""
 
 import os
-import subprocess
 import sys
 
 from harness import BUILD, namespace_or_skip_script
@@ -53,8 +52,10 @@ def events(log):
 def restart_among_standins():
     """Runs this script again, with the stand-ins loaded and no network for UHD to search."""
     if os.environ.get("LD_PRELOAD") == ENVIRONMENT["LD_PRELOAD"]:
-        subprocess.run("PATH=$PATH:/sbin ip link set lo up", shell=True, check=True)
         return
     namespace_or_skip_script().close()
     unshare = ["unshare", "--net", *(["--map-root-user"] if os.geteuid() != 0 else [])]
-    os.execvpe("unshare", [*unshare, sys.executable, *sys.argv], {**os.environ, **ENVIRONMENT})
+    # Only Python gets the stand-ins: built with a sanitizer, they would crash the tools.
+    settings = [f"{name}={value}" for name, value in ENVIRONMENT.items()]
+    os.execvp("unshare", [*unshare, "sh", "-c", 'PATH=$PATH:/sbin ip link set lo up && exec "$@"',
+                          "sh", "env", *settings, sys.executable, *sys.argv])
