@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/fec/convolutional/frame_decoder.h"
 
+#include "phy/fec/convolutional/blind_spot.h"
 #include "phy/fec/convolutional/hard_decoder.h"
 #include "phy/fec/convolutional/next_best_paths.h"
 #include "phy/fec/convolutional/path_probability.h"
@@ -23,6 +24,9 @@ constexpr double chances_per_damaged_frame = 0.25;
 constexpr double hopeless = 1e-3;
 /// One more likely than this always gets its chance, as it would in any decoder.
 constexpr double likely = 0.75;
+
+/// Two surely received bits, which soft bits that flatter must put between a frame and its twin.
+constexpr float least_margin_nats = 2 * max_soft_bit * soft_bit_nats;
 
 /// A list that misses less than this is complete, as far as float arithmetic can tell.
 constexpr double negligible = 1e-4;
@@ -52,15 +56,28 @@ std::optional<DecodedFrame> FrameDecoder::first_try(std::span<const SoftBit> sof
     if (!is_clean(best.fit) && !(promising && !d_budget.is_in_debt()))
         return std::nullopt;
     d_budget.spend(best.found ? 0 : 1);
-    return std::move(best.found);
+    return best.found && !is_ambiguous(*best.found, soft) ? std::move(best.found) : std::nullopt;
 }
 
 std::optional<DecodedFrame> FrameDecoder::decode(std::span<const SoftBit> soft, size_t frame_bytes)
 {
     auto decoded = search(find_best(soft, frame_bytes), frame_bytes);
-    if (!decoded || decoded->rank > 1)
-        d_budget.note_damaged();
+    if (!decoded || is_ambiguous(*decoded, soft)) {
+        d_budget.note_lost();
+        return std::nullopt;
+    }
+    if (decoded->rank > 1)
+        d_budget.note_rescued();
     return decoded;
+}
+
+bool FrameDecoder::is_ambiguous(const DecodedFrame& decoded, std::span<const SoftBit> soft) const
+{
+    if (!d_budget.is_low())
+        return false;
+    Bytes whitened = decoded.frame;
+    whiten(whitened);
+    return margin_over_blind_spot(soft, whitened) < least_margin_nats;
 }
 
 FrameDecoder::Best FrameDecoder::find_best(std::span<const SoftBit> soft, size_t frame_bytes)

@@ -40,6 +40,8 @@ private:
 
     Best find_best(std::span<const SoftBit> soft, size_t frame_bytes);
     std::optional<DecodedFrame> search(Best best, size_t frame_bytes);
+    /// Whether a twin that the CRC cannot tell from it may as well have been sent.
+    bool is_ambiguous(const DecodedFrame& decoded, std::span<const SoftBit> soft) const;
 
     Viterbi d_viterbi;
     CrcBudget d_budget;

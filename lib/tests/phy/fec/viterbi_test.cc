@@ -215,6 +215,32 @@ TEST(FrameDecoder, PassesNoMoreWrongFramesThanOneTryOfTheCrcWhenTheSoftBitsFlatt
     EXPECT_LE(wrong, 9); // one try passes 4 on average, and more than 9 in under 1% of such runs
 }
 
+TEST(FrameDecoder, UnderInterferenceRefusesAFrameWhoseTwinPassesTheCrcToo)
+{
+    std::mt19937 random(10);
+    FrameDecoder decoder;
+    for (int trial = 0; trial < 300; trial++) // sure of what was never sent
+        decoder.decode(from_packed_bits(code_frame(random_bytes(20, random))), 20);
+
+    for (size_t at = 0; at <= 37; at++) {
+        Bytes frame = random_bytes(40, random);
+        Bytes twin = frame;
+        twin[at] ^= 0x01;
+        twin[at + 1] ^= 0xC1;
+        twin[at + 2] ^= 0xC0;
+        append_crc(frame);
+        append_crc(twin);
+        ASSERT_EQ(read_be(ByteView(frame).last(2)), read_be(ByteView(twin).last(2)));
+
+        const SoftBits sent = from_packed_bits(code_frame(frame));
+        SoftBits hit = from_packed_bits(code_frame(twin));
+        for (size_t i = 0; i < hit.size(); i++)
+            hit[i] = hit[i] == sent[i] ? hit[i] : static_cast<SoftBit>(hit[i] / 7);
+        EXPECT_FALSE(decoder.first_try(hit, twin.size()) || decoder.decode(hit, twin.size())) << at;
+        EXPECT_TRUE(decoder.decode(sent, frame.size())) << at;
+    }
+}
+
 TEST(FrameDecoder, DoesNotTrustTheCrcOfAFrameThatIsMostlyGuessed)
 {
     std::mt19937 random(6);
