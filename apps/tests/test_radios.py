@@ -92,7 +92,9 @@ class ControlTest(RadioTest):
         wait_until(lambda: self.status(near)["radio"]["tx_gain_db"] < -30, "less power")
         self.assertEqual(self.status(far)["radio"]["tx_gain_db"], 0)
         self.assertTrue(self.status(hill)["radio"]["rx_gain_automatic"])
-        self.assertIn("turned down by", near.namespace.run(PROGRAM, "status").stdout)
+        # It is back at full power for a moment whenever one of its turns comes late.
+        wait_until(lambda: "turned down by" in near.namespace.run(PROGRAM, "status").stdout,
+                   "the status to say so")
 
     def test_a_link_on_a_split_channel(self):
         low, high = FREQUENCY - 80e3, FREQUENCY + 80e3
